@@ -1,0 +1,51 @@
+PYTHON ?= python3
+CORES ?= 2
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --require-hashes --no-deps
+PIN := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
+
+.PHONY: setup demo test lint format schema pins
+
+setup: .venv/.requirements
+
+demo: setup
+	$(BIN)/snakemake --cores $(CORES)
+
+test: .venv/.test
+	$(BIN)/pytest --numprocesses $(CORES) --dist loadfile
+
+lint: .venv/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+format: .venv/.lint
+	$(BIN)/ruff format .
+	$(BIN)/ruff check --fix .
+	$(BIN)/snakefmt Snakefile workflow
+
+schema: setup
+	$(BIN)/python -m sunwind.study.reference config
+
+# Keeps every pin that still fits; delete a file to move its packages to their newest releases.
+pins: .venv/.lint
+	$(PIN) pyproject.toml -o envs/requirements.txt
+	for group in test lint peers; do \
+	    $(PIN) --group $$group -c envs/requirements.txt -o envs/$$group.txt || exit 1; \
+	done
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sunwind needs Python 3.11 or later: run make PYTHON=/path/to/python")'
+	$(PYTHON) -m venv .venv
+
+# The .pth file makes the library importable from a notebook without a build step.
+.venv/.requirements: envs/requirements.txt | $(BIN)/python
+	$(PIP) -r $<
+	$(BIN)/python -c 'import pathlib, site; pathlib.Path(site.getsitepackages()[0], "sunwind.pth").write_text(str(pathlib.Path("workflow").resolve()))'
+	touch $@
+
+.venv/.%: envs/%.txt .venv/.requirements
+	$(PIP) -r $<
+	touch $@

@@ -1,0 +1,1 @@
+"""Places on the sphere, and how the places of two datasets relate."""

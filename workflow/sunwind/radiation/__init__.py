@@ -1,0 +1,1 @@
+"""Bias correction of shortwave and longwave radiation (Lange 2018)."""

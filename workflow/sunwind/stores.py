@@ -1,0 +1,118 @@
+"""The one reader and the one writer of result stores. docs/results.md describes the format."""
+
+import json
+import logging
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numcodecs import Blosc
+
+from sunwind import __version__
+from sunwind.atomic import replacing
+from sunwind.calendars import calendar_of
+from sunwind.errors import InputError
+from sunwind.geometry.places import places_of
+from sunwind.tiles import tile_shape
+
+FORMAT_VERSION = 1
+COMPRESSOR = Blosc(cname="lz4", clevel=5, shuffle=Blosc.SHUFFLE)
+COORDINATE_ATTRIBUTES = {
+    "time": {"standard_name": "time", "axis": "T"},
+    "lat": {"standard_name": "latitude", "units": "degrees_north"},
+    "lon": {"standard_name": "longitude", "units": "degrees_east"},
+}
+
+log = logging.getLogger(__name__)
+
+
+def open_store(path: str | Path) -> xr.Dataset:
+    """Open lazily and without Dask: stages read the cells that they need, tile by tile."""
+    store = xr.open_zarr(path, chunks=None, consolidated=True)
+    if store.attrs.get("sunwind_format", FORMAT_VERSION) > FORMAT_VERSION:
+        raise InputError(f"{path} was written by a later sunwind than {__version__}. Upgrade sunwind.")
+    return store
+
+
+def open_series(path: str | Path) -> xr.DataArray:
+    """The main variable of a store."""
+    store = open_store(path)
+    return store[store.attrs["variable"]]
+
+
+def warn(dataset: xr.Dataset, message: str) -> None:
+    """Tell the user now, and again in the report, through the dataset's `warnings` attribute."""
+    log.warning(message)
+    dataset.attrs["warnings"] = "\n".join([*warnings_of(dataset), message])
+
+
+def warnings_of(*datasets: xr.Dataset) -> list[str]:
+    lines = (line for dataset in datasets for line in dataset.attrs.get("warnings", "").splitlines())
+    return list(dict.fromkeys(lines))
+
+
+def origins(paths: Iterable[tuple[str, str | Path]]) -> dict[str, Any]:
+    """For each role, the input store and where its own inputs came from."""
+    return {
+        role: {"store": str(path), "inputs": json.loads(_attributes(path).get("inputs", "{}"))}
+        for role, path in paths
+    }
+
+
+def write_store(
+    dataset: xr.Dataset,
+    path: str | Path,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    inputs: Mapping[str, Any] | None = None,
+) -> None:
+    """Write consolidated Zarr format 2, as whole time series by spatial tile, all or nothing."""
+    dataset = _tiled(dataset.drop_encoding())
+    dataset.attrs = {
+        **dataset.attrs,
+        "Conventions": "CF-1.11",
+        "sunwind_format": FORMAT_VERSION,
+        "sunwind_version": __version__,
+        "settings": json.dumps(settings or {}, sort_keys=True),
+        "inputs": json.dumps(inputs or {}, sort_keys=True),
+        **({} if seed is None else {"seed": seed}),
+    }
+    for name in COORDINATE_ATTRIBUTES.keys() & dataset.coords.keys():
+        dataset[name].attrs = {**dataset[name].attrs, **COORDINATE_ATTRIBUTES[name]}
+    with replacing(path) as partial:
+        dataset.to_zarr(partial, zarr_format=2, consolidated=True, encoding=_encoding(dataset))
+
+
+def _attributes(path: str | Path) -> dict[str, Any]:
+    return json.loads(Path(path, ".zattrs").read_text(encoding="utf-8"))
+
+
+def _tiled(dataset: xr.Dataset) -> xr.Dataset:
+    if "lat" not in dataset.coords:
+        return dataset
+    places = places_of(dataset)
+    standard = dict(zip(places.dims, tile_shape(places.shape), strict=True))
+    dataset = dataset.assign_coords({name: coord.variable.compute() for name, coord in dataset.coords.items()})
+    for name, array in list(dataset.data_vars.items()):
+        if set(places.dims) <= set(array.dims):
+            # A stage's own tiles are kept, evened out, because regrouping them would hold many in memory.
+            space = {dim: max(array.chunksizes[dim]) for dim in places.dims} if array.chunks else standard
+            chunks = {dim: 1 if dim == "member" else space.get(str(dim), -1) for dim in array.dims}
+            dataset[name] = array.variable.chunk(chunks)
+    return dataset
+
+
+def _encoding(dataset: xr.Dataset) -> dict[str, dict[str, Any]]:
+    encoding: dict[str, dict[str, Any]] = {}
+    for name, variable in dataset.variables.items():
+        encoding[str(name)] = {"compressors": (COMPRESSOR,)}
+        if name in dataset.coords and np.issubdtype(variable.dtype, np.floating):
+            encoding[str(name)]["_FillValue"] = None
+    if "time" in dataset.dims:
+        time = dataset["time"]
+        units = f"days since {int(time[0].dt.year):04d}-01-01 00:00:00"
+        encoding["time"].update(units=units, calendar=calendar_of(time), dtype="int32")
+    return encoding

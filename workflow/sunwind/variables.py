@@ -1,0 +1,22 @@
+"""The variables that sunwind knows, and the units that its stores hold them in."""
+
+from typing import NamedTuple
+
+
+class Variable(NamedTuple):
+    units: str
+    standard_name: str
+    long_name: str
+
+
+VARIABLES = {
+    "rsds": Variable("W m-2", "surface_downwelling_shortwave_flux_in_air", "Downwelling shortwave radiation"),
+    "rlds": Variable("W m-2", "surface_downwelling_longwave_flux_in_air", "Downwelling longwave radiation"),
+    "sfcWind": Variable("m s-1", "wind_speed", "Wind speed"),
+    "psl": Variable("Pa", "air_pressure_at_mean_sea_level", "Sea-level pressure"),
+    "zg": Variable("m", "geopotential_height", "Geopotential height"),
+}
+
+
+def cf_attributes(variable: str) -> dict[str, str]:
+    return {**VARIABLES[variable]._asdict(), "cell_methods": "time: mean"}
