@@ -1,0 +1,113 @@
+"""Types that the sections of a study share. Nothing in this package may import a heavy library."""
+
+import re
+from collections.abc import Iterator
+from typing import Annotated, Any, ClassVar, NamedTuple
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StrictInt, field_validator
+
+NAME_PATTERN = r"[A-Za-z0-9_-]+"
+LONGEST_NAME = 100
+RESERVED_LABELS = ("data", "fit")
+
+
+def _as_text(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"YAML reads this word as {str(value).lower()}. Put it in quotes.")
+    return str(value) if isinstance(value, int | float) else value
+
+
+def _safe_name(name: str) -> str:
+    if not re.fullmatch(NAME_PATTERN, name) or len(name) > LONGEST_NAME:
+        mended = re.sub(r"[^A-Za-z0-9_-]+", "_", name).strip("_")[:LONGEST_NAME] or "name"
+        raise ValueError(
+            f"{name[: 2 * LONGEST_NAME]!r} is no safe file name. Use up to {LONGEST_NAME} letters, digits, "
+            f"'_' and '-', such as '{mended}'."
+        )
+    return name
+
+
+def _free_label(label: str) -> str:
+    if label.lower() in RESERVED_LABELS:
+        raise ValueError(f"'{label}' names one of the task's own stores. Choose another, such as 'future'.")
+    return label
+
+
+def _year_pair(value: Any) -> Any:
+    pair = isinstance(value, list | tuple) and len(value) == 2
+    if not pair or not all(re.fullmatch(r"\d{1,4}", str(year).strip()) for year in value):
+        raise ValueError("give two years as [first, last], such as [1991, 2020].")
+    first, last = (int(year) for year in value)
+    if first > last:
+        raise ValueError(f"the first year comes after the last. Did you mean [{last}, {first}]?")
+    return first, last
+
+
+def as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Text = Annotated[str, BeforeValidator(_as_text)]
+Name = Annotated[Text, AfterValidator(_safe_name)]
+Label = Annotated[Name, AfterValidator(_free_label)]
+Years = Annotated[tuple[StrictInt, StrictInt], BeforeValidator(_year_pair)]
+
+
+class Section(BaseModel):
+    """A mapping of the study. Each field's docstring is its help text."""
+
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, allow_inf_nan=False)
+
+    def files(self) -> Iterator[tuple[str, str]]:
+        """(key, path or glob) for each file of the user's that this section names."""
+        return iter(())
+
+
+class Region(Section):
+    """A box of latitudes and longitudes, in degrees. Its edges belong to it."""
+
+    lat: tuple[Annotated[float, Field(ge=-90, le=90)], Annotated[float, Field(ge=-90, le=90)]]
+    """[south, north]."""
+    lon: tuple[Annotated[float, Field(ge=-360, le=360)], Annotated[float, Field(ge=-360, le=360)]]
+    """[west, east], in -180..180 or 0..360. [170, -170] and [170, 190] both cross the date line."""
+
+    @field_validator("lat")
+    @classmethod
+    def _south_first(cls, lat: tuple[float, float]) -> tuple[float, float]:
+        return min(lat), max(lat)
+
+
+class Need(NamedTuple):
+    """A dataset that a task reads."""
+
+    key: str
+    dataset: str
+    variables: tuple[str, ...] = ()  # what it may hold; empty for anything
+
+
+class Task(Section):
+    """A task of any stage."""
+
+    # Keys that leave the fitted state as it is, and so are kept out of its job's parameters.
+    not_for_fit: ClassVar[frozenset[str]] = frozenset({"apply", "compare"})
+
+    def main_input(self) -> str | None:
+        """The dataset whose variable the task's output holds."""
+        raise NotImplementedError
+
+    def needs(self, variable: str) -> Iterator[Need]:
+        """Every dataset that the task reads, given the variable of its main input."""
+        raise NotImplementedError
+
+    def problems(self, variable: str) -> Iterator[tuple[str, str]]:
+        """(key, message) for each option that does not suit the variable of the main input."""
+        return iter(())
+
+    def output_variable(self, variable: str) -> str:
+        return variable
+
+    def labels(self) -> list[str]:
+        return list(getattr(self, "apply", {}))
+
+    def fit_settings(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude=set(self.not_for_fit))
