@@ -1,0 +1,24 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of real data. Without it, tests that need it are skipped; .ci/run allows no skip."""
+    folder = os.environ.get("SUNWIND_TEST_DATA")
+    if not folder:
+        pytest.skip("SUNWIND_TEST_DATA is not set")
+    if not Path(folder).is_dir():
+        pytest.fail(f"SUNWIND_TEST_DATA names no folder: {folder!r}")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(autouse=True)
+def private_cache(tmp_path_factory, monkeypatch):
+    monkeypatch.setenv("SUNWIND_CACHE", str(tmp_path_factory.mktemp("cache")))
