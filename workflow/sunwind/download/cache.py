@@ -1,0 +1,85 @@
+"""Downloads, kept for all studies as `downloads/<hash of the address>/<SHA-256>/<name>`.
+
+A file's path thus says what it must hold, and a revised file never replaces one that a study links to.
+"""
+
+import errno
+import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from sunwind.download.environment import cache_folder
+from sunwind.download.manifest import Fetched
+from sunwind.download.remote_file import RemoteFile
+from sunwind.download.transfer import Transfer
+from sunwind.download.transport import Transport
+from sunwind.errors import InputError
+from sunwind.job import log
+from sunwind.study.remote import USERINFO
+
+
+def cached(transport: Transport, remote: RemoteFile) -> Fetched:
+    """The cache's copy, downloaded first if there is no sound one."""
+    entry = entry_of(remote)
+    try:
+        # The first look takes no lock, so that a read-only cache serves what it has.
+        if found := _sound_copy(entry, remote):
+            return found
+        with _locked(entry, remote):
+            return _sound_copy(entry, remote) or _download(transport, entry, remote)
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            mend = "Free some space there, or set SUNWIND_CACHE to a folder on another disk."
+        else:
+            mend = "Set SUNWIND_CACHE to a folder that you may write to."
+        raise InputError(
+            f"cannot use the cache {cache_folder()}: {error.strerror or error}. {mend}"
+        ) from None
+
+
+def entry_of(remote: RemoteFile) -> Path:
+    # The whole query counts: a value that looks like a key, as in ?key=a.nc, may be what picks the file.
+    address = USERINFO.sub(lambda login: login[0].partition(":")[0], remote.url.partition("#")[0], count=1)
+    return cache_folder() / "downloads" / hashlib.sha256(address.encode()).hexdigest()[:32]
+
+
+@contextmanager
+def _locked(entry: Path, remote: RemoteFile) -> Iterator[None]:
+    entry.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(entry / "lock")
+    try:
+        lock.acquire(timeout=1)
+    except Timeout:
+        log.info("waiting for another job that is downloading %s", remote.name)
+        lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _sound_copy(entry: Path, remote: RemoteFile) -> Fetched | None:
+    copies = (path for path in entry.glob("*/*") if path.name == remote.name)
+    newest_first = sorted(copies, key=lambda path: path.stat().st_mtime_ns, reverse=True)
+    # With no checksum to choose by, an older version must not stand in for a corrupt newer one.
+    for path in newest_first if remote.checksum else newest_first[:1]:
+        digests = remote.digests(path)
+        if digests["sha256"] != path.parent.name:
+            log.debug("the cached %s is corrupt", path)
+        elif not remote.mismatch(digests):
+            log.debug("found in the cache: %s", path)
+            return Fetched(path, remote.shown, digests["sha256"])
+    return None
+
+
+def _download(transport: Transport, entry: Path, remote: RemoteFile) -> Fetched:
+    log.info("downloading %s", remote.shown)
+    partial = entry / "partial"
+    sha256 = Transfer(transport, remote, partial).run()
+    path = entry / sha256 / remote.name
+    path.parent.mkdir(exist_ok=True)
+    partial.replace(path)
+    return Fetched(path, remote.shown, sha256)

@@ -1,0 +1,34 @@
+"""Gather a dataset's files in one folder, by links where the file system allows them."""
+
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+
+from sunwind import atomic
+from sunwind.download.manifest import MANIFEST, Fetched, write_manifest
+
+
+def fill(folder: Path, files: Iterable[Fetched]) -> None:
+    """Replace `folder` with these files and their manifest. A repeated name gets a number in front."""
+    taken, placed = {MANIFEST}, []
+    with atomic.replacing(folder) as partial:
+        partial.mkdir()
+        for file in files:
+            name, number = file.path.name, 1
+            while name.lower() in taken:
+                number += 1
+                name = f"{number}_{file.path.name}"
+            taken.add(name.lower())
+            _link(file.path.resolve(), partial / name)
+            placed.append(file._replace(path=partial / name))
+        write_manifest(partial, placed)
+
+
+def _link(source: Path, target: Path) -> None:
+    try:
+        target.hardlink_to(source)
+    except OSError:
+        try:
+            target.symlink_to(source)
+        except OSError:
+            shutil.copyfile(source, target)

@@ -1,0 +1,52 @@
+"""Repeat what failed for a passing reason, with waits that double."""
+
+import random
+from collections.abc import Callable
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
+from time import sleep
+from typing import TypeVar
+
+from sunwind.download.environment import backoff_seconds
+from sunwind.download.failures import DownloadError, HttpError
+from sunwind.job import log
+
+FRUITLESS_ATTEMPTS = 6
+ALL_ATTEMPTS = 100
+LONGEST_WAIT = 120  # in units of the first wait
+
+Result = TypeVar("Result")
+
+
+def retrying(attempt: Callable[[], Result], progress: Callable[[], int] = lambda: 0) -> Result:
+    """An attempt that takes `progress` to a new high starts the count and the waits afresh."""
+    first_wait, furthest, fruitless, attempts = backoff_seconds(), progress(), 0, 0
+    while True:
+        try:
+            return attempt()
+        except DownloadError as error:
+            if not error.transient:
+                raise
+            attempts += 1
+            fruitless = 1 if progress() > furthest else fruitless + 1
+            furthest = max(furthest, progress())
+            if fruitless == FRUITLESS_ATTEMPTS or attempts == ALL_ATTEMPTS:
+                error.add(f"Gave up after {attempts} attempts.")
+                raise
+            # The jitter keeps parallel jobs from returning in step.
+            wait = first_wait * 2 ** (fruitless - 1) * random.uniform(1, 1.25)
+            if isinstance(error, HttpError):
+                wait = max(wait, min(_asked_wait(error.retry_after), LONGEST_WAIT * first_wait))
+            log.info("next attempt in %.0f s, since %s", wait, error)
+        sleep(wait)
+
+
+def _asked_wait(retry_after: str | None) -> float:
+    text = (retry_after or "").strip()
+    if text.isdecimal():
+        return float(text)
+    try:
+        moment = parsedate_to_datetime(text)
+    except (ValueError, OverflowError):
+        return 0
+    return (moment.replace(tzinfo=moment.tzinfo or UTC) - datetime.now(UTC)).total_seconds()
