@@ -164,3 +164,14 @@ def test_empty_input(size):
 def test_mismatched_arguments_are_refused(row, cells, message):
     with pytest.raises(ValueError, match=message):
         map_beta(np.full((2, 3), 0.5), np.array(row), *np.ones((4, 2, cells)))
+
+
+@pytest.mark.parametrize("source", [(1e6, 1e6), (1e6, 4e5), (1e6, 1e-3), (1e-3, 1e6), (1e-3, 1e-3)])
+def test_flattest_target_magnifies_no_error(source):
+    # Nearly all of this target's range lies within 0.005 of the median probability.
+    probability = np.linspace(0.495, 0.505, 201)[:, None]
+    shapes = np.reshape([*source, 1e-3, 1e-3], (4, 1, 1))
+    fraction = special.betaincinv(*source, probability).clip(1e-299, 1)
+    np.testing.assert_allclose(
+        map_one_row(fraction, *shapes), map_with_scipy(fraction, *shapes)[0], rtol=0, atol=1e-6
+    )

@@ -30,7 +30,7 @@ from numba import njit
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from sunwind.radiation.vector_math import clip, exp, inlined, log, log1p, polynomial
+from sunwind.radiation.vector_math import clip, exp, inlined, log, log1p, multiply_add, polynomial
 
 Floats = NDArray[np.float64]
 Batch = Any  # A record of dtype _BATCH, whose fields Numba reads as attributes.
@@ -41,8 +41,9 @@ _LARGEST_SHAPE = 1e10
 _LARGEST_LOGIT = 700.0
 _MOST_TERMS = 100_000
 _MOST_STEPS = 200
-_FRACTION_TOLERANCE = 2e-8
-_STEP_TOLERANCE = 3e-7
+# What the last term of a continued fraction, and the rest after the last step, may add to a result.
+_TERM_TOLERANCE = 3e-8
+_STEP_TOLERANCE = 2e-6
 
 _STIRLING_SHIFT = 8
 _STIRLING_SERIES = (1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188, -691 / 360360)
@@ -50,17 +51,22 @@ _STIRLING_SERIES = (1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188, -691 / 3603
 _NORMAL_NUMERATOR = (2.515517, 0.802853, 0.010328)
 _NORMAL_DENOMINATOR = (1.0, 1.432788, 0.189269, 0.001308)
 
-_LANES = 128
+# Not a power of two, which would send the same lane of every field to the same few cache sets.
+_LANES = 248
+# Values near the mean need many more terms than the rest: they go on alone once one in this many is left.
+_THINNING = 3
 _FIELDS = (
     *("x", "y", "log_density", "a", "b", "log_beta"),  # the point, and the distribution it is in
     *("target_a", "target_b", "target_log_beta"),  # kept until the source's tails are known
-    *("near_a", "near_b", "near_x", "near_y", "side"),  # mirrored where side is -1
-    *("hazard", "increment", "ratio", "reciprocal", "tolerance"),  # w, and the state of its summation
+    *("hazard", "side", "tolerance"),  # w, of the lower tail where side is 1 and of the upper where it is -1
+    *("near_a", "near_b", "near_x", "near_y", "total", "increment", "ratio", "limit"),  # the sums under way
     *("log_lower", "log_upper", "logit", "lowest", "highest", "unsettled"),  # the search for the quantile
 )
 # One record and not many arrays: fixed offsets prove to the compiler that no fields overlap.
 _BATCH = np.dtype(
-    [("position", np.int64, _LANES), *((name, np.float64, _LANES) for name in _FIELDS)], align=True
+    [(name, np.int64, _LANES) for name in ("position", "owner")]
+    + [(name, np.float64, _LANES) for name in _FIELDS],
+    align=True,
 )
 
 _kernel = njit(nogil=True, cache=True, error_model="numpy")
@@ -210,10 +216,17 @@ def _place_in_source(batch: Batch, count: int) -> None:
         x, a, b = batch.x[i], batch.a[i], batch.b[i]
         batch.y[i] = 1 - x
         batch.log_density[i] = a * log(x) + b * log1p(-x) - batch.log_beta[i]
-        # A small shape magnifies errors: in the source through 1 - I, in the target through a flat I.
-        source_margin = min(a, b, 1.0)
-        target_margin = min(batch.target_a[i], batch.target_b[i], 1.0)
-        batch.tolerance[i] = max(_FRACTION_TOLERANCE * source_margin * target_margin, 1e-16)
+        batch.tolerance[i] = _tail_tolerance(a, b, batch.target_a[i], batch.target_b[i])
+
+
+@inlined
+def _tail_tolerance(a: float, b: float, target_a: float, target_b: float) -> float:
+    """Return the relative error allowed in a tail, which moves a result by as much of the target's spread."""
+    total = target_a + target_b
+    inverse_spread = total * math.sqrt((total + 1) / (target_a * target_b))
+    # A small shape magnifies errors: in the source through 1 - I, in the target through a flat I.
+    margin = clip(min(a, b), 0.0, 1.0) * clip(min(target_a, target_b), 0.0, 1.0)
+    return max(clip(_TERM_TOLERANCE * inverse_spread, 0.0, 1e-5) * margin, 1e-16)
 
 
 @_stage
@@ -236,48 +249,61 @@ def _sum_fraction(batch: Batch, count: int) -> bool:
         a, b, x, y = (b, a, y, x) if mirrored else (a, b, x, y)
         batch.side[i] = -1.0 if mirrored else 1.0
         batch.near_a[i], batch.near_b[i], batch.near_x[i], batch.near_y[i] = a, b, x, y
-        reciprocal = 1 / (a + 1)
-        numerator, denominator, batch.reciprocal[i] = _fraction_term(1.0, a, b, x, y, reciprocal)
+        _, denominator = _scaled_term(1.0, a, b, x, y)
         batch.ratio[i] = ratio = 1 / denominator
-        batch.increment[i] = numerator * ratio
-        batch.hazard[i] = a * (a * y - b * x + 1) * reciprocal + numerator * ratio
+        # The leading term takes no scale, so that the sum is w itself.
+        first = a * (a + b) * (b - 1) * x * x * (a + 3) * ratio
+        reciprocal = 1 / (a + 1)
+        batch.increment[i] = first * reciprocal
+        batch.total[i] = (a * (a * y - b * x + 1) + first) * reciprocal
+        batch.owner[i], batch.limit[i] = i, batch.tolerance[i]
 
     for term in range(2, _MOST_TERMS):
         active = 0
         for i in range(count):
-            numerator, denominator, batch.reciprocal[i] = _fraction_term(
-                float(term),
-                batch.near_a[i],
-                batch.near_b[i],
-                batch.near_x[i],
-                batch.near_y[i],
-                batch.reciprocal[i],
+            numerator, denominator = _scaled_term(
+                float(term), batch.near_a[i], batch.near_b[i], batch.near_x[i], batch.near_y[i]
             )
             carried = numerator * batch.ratio[i]
             batch.ratio[i] = ratio = 1 / (denominator + carried)
             increment = -carried * ratio * batch.increment[i]
-            batch.hazard[i] = hazard = batch.hazard[i] + increment
+            batch.total[i] = total = batch.total[i] + increment
             # A zero increment stays zero, which freezes the lane while the others go on.
-            converged = abs(increment) <= batch.tolerance[i] * hazard
+            converged = abs(increment) <= batch.limit[i] * total
             batch.increment[i] = 0.0 if converged else increment
             active += not converged
-        if not active:
-            return True
+        if active * _THINNING <= count:
+            count = _retire_sums(batch, count)
+            if not count:
+                return True
     return False
 
 
 @inlined
-def _fraction_term(
-    m: float, a: float, b: float, x: float, y: float, reciprocal: float
-) -> tuple[float, float, float]:
-    """Return n_m, d_m and 1 / (a + 2m + 1), given the last term's reciprocal 1 / (a + 2m - 1)."""
-    next_reciprocal = 1 / (a + (2 * m + 1))
-    scaled_x = x * reciprocal
-    shared = m * (b - m) * scaled_x
-    raised_a = a + (m - 1)
-    numerator = raised_a * (raised_a + b) * scaled_x * shared
-    denominator = m + shared + (a + m) * ((a + m) * y - b * x + (m + 1)) * next_reciprocal
-    return numerator, denominator, next_reciprocal
+def _retire_sums(batch: Batch, count: int) -> int:
+    """Hand the sums to the lanes that own them, move the unfinished to the front and return their count."""
+    kept = 0
+    for i in range(count):
+        batch.hazard[batch.owner[i]] = batch.total[i]
+        # Copying every lane is cheaper than a branch that cannot be predicted.
+        batch.owner[kept], batch.limit[kept] = batch.owner[i], batch.limit[i]
+        batch.near_a[kept], batch.near_b[kept] = batch.near_a[i], batch.near_b[i]
+        batch.near_x[kept], batch.near_y[kept] = batch.near_x[i], batch.near_y[i]
+        batch.total[kept], batch.ratio[kept] = batch.total[i], batch.ratio[i]
+        batch.increment[kept] = increment = batch.increment[i]
+        kept += increment != 0
+    return kept
+
+
+@inlined
+def _scaled_term(m: float, a: float, b: float, x: float, y: float) -> tuple[float, float]:
+    """Return c_m c_(m-1) n_m and c_m d_m: the same fraction without divisions, by c_m = (a + 2m)^2 - 1."""
+    above, below = a + (2 * m + 1), a + (2 * m - 1)
+    shared = (b - m) * (m * x) * above
+    raised = a + (m - 1)
+    numerator = raised * (raised + b) * ((a + (2 * m - 3)) * x) * shared
+    distance = multiply_add(a + m, y, multiply_add(-b, x, m + 1))
+    return numerator, multiply_add(multiply_add(a + m, distance, m * above), below, shared)
 
 
 @_stage
@@ -331,9 +357,9 @@ def _step_to_quantile(batch: Batch, count: int) -> None:
         side, hazard = batch.side[i], batch.hazard[i]
         log_lower, log_upper = batch.log_lower[i], batch.log_upper[i]
         shortfall = (log_lower if side > 0 else log_upper) - batch.log_density[i] + log(hazard)
-        step, accurate = _refine_step(
-            shortfall / hazard, hazard, batch.near_a[i], batch.near_b[i], batch.near_x[i], batch.near_y[i]
-        )
+        a, b, x, y = batch.a[i], batch.b[i], batch.x[i], batch.y[i]
+        a, b, x, y = (a, b, x, y) if side > 0 else (b, a, y, x)
+        step, accurate = _refine_step(shortfall / hazard, hazard, a, b, x, y)
         logit = clip(batch.logit[i] + side * step, batch.lowest[i], batch.highest[i])
         pinned = (logit == batch.logit[i]) & (abs(step) < math.inf)
         batch.unsettled[i] = 0.0 if accurate | pinned else 1.0
@@ -359,7 +385,9 @@ def _refine_step(newton: float, w: float, a: float, b: float, x: float, y: float
     # The square of the series' ratio from term to term; unlike one term, it cannot vanish by chance.
     decay = (k * k + abs(dk)) * newton**2
     safe = (decay < 0.25) & (abs(newton) < 1) & (abs(fourth) < 0.1)
-    error = abs(newton) * (decay * (decay + newton**2) + 0.1 * abs(fourth))
+    # Far out k is a small difference of large terms, whose noise grows with powers of w * newton.
+    noise = (w * newton) ** 2 * abs(fourth)
+    error = abs(newton) * (decay * (decay + newton**2) + 0.1 * abs(fourth) + noise)
     step = newton * (1 + second + third + fourth) if safe else newton
     return step, safe & (decay < 0.01) & (error < _STEP_TOLERANCE)
 

@@ -49,19 +49,38 @@ def _from_bits(_context: Any, _bits: Any) -> Any:
     return types.float64(types.int64), generate
 
 
+def _emit_multiply_add(builder: Any, operands: Any) -> Any:
+    double = ir.DoubleType()
+    signature = ir.FunctionType(double, [double] * 3)
+    return builder.call(builder.module.declare_intrinsic("llvm.fmuladd", [double], signature), operands)
+
+
 @_intrinsic
-def polynomial(_context: Any, _x: Any, coefficients: Any) -> Any:
-    """Evaluate a tuple of coefficients, constant term first, by an unrolled Horner's rule."""
+def multiply_add(_context: Any, _x: Any, _y: Any, _z: Any) -> Any:
+    """Return x y + z, in one instruction where the processor has it."""
 
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        x, packed = arguments
-        multiply_add = builder.module.declare_intrinsic(
-            "llvm.fmuladd", [x.type], ir.FunctionType(x.type, [x.type] * 3)
-        )
-        *lower, total = (builder.extract_value(packed, power) for power in range(len(coefficients)))
-        for coefficient in reversed(lower):
-            total = builder.call(multiply_add, [total, x, coefficient])
-        return total
+        return _emit_multiply_add(builder, arguments)
+
+    return types.float64(types.float64, types.float64, types.float64), generate
+
+
+@_intrinsic
+def polynomial(_context: Any, _x: Any, coefficients: Any) -> Any:
+    """Evaluate a tuple of coefficients, constant term first.
+
+    Estrin's scheme pairs the terms off, so fewer operations wait on each other than in Horner's.
+    """
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        power, packed = arguments
+        terms = [builder.extract_value(packed, index) for index in range(len(coefficients))]
+        while len(terms) > 1:
+            pairs = zip(terms[::2], terms[1::2], strict=False)
+            unpaired = terms[-1:] if len(terms) % 2 else []
+            terms = [_emit_multiply_add(builder, [high, power, low]) for low, high in pairs] + unpaired
+            power = builder.fmul(power, power)
+        return terms[0]
 
     return types.float64(types.float64, coefficients), generate
 
@@ -77,9 +96,9 @@ def clip(x: float, low: float, high: float) -> float:
 def exp(x: float) -> float:
     """Return e^x = 2^n e^r, with |r| <= log(2) / 2. Saturates beyond |x| = 708."""
     x = clip(x, -708.0, 708.0)
-    shifted = x * (1 / _LOG_2) + _ROUNDER
+    shifted = multiply_add(x, 1 / _LOG_2, _ROUNDER)
     n = shifted - _ROUNDER
-    remainder = (x - n * _LOG_2_HEAD) - n * _LOG_2_REST
+    remainder = multiply_add(n, -_LOG_2_REST, multiply_add(n, -_LOG_2_HEAD, x))
     power_of_two = _from_bits((_bits_of(shifted) + _EXPONENT_BIAS) << _MANTISSA_BITS)
     return polynomial(remainder, _EXP_SERIES) * power_of_two
 
@@ -94,7 +113,7 @@ def log(x: float) -> float:
     # AVX2 has no conversion from 64-bit integers, so the rounder is run backwards.
     n = _from_bits(_bits_of(_ROUNDER) + exponent) - (_ROUNDER + _MANTISSA_BITS if subnormal else _ROUNDER)
     ratio = (mantissa - 1) / (mantissa + 1)
-    return n * _LOG_2 + 2 * ratio * polynomial(ratio * ratio, _ATANH_SERIES)
+    return multiply_add(2 * ratio, polynomial(ratio * ratio, _ATANH_SERIES), n * _LOG_2)
 
 
 @inlined
