@@ -59,6 +59,7 @@ class Transfer:
                 headers["If-Range"] = validator
         with self.transport.open(self.remote.url, headers) as reply:
             encoded = self._is_encoded(reply)
+            total: int | None
             if reply.status_code == 206:
                 total = self._continued_total(reply, offset, headers.get("If-Range"), encoded)
             else:

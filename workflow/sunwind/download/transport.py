@@ -31,8 +31,8 @@ PAGE_START_BYTES = 2048
 
 Pairs = Mapping[str, Any]
 
-# Its warnings quote whole addresses, keys included.
-logging.getLogger("urllib3").propagate = False
+# Its log lines quote whole addresses, keys included.
+logging.getLogger("urllib3").setLevel(logging.CRITICAL)
 
 
 class _Session(requests.Session):
