@@ -1,0 +1,95 @@
+"""Collect the pieces of all files, and keep those that make up one series."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from sunwind.errors import InputError
+from sunwind.geometry.places import Places
+from sunwind.ingest.fields import NoSuchField
+from sunwind.ingest.piece import Piece, listed
+from sunwind.ingest.readers import pieces_of
+from sunwind.job import Progress
+from sunwind.study.dataset import Dataset
+
+MOST_FILES = 200_000
+STANDARD_HEIGHT = 10.0  # m
+
+
+def gather(spec: Dataset, paths: Sequence[Path], notes: list[str]) -> list[Piece]:
+    """Pieces on the same places share one `Places`, so that many files cost little memory."""
+    paths = list(dict.fromkeys(map(Path, paths)))
+    if not 0 < len(paths) <= MOST_FILES:
+        raise InputError(
+            f"`path` names {len(paths):,} files; a dataset takes 1 to {MOST_FILES:,}. Change it."
+        )
+    pieces, misses = [], {}
+    grids: dict[bytes, Places] = {}
+    alike = len({path.name for path in paths}) < len(paths)
+    progress = Progress("opening files", len(paths))
+    for path in paths:
+        try:
+            for piece in pieces_of(spec, path):
+                places = grids.setdefault(_fingerprint(piece.places), piece.places)
+                pieces.append(replace(piece, places=places, source=str(path) if alike else piece.source))
+        except NoSuchField as miss:
+            misses[path.name] = miss
+        progress.advance()
+    if not pieces:
+        raise next(iter(misses.values()), InputError(f"{paths[0]} has no time steps. Get the file again."))
+    if misses:
+        notes.append(f"Left out, because they hold no {spec.variable}: {listed(list(misses), 5)}.")
+    if spec.variable == "sfcWind":
+        pieces = _one_wind(spec, pieces, notes)
+    for piece in pieces:
+        first = pieces[0]
+        same = piece.labels.keys() == first.labels.keys() and all(
+            np.array_equal(labels, first.labels[dim]) for dim, labels in piece.labels.items()
+        )
+        if not same or (piece.pressure and first.pressure and abs(piece.pressure - first.pressure) > 1):
+            raise InputError(
+                f"{first.source} and {piece.source} hold different levels or members. "
+                "Narrow `path`, or use `select`."
+            )
+    return pieces
+
+
+def wind_height(spec: Dataset, pieces: Sequence[Piece]) -> float:
+    return spec.height or next((piece.height for piece in pieces if piece.height), STANDARD_HEIGHT)
+
+
+def _fingerprint(places: Places) -> bytes:
+    ids = places.coords["site"].values.tolist() if "site" in places.coords else None
+    axes = [places.axis(dim) for dim in places.dims] if places.is_regular else [places.lat, places.lon]
+    text = repr((places.dims, places.shape, ids)).encode()
+    return hashlib.sha256(b"".join([text, *(axis.tobytes() for axis in axes)])).digest()
+
+
+def _one_wind(spec: Dataset, pieces: list[Piece], notes: list[str]) -> list[Piece]:
+    """One height, and the speed itself rather than its components."""
+    heights = sorted({piece.height or STANDARD_HEIGHT for piece in pieces})
+    if len(heights) > 1:
+        wanted = spec.height or STANDARD_HEIGHT
+        pieces = [piece for piece in pieces if np.isclose(piece.height or STANDARD_HEIGHT, wanted)]
+        if not pieces:
+            raise InputError(
+                f"the files hold wind at {listed(heights)} m. Choose one of these with `height`."
+            )
+    elif spec.height and pieces[0].height and not np.isclose(spec.height, pieces[0].height):
+        notes.append(
+            f"The file puts the wind at {pieces[0].height:g} m. It is recorded at `height` "
+            f"{spec.height:g} m, with its values unchanged."
+        )
+    if speeds := [piece for piece in pieces if piece.component == "whole"]:
+        if unused := sorted({piece.source for piece in pieces} - {piece.source for piece in speeds}):
+            notes.append(f"Left out, because other files hold the speed itself: {listed(unused, 5)}.")
+        return speeds
+    if len({piece.component for piece in pieces}) == 1:
+        raise InputError(
+            f"{pieces[0].source} holds only the {pieces[0].component} wind, and a speed needs both "
+            "components. Add the other one's file to `path`."
+        )
+    return pieces

@@ -1,0 +1,86 @@
+"""Units as people spell them, converted with pint."""
+
+import re
+from functools import cache
+from typing import Any, NamedTuple
+
+from sunwind.errors import InputError
+from sunwind.variables import VARIABLES
+
+GRAVITY = 9.80665  # m s-2
+SUPERSCRIPTS = str.maketrans("⁻−¹²³·", "--123 ")  # noqa: RUF001
+# Words that pint lacks, or reads as something else: to it, `mb` is a millibarn and `kt` a kilotonne.
+WORDS = {
+    "mb": "mbar", "hpa": "hPa", "kpa": "kPa", "pa": "Pa", "w": "W", "kw": "kW", "j": "J", "kj": "kJ",
+    "mj": "MJ", "wh": "Wh", "kwh": "kWh", "wm": "W m", "jm": "J m", "mjm": "MJ m", "jcm": "J cm",
+    "kwhm": "kWh m", "whm": "Wh m", "ms": "m s", "kmh": "km/h", "kph": "km/h", "mps": "m/s", "kt": "knot",
+    "kts": "knot", "kn": "knot", "gpm": "m", "gpdm": "dam", "ly": "langley", "per": "/", "m": "m", "s": "s",
+}  # fmt: skip
+LONGEST_SPELLING = 80
+COMMON = {
+    "rsds": ("W m-2", "MJ m-2 day-1", "kWh m-2 day-1", "J m-2 day-1", "J m-2 h-1", "J cm-2 day-1",
+             "Wh m-2 day-1", "kJ m-2 day-1", "kW m-2"),
+    "sfcWind": ("m s-1", "0.1 m s-1", "km h-1", "knots", "cm s-1"),
+    "psl": ("Pa", "hPa", "kPa", "0.1 hPa"),
+    "zg": ("m", "m2 s-2", "dam", "km"),
+}  # fmt: skip
+COMMON["rlds"] = COMMON["rsds"]
+
+
+class Conversion(NamedTuple):
+    factor: float
+    per_step: bool = False  # an amount, still to be divided by the seconds of its interval
+
+
+@cache
+def conversion(units: str, variable: str) -> Conversion:
+    """From `units` to those of the store."""
+    target = VARIABLES[variable].units
+    # Most files need no conversion, and pint takes half a second to start.
+    if _expression(units) == _expression(target):
+        return Conversion(1.0)
+    if factor := ratio(units, target):
+        return Conversion(factor)
+    if target == "W m-2" and (factor := ratio(units, "J m-2")):
+        return Conversion(factor, per_step=True)
+    if variable == "zg" and (factor := ratio(units, "m2 s-2")):
+        return Conversion(factor / GRAVITY)
+    raise InputError(
+        f"the units '{units}' cannot be converted to {target}. Check `variable` and `field`, or set "
+        f"`units`, such as {' or '.join(COMMON[variable][:3])}."
+    )
+
+
+def ratio(units: str, target: str) -> float | None:
+    """How many of `target` make one of `units`, or None if they are unknown or of another kind."""
+    expression = _expression(units)
+    if expression is None:
+        return None
+    try:
+        factor = float(_registry().Quantity(expression).to(_expression(target)).magnitude)
+    except Exception:  # pint's parser raises anything from TokenError to AssertionError
+        return None
+    return factor if 0 < factor < float("inf") else None
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
+
+
+def _expression(units: str) -> str | None:
+    """Rewrite for pint, which wants ** before a power. All that follows a slash divides."""
+    text = re.sub(r"\*\*|[\^{}$\[\]]", "", units.translate(SUPERSCRIPTS))
+    text = re.sub(r"(?<=[A-Za-z])\((-?\d)\)", r"\1", text)
+    text = re.sub(r"(?<=[A-Za-z])[-_](?=[A-Za-z])|\.(?=[A-Za-z])|\*", " ", text)
+    text = re.sub(r"[A-Za-z]+", lambda word: WORDS.get(word[0].lower(), _plain(word[0])), text)
+    if len(text) > LONGEST_SPELLING or not re.fullmatch(r"[A-Za-z0-9 ./()+-]+", text):
+        return None
+    text = re.sub(r"(?<=[A-Za-z)])(?<!\de)(-?\d)(?![\d.])", r"**\1 ", text)
+    return "/".join(f"({' '.join(part.split())})" for part in text.split("/"))
+
+
+def _plain(word: str) -> str:
+    return word.lower() if len(word) > 4 or word.lower() in ("day", "hour", "watt", "knot") else word
