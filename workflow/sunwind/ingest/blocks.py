@@ -31,9 +31,9 @@ def plan(series: Series) -> list[Window]:
         files = _edges(owner[start:stop])
         edges = [np.union1d(files, _edges(chunk[start:stop]))]
         for dim, size, link in zip(series.places.dims, series.places.shape, source.links[1:], strict=True):
-            number = -1 - np.arange(size)
-            number[link.target] = link.source // source.piece.chunks.get(dim, 1)
-            edges.append(_edges(number))
+            chunk_of = -1 - np.arange(size)
+            chunk_of[link.target] = link.source // source.piece.chunks.get(dim, 1)
+            edges.append(_edges(chunk_of))
         shape = _block_shape(series, source, edges, int(np.diff(files).max()))
         cuts = [_cuts(axis, size) for axis, size in zip(edges, shape, strict=True)]
         cuts[0] = [start + cut for cut in cuts[0]]

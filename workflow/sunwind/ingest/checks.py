@@ -86,7 +86,7 @@ class Checker:
         impossible = (values < self.limits.day[0]) | (values > ceiling)
         if spoilt is not None:
             impossible |= spoilt & ~np.isnan(values)
-        self.valid += values.size - np.count_nonzero(np.isnan(values))
+        self.valid += values.size - int(np.count_nonzero(np.isnan(values)))
         if count := np.count_nonzero(impossible):
             self.impossible += int(count)
             self.example = self.example or self._describe(block, values, int(impossible.argmax()))

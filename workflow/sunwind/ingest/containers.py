@@ -4,17 +4,21 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+import netCDF4
 import numpy as np
 import xarray as xr
 
 from sunwind.errors import InputError
 
 NETCDF_SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n\x1a\n")
+# Blocks follow the chunks, so a cache would only fill up.
+CHUNK_CACHE_BYTES = 2**20
 ZARR_MARKS = ("zarr.json", ".zgroup", ".zmetadata")
 UNDECODED: dict[str, Any] = {"decode_times": False, "decode_timedelta": False, "cache": False, "chunks": None}
 
 
 def open_netcdf(path: Path) -> xr.Dataset:
+    netCDF4.set_chunk_cache(CHUNK_CACHE_BYTES)
     try:
         with path.open("rb") as file:
             classic = file.read(3) == b"CDF"
@@ -50,7 +54,6 @@ def _open(path: Path, **options: Any) -> xr.Dataset:
 
 def _classic_size(path: Path) -> int:
     """The least size of a whole NetCDF-3 file: its header, field by field, and its data."""
-    import netCDF4
 
     def padded(content: Any) -> int:
         size = len(content) if isinstance(content, str) else np.asarray(content).nbytes

@@ -13,6 +13,7 @@ import xarray as xr
 
 from sunwind import stores
 from sunwind.errors import InputError
+from sunwind.geometry.places import Places
 from sunwind.ingest import blocks, daily, retile, timeline, units
 from sunwind.ingest.checks import Checker
 from sunwind.ingest.gather import gather, wind_height
@@ -100,7 +101,7 @@ def _series(
     line = timeline.build(spec, pieces, amounts, notes)
     in_period = [entry for entry in zip(pieces, conversions, line.links, strict=True) if len(entry[2].target)]
     names: dict[int, str] = {}
-    grids = {}
+    grids: dict[str, Places] = {}
     for piece, *_ in in_period:
         if id(piece.places) not in names:
             name = piece.source if piece.source not in grids else f"{piece.source} (part {len(grids) + 1})"

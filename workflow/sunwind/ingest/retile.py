@@ -44,7 +44,7 @@ def retile(
     if math.prod(sizes.values()) * places.size <= MOST_VALUES_IN_MEMORY:
         whole = np.empty((*sizes.values(), *places.shape), dtype=np.float32)
         for window, block in zip(windows, blocks, strict=True):
-            whole[window[0], ..., *window[1:]] = block
+            whole[_spanning(window)] = block
         return xr.Variable((*sizes, *places.dims), whole).transpose(*order, ...)
 
     # The file holds block after block, and within a block the share of one tile after another.
@@ -54,7 +54,7 @@ def retile(
         for window, block in zip(windows, blocks, strict=True):
             offsets.append(file.tell())
             for share in _shares(window[1:], steps):
-                file.write(np.ascontiguousarray(block[..., *share]).data)
+                file.write(np.ascontiguousarray(block[_spanning((slice(None), *share))]).data)
     extents = np.array([[(part.start, part.stop) for part in window[1:]] for window in windows])
     days, *leading = sizes.values()
 
@@ -68,17 +68,23 @@ def retile(
         if len(tile) == 2:
             cells = cells * (extents[:, 1, 1] - extents[:, 1, 0]) + shapes[:, 0] * skipped[:, 1]
         with path.open("rb") as file:
-            for number in np.flatnonzero((shapes > 0).all(axis=1)):
+            for number in np.flatnonzero((shapes > 0).all(axis=1)).tolist():
                 time = windows[number][0]
                 depth = (time.stop - time.start, *leading)
                 share = np.empty((*depth, *shapes[number]), dtype=np.float32)
                 file.seek(offsets[number] + ITEM * math.prod(depth) * int(cells[number]))
                 if file.readinto(share.data) != share.nbytes:
                     raise OSError(f"{path} was cut short while in use")
-                result[time, ..., *map(slice, lows[number] - corner, highs[number] - corner)] = share
+                space = map(slice, lows[number] - corner, highs[number] - corner)
+                result[_spanning((time, *space))] = share
         return {"values": np.moveaxis(result, 0, order.index("time"))}
 
     return map_tiles(read, places, {"values": Output({dim: sizes[dim] for dim in order})})["values"].variable
+
+
+def _spanning(window: Window) -> tuple:
+    """The index of a window, with all members and heights."""
+    return window[0], ..., *window[1:]
 
 
 def _shares(space: Sequence[slice], steps: Sequence[int]) -> Iterator[tuple[slice, ...]]:

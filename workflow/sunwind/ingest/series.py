@@ -50,10 +50,10 @@ class Series:
         """The number of each source that reaches into the window, and its links to the window."""
         starts, stops = np.array([(part.start, part.stop) for part in window]).T
         near = ((self._extents[..., 0] < stops) & (self._extents[..., 1] >= starts)).all(axis=1)
-        for number in np.flatnonzero(near):
+        for number in np.flatnonzero(near).tolist():
             links = [link.within(part) for link, part in zip(self.sources[number].links, window, strict=True)]
             if all(len(link.target) for link in links):
-                yield int(number), links
+                yield number, links
 
     def read(self, window: Window) -> np.ndarray:
         """(record, *leading, *space) in float32. Wind components become a speed."""

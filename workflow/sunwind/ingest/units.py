@@ -16,6 +16,7 @@ WORDS = {
     "kwhm": "kWh m", "whm": "Wh m", "ms": "m s", "kmh": "km/h", "kph": "km/h", "mps": "m/s", "kt": "knot",
     "kts": "knot", "kn": "knot", "gpm": "m", "gpdm": "dam", "ly": "langley", "per": "/", "m": "m", "s": "s",
 }  # fmt: skip
+SLASHED = {"W m-2": "W/m2", "m s-1": "m/s"}
 LONGEST_SPELLING = 80
 COMMON = {
     "rsds": ("W m-2", "MJ m-2 day-1", "kWh m-2 day-1", "J m-2 day-1", "J m-2 h-1", "J cm-2 day-1",
@@ -37,7 +38,7 @@ def conversion(units: str, variable: str) -> Conversion:
     """From `units` to those of the store."""
     target = VARIABLES[variable].units
     # Most files need no conversion, and pint takes half a second to start.
-    if _expression(units) == _expression(target):
+    if _expression(units) in (_expression(target), _expression(SLASHED.get(target, target))):
         return Conversion(1.0)
     if factor := ratio(units, target):
         return Conversion(factor)
