@@ -35,6 +35,8 @@ pins: .venv/.lint
 	for group in test lint peers; do \
 	    $(PIN) --group $$group -c envs/requirements.txt -o envs/$$group.txt || exit 1; \
 	done
+	{ printf '# Made by `make pins`.\nchannels: [conda-forge, nodefaults]\ndependencies:\n  - python=3.11\n  - pip\n  - pip:\n'; \
+	  sed -n 's/^\([a-z].*\) \\$$/      - \1/p' envs/requirements.txt; } > envs/environment.yaml
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sunwind needs Python 3.11 or later: run make PYTHON=/path/to/python")'

@@ -37,6 +37,18 @@ def replacing(target: str | Path) -> Iterator[Path]:
         remove(partial)
 
 
+@contextmanager
+def scratch_beside(target: str | Path) -> Iterator[Path]:
+    """An empty folder on the disk that is to hold `target`: a node's own temporary folder may be small."""
+    folder = Path(target).with_name(f".{Path(target).name}.scratch")
+    remove(folder)
+    folder.mkdir(parents=True)
+    try:
+        yield folder
+    finally:
+        remove(folder)
+
+
 def write_text(target: str | Path, text: str) -> None:
     with replacing(target) as partial:
         partial.write_text(text, encoding="utf-8")

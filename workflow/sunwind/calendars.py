@@ -32,6 +32,10 @@ class Days:
     def __getitem__(self, index: np.ndarray | slice) -> "Days":
         return Days(self.year[index], self.month[index], self.number[index], self.slot[index])
 
+    @property
+    def fraction_of_year(self) -> np.ndarray:
+        return (np.where(self.slot == LEAP_SLOT, FEBRUARY_28 + 0.5, self.slot) + 0.5) / YEAR_LENGTH
+
     def within(self, years: tuple[int, int]) -> np.ndarray:
         return (self.year >= years[0]) & (self.year <= years[1])
 
@@ -61,9 +65,7 @@ def with_leap_day(table: np.ndarray) -> np.ndarray:
     return np.concatenate([table, table[FEBRUARY_28 : FEBRUARY_28 + 2].mean(axis=0, keepdims=True)])
 
 
-def training_years(
-    series: dict[str, Days], train: tuple[int, int] | None, at_least: int
-) -> tuple[int, int]:
+def training_years(series: dict[str, Days], train: tuple[int, int] | None, at_least: int) -> tuple[int, int]:
     """The years to fit on: the overlap of all series, within `train` if that is given."""
     spans = "; ".join(f"the {role} covers {days.year[0]}-{days.year[-1]}" for role, days in series.items())
     first = max(int(days.year[0]) for days in series.values())

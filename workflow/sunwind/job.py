@@ -5,8 +5,7 @@ import logging
 import os
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -34,15 +33,15 @@ class Progress:
             log.info("%s: %.0f %% done, about %.0f s left", self.what, 100 * self.done / self.total, left)
 
 
-@contextmanager
-def job(subject: str, log_path: str, threads: int) -> Iterator[None]:
-    """Run the block for `subject`, such as "dataset 'observed'", which heads every message."""
-    _start_log(subject, log_path)
+def run(main: Callable[[Any], None], snakemake: Any) -> None:
+    """Run a script. Its rule's `subject` parameter, such as "dataset 'observed'", heads every message."""
+    subject, log_path, threads = snakemake.params.subject, snakemake.log[0], snakemake.threads
+    _start_log(subject.partition(" (")[0], log_path)
     _limit_threads(threads)
     started = time.monotonic()
     log.debug("started with %d thread(s)", threads)
     try:
-        yield
+        main(snakemake)
     except InputError as error:
         _fail(subject, log_path, str(error))
     except Exception as error:

@@ -95,7 +95,9 @@ def _tiled(dataset: xr.Dataset) -> xr.Dataset:
         return dataset
     places = places_of(dataset)
     standard = dict(zip(places.dims, tile_shape(places.shape), strict=True))
-    dataset = dataset.assign_coords({name: coord.variable.compute() for name, coord in dataset.coords.items()})
+    dataset = dataset.assign_coords(
+        {name: coord.variable.compute() for name, coord in dataset.coords.items()}
+    )
     for name, array in list(dataset.data_vars.items()):
         if set(places.dims) <= set(array.dims):
             # A stage's own tiles are kept, evened out, because regrouping them would hold many in memory.

@@ -24,8 +24,6 @@ def _remote_files(spec: Dataset) -> list[RemoteFile]:
     urls = spec.url or []
     if spec.sha256 is None:
         return [RemoteFile(url) for url in urls]
-    if len(spec.sha256) != len(urls):
-        raise InputError(f"`url` has {len(urls)} entries and `sha256` {len(spec.sha256)}. Give one for each.")
     return [
         RemoteFile(url, Checksum("sha256", digest)) for url, digest in zip(urls, spec.sha256, strict=True)
     ]

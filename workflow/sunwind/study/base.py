@@ -1,14 +1,45 @@
 """Types that the sections of a study share. Nothing in this package may import a heavy library."""
 
+import difflib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Annotated, Any, ClassVar, NamedTuple
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StrictInt, field_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StrictInt,
+    field_validator,
+    model_validator,
+)
+from pydantic_core import PydanticCustomError
 
 NAME_PATTERN = r"[A-Za-z0-9_-]+"
 LONGEST_NAME = 100
 RESERVED_LABELS = ("data", "fit")
+
+
+def suggest(word: str, choices: Iterable[str], kind: str) -> str:
+    """A sentence with the closest choice, or else with the choices that there are."""
+    by_lower = {choice.lower(): choice for choice in choices}
+    if close := difflib.get_close_matches(word.lower(), by_lower, n=1):
+        return f"Did you mean '{by_lower[close[0]]}'?"
+    return f"The {kind} here are: {', '.join(list(by_lower.values())[:30]) or 'none'}."
+
+
+def one_of(choices: Iterable[str], kind: str) -> BeforeValidator:
+    """For a Literal of `choices`: a suggestion in place of pydantic's list."""
+    known = list(choices)
+
+    def check(word: Any) -> Any:
+        if word not in known:
+            raise ValueError(f"'{word}' is not one of the {kind}. {suggest(str(word), known, kind)}")
+        return word
+
+    return BeforeValidator(check)
 
 
 def _as_text(value: Any) -> Any:
@@ -47,6 +78,11 @@ def as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def one_or_more(kind: Any) -> BeforeValidator:
+    """For a list of `kind` that may be written as its only entry."""
+    return BeforeValidator(as_list, json_schema_input_type=kind | list[kind])
+
+
 Text = Annotated[str, BeforeValidator(_as_text)]
 Name = Annotated[Text, AfterValidator(_safe_name)]
 Label = Annotated[Name, AfterValidator(_free_label)]
@@ -57,6 +93,17 @@ class Section(BaseModel):
     """A mapping of the study. Each field's docstring is its help text."""
 
     model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        for key in given if isinstance(given, dict) else ():
+            if key not in cls.model_fields:
+                hint = suggest(str(key), cls.model_fields, "keys")
+                raise PydanticCustomError(
+                    "unknown_key", "unknown key. {hint}", {"key": str(key), "hint": hint}
+                )
+        return given
 
     def files(self) -> Iterator[tuple[str, str]]:
         """(key, path or glob) for each file of the user's that this section names."""

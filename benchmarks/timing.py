@@ -1,0 +1,56 @@
+"""What the benchmarks share: a stopwatch, a measured run of the workflow, and a line of output."""
+
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yaml
+
+ROOT = Path(__file__).parents[1]
+# A process of its own, so that the peak is that of this run's largest job and of no earlier one.
+WATCH = (
+    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=sys.stderr); "
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == 'darwin' else 1024))"
+)
+
+
+class Run(NamedTuple):
+    seconds: float
+    gigabytes: float  # the peak of its largest process
+
+
+def seconds(work: Callable[[], Any], repeats: int = 1) -> float:
+    """The best wall time."""
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return min(times)
+
+
+def measured(*command: str | Path) -> Run:
+    started = time.perf_counter()
+    done = subprocess.run([sys.executable, "-c", WATCH, *map(str, command)], capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(done.stderr)
+    return Run(time.perf_counter() - started, int(done.stdout) / 1e9)
+
+
+def run_study(folder: Path, study: dict[str, Any], cores: int, *options: str) -> Run:
+    file = folder / "study.yaml"
+    file.write_text(yaml.safe_dump(study))
+    where = ["-s", ROOT / "Snakefile", "-d", folder, "--cores", str(cores), "--configfile", file]
+    return measured(sys.executable, "-m", "snakemake", *options, *where)
+
+
+def show(what: str, value: float, units: str = "", at_least: float | None = None, at_most: float | None = None) -> None:
+    verdict = ""
+    if at_least is not None:
+        verdict = f"at least {at_least:g}: {'met' if value >= at_least else 'MISSED'}"
+    if at_most is not None:
+        verdict = f"at most {at_most:g}: {'met' if value <= at_most else 'MISSED'}"
+    print(f"{what:<62}{value:>10.4g} {units:<16}{verdict}", flush=True)

@@ -1,0 +1,26 @@
+# Runs when no study is given. The rule `synthetic_world` makes its files, so it needs no network.
+name: demo
+description: >-
+  All data here is synthetic, with a known truth. The model's sky is too clear and too steady, and its longwave
+  radiation 12 W m-2 too low. Its future has 5 % more shortwave and 15 W m-2 more longwave radiation.
+seed: 1
+
+datasets:
+  rsds_observed: {variable: rsds, path: results/demo/synthetic/rsds_observed.nc}
+  rsds_model: {variable: rsds, path: results/demo/synthetic/rsds_model.nc}
+  rsds_future: {variable: rsds, path: results/demo/synthetic/rsds_future.nc}
+  rlds_observed: {variable: rlds, path: results/demo/synthetic/rlds_observed.nc}
+  rlds_model: {variable: rlds, path: results/demo/synthetic/rlds_model.nc}
+  rlds_future: {variable: rlds, path: results/demo/synthetic/rlds_future.nc}
+
+radiation:
+  shortwave:  # a no-leap model on a grid twice as fine as the observations
+    reference: rsds_observed
+    model: rsds_model
+    apply: {future: rsds_future}
+    compare: [BCsdb0, BCsdb1, empirical]
+  longwave:  # a 360-day model on the observations' grid
+    reference: rlds_observed
+    model: rlds_model
+    apply: {future: rlds_future}
+    compare: [BCldb2, empirical]

@@ -1,0 +1,111 @@
+# Made by `make pins`.
+channels: [conda-forge, nodefaults]
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+      - annotated-types==0.8.0
+      - argparse-dataclass==2.0.0
+      - attrs==26.1.0
+      - certifi==2026.10.19.post1
+      - cftime==1.6.7
+      - charset-normalizer==3.5.3
+      - click==8.5.1
+      - cloudpickle==3.1.3
+      - conda-inject==1.3.2
+      - configargparse==1.10.2
+      - connection-pool==0.0.3
+      - contourpy==1.3.3 ; python_full_version < '3.12'
+      - contourpy==1.4.0 ; python_full_version >= '3.12'
+      - cycler==0.12.1
+      - dask==2026.11.0
+      - docutils==0.22.4
+      - donfig==0.8.1.post1
+      - dpath==2.2.0
+      - fastjsonschema==2.22.3
+      - filelock==4.6.2
+      - flexcache==0.3
+      - flexparser==0.4
+      - fonttools==4.69.1
+      - formulaic==1.2.2
+      - fsspec==2026.9.0
+      - gitdb==4.0.12
+      - gitpython==3.2.1
+      - google-crc32c==1.9.1
+      - greenlet==3.5.6 ; platform_machine == 'AMD64' or platform_machine == 'WIN32' or platform_machine == 'aarch64' or platform_machine == 'amd64' or platform_machine == 'ppc64le' or platform_machine == 'win32' or platform_machine == 'x86_64'
+      - humanfriendly==10.1
+      - idna==3.22
+      - immutables==0.21
+      - importlib-metadata==10.2.0 ; python_full_version < '3.12'
+      - interface-meta==2.0.1
+      - jinja2==3.1.6
+      - jsonschema==4.26.0
+      - jsonschema-specifications==2025.9.1
+      - jupyter-core==5.9.1
+      - kiwisolver==1.5.1
+      - lazy-importer==0.1.0 ; python_full_version < '3.12'
+      - llvmlite==0.50.0
+      - locket==1.0.0
+      - markupsafe==3.0.4
+      - matplotlib==3.11.2
+      - msgspec==0.23.0 ; python_full_version >= '3.12'
+      - narwhals==2.31.0
+      - nbformat==5.11.1
+      - netcdf4==1.7.6
+      - numba==0.68.1
+      - numcodecs==0.16.6 ; python_full_version < '3.12'
+      - numcodecs==0.17.1 ; python_full_version >= '3.12'
+      - numpy==2.4.6 ; python_full_version < '3.12'
+      - numpy==2.5.5 ; python_full_version >= '3.12'
+      - packaging==25.0
+      - pandas==3.1.2
+      - partd==1.4.2
+      - patsy==1.0.3
+      - pillow==13.0.0
+      - pint==0.25.3 ; python_full_version < '3.12'
+      - pint==0.26.2 ; python_full_version >= '3.12'
+      - platformdirs==4.16.0
+      - psutil==7.2.2
+      - pulp==3.3.2
+      - pydantic==2.14.4
+      - pydantic-core==2.50.5
+      - pyparsing==3.3.4
+      - pyproj==3.7.2 ; python_full_version < '3.12'
+      - pyproj==3.8.0 ; python_full_version >= '3.12'
+      - pyreadline3==3.5.6 ; sys_platform == 'win32'
+      - python-dateutil==4.0.0
+      - pyyaml==6.0.5
+      - referencing==0.37.0
+      - requests==2.34.2
+      - rpds-py==2026.9.1
+      - scipy==1.17.1 ; python_full_version < '3.12'
+      - scipy==1.18.1 ; python_full_version >= '3.12'
+      - smart-open==7.7.1
+      - smmap==5.0.3
+      - snakemake==9.27.2
+      - snakemake-interface-common==1.23.0
+      - snakemake-interface-executor-plugins==9.4.0
+      - snakemake-interface-logger-plugins==2.1.0
+      - snakemake-interface-report-plugins==1.3.0
+      - snakemake-interface-scheduler-plugins==2.0.2
+      - snakemake-interface-storage-plugins==4.4.1
+      - sqlalchemy==2.0.59
+      - sqlmodel==0.0.37
+      - statsmodels==0.15.0
+      - tabulate==0.10.0
+      - tenacity==9.2.1
+      - threadpoolctl==3.8.0
+      - throttler==1.2.3
+      - toolz==1.2.0
+      - traitlets==5.16.1
+      - typing-extensions==4.16.0
+      - typing-inspection==0.4.5
+      - tzdata==2026.6
+      - urllib3==2.8.1
+      - wrapt==2.5.2
+      - xarray==2026.9.0 ; python_full_version < '3.12'
+      - xarray==2026.12.0 ; python_full_version >= '3.12'
+      - yte==1.9.4
+      - zarr==3.1.6 ; python_full_version < '3.12'
+      - zarr==3.4.2 ; python_full_version >= '3.12'
+      - zipp==4.1.2 ; python_full_version < '3.12'

@@ -1,0 +1,20 @@
+"""Fetches the files of one remote dataset."""
+
+from pathlib import Path
+from typing import Any
+
+from sunwind.download.dataset import download
+from sunwind.job import run
+from sunwind.study.dataset import Dataset
+
+
+def main(job: Any) -> None:
+    # Neither is a parameter: an address may hold a secret, and another mirror should rerun nothing.
+    entry = {str(name): entry for name, entry in job.config["datasets"].items()}[job.wildcards.dataset]
+    mirror = job.config.get("mirror")
+    folder = None if mirror is None else Path(str(mirror)).expanduser()
+    download(Dataset.model_validate(entry), Path(job.output[0]), folder)
+
+
+if __name__ == "__main__":
+    run(main, globals()["snakemake"])

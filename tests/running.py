@@ -1,0 +1,34 @@
+"""Runs the workflow as a user does."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import yaml
+
+ROOT = Path(__file__).parents[1]
+
+
+def command(folder, *arguments, study=None, root=ROOT):
+    if isinstance(study, dict):
+        Path(folder, "study.yaml").write_text(yaml.safe_dump(study, sort_keys=False))
+        study = Path(folder, "study.yaml")
+    words = [sys.executable, "-m", "snakemake", *arguments, "-s", root / "Snakefile", "-d", folder]
+    words += [] if "--cores" in arguments else ["--cores", "2"]
+    return [str(word) for word in words + (["--configfile", study] if study else [])]
+
+
+def snakemake(folder, *arguments, succeeds=True, **options):
+    """Returns all that it printed."""
+    run = subprocess.run(command(folder, *arguments, **options), capture_output=True, text=True, cwd=folder)
+    output = run.stdout + run.stderr
+    assert (run.returncode == 0) == succeeds, output
+    assert "Traceback" not in output, output
+    return output
+
+
+def planned(folder, *arguments, **options):
+    """The rules of the jobs that a run would start, without the targets that only gather."""
+    output = snakemake(folder, "--dry-run", *arguments, **options)
+    return sorted(set(re.findall(r"^(?:local)?rule (\w+):", output, re.MULTILINE)) - {"default", "all"})

@@ -1,0 +1,127 @@
+import copy
+from pathlib import Path
+
+import jsonschema
+import pytest
+import yaml
+
+from sunwind.errors import InputError
+from sunwind.study import reference
+from sunwind.study.loading import load_study
+from sunwind.study.model import Study
+
+CONFIG = Path(__file__).parents[1] / "config"
+DEMO = CONFIG / "demo.yaml"
+SOUND = {
+    "name": "trial",
+    "datasets": {
+        "observed": {"variable": "rsds", "path": "obs.nc"},
+        "model": {"variable": "rsds", "path": "mod*.nc"},
+        "longwave": {"variable": "rlds", "path": "obs.nc"},
+    },
+    "radiation": {
+        "first": {"reference": "observed", "model": "model", "apply": {2050: "model"}},
+        "second": {"reference": "observed", "model": "first.2050"},
+    },
+}
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("results/trial/datasets").mkdir(parents=True)
+    for name in ("obs.nc", "model.nc", "results/trial/datasets/old.nc"):
+        Path(name).touch()
+
+
+def changed(path, value):
+    config = section = copy.deepcopy(SOUND)
+    *parents, key = path.split("/")
+    for parent in parents:
+        section = section[parent]
+    section[key] = value
+    return config
+
+
+def test_a_sound_study_loads_without_the_demo():
+    study = load_study(SOUND, [], DEMO)
+    assert study.names == ["observed", "model", "longwave", "first", "second", "first.2050"]
+    assert study.variable("second") == "rsds"
+
+
+def test_the_demo_stands_in_for_no_study_only():
+    assert load_study({"seed": 5}, [], DEMO).name == "demo"
+    Path("study.yaml").write_text("name: mine")
+    with pytest.raises(InputError, match="the study is empty"):
+        load_study({"name": "mine"}, ["study.yaml"], DEMO)
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "message"),
+    [
+        ("radiaton", {}, "radiaton: unknown key. Did you mean 'radiation'?"),
+        ("radiation/first/refrence", "x", "radiation.first.refrence: unknown key. Did you mean 'reference'?"),
+        (
+            "radiation/first/model",
+            "modle",
+            "radiation.first.model: there is no dataset 'modle'. Did you mean 'model'?",
+        ),
+        ("radiation/first/model", "second", "cycle: first -> second -> first"),
+        ("radiation/first/model", "first", "cycle: first -> first"),
+        ("radiation/first/method", "bcsdb2", "Did you mean 'BCsdb2'?"),
+        (
+            "radiation/first/compare",
+            ["BClda1"],
+            "radiation.first.compare: BClda1 is not for rsds. Did you mean 'BCsda1'",
+        ),
+        (
+            "radiation/first/reference",
+            "longwave",
+            "radiation.first.reference: 'longwave' holds rlds, but rsds",
+        ),
+        ("radiation/first/apply", {"fit": "model"}, "radiation.first.apply.fit: 'fit' names one of"),
+        ("radiation/first/train", [2010, 2000], "radiation.first.train: the first year comes after the last"),
+        ("radiation/first/train", "1990-2000", "such as [1991, 2020]"),
+        (
+            "radiation/Model",
+            SOUND["radiation"]["first"],
+            "radiation.Model: the name is taken by datasets.model",
+        ),
+        ("radiation/first", None, "radiation.first: expected `key: value` pairs"),
+        (
+            "datasets/observed/path",
+            "ob.nc",
+            "datasets.observed.path: nothing matches 'ob.nc'. Did you mean 'obs.nc'?",
+        ),
+        ("datasets/observed/path", "results/trial/datasets/old.nc", "among this study's own results"),
+        ("datasets/observed/url", "https://example.org/a.nc", "datasets.observed: give exactly one"),
+        ("datasets/observed/variable", "RSDS", "Did you mean 'rsds'?"),
+        ("datasets/my data", SOUND["datasets"]["model"], "datasets.my data: 'my data' is no safe file name"),
+        ("name", "../up", "name: '../up' is no safe file name"),
+        ("mirror", "nowhere", "mirror: there is no folder 'nowhere'"),
+        ("region", {"lat": [0, 100], "lon": [0, 1]}, "region.lat.1: this should be less than or equal to 90"),
+    ],
+)
+def test_a_wrong_study_is_refused_with_the_key_and_a_mend(path, value, message):
+    with pytest.raises(InputError) as refusal:
+        load_study(changed(path, value), [], DEMO)
+    assert message in str(refusal.value)
+
+
+def test_a_repeated_key_is_refused():
+    text = "name: a\ndatasets:\n  x: {variable: rsds, path: obs.nc}\n  x: {variable: rsds, path: model.nc}\n"
+    Path("study.yaml").write_text(text)
+    with pytest.raises(InputError, match=r"datasets\.x: given twice, in lines 3 and 4"):
+        load_study(yaml.safe_load(text), ["study.yaml"], DEMO)
+
+
+def test_schema_and_reference_are_current():
+    assert (CONFIG / "schema.json").read_text() == reference.schema(), "run `make schema`"
+    assert (CONFIG / "README.md").read_text() == reference.reference(), "run `make schema`"
+
+
+@pytest.mark.parametrize("file", [DEMO, *sorted(CONFIG.glob("examples/*.yaml"))], ids=lambda file: file.name)
+def test_shipped_studies_meet_the_models_and_the_schema(file):
+    config = yaml.safe_load(file.read_text())
+    assert Study.model_validate(config).datasets
+    jsonschema.validate(config, Study.model_json_schema())

@@ -1,0 +1,51 @@
+import json
+import re
+import warnings
+
+import pytest
+import xarray as xr
+
+from running import planned, snakemake
+from sunwind.synthetic.world import LONGWAVE_RISE, SHORTWAVE_RATIO
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo")
+    snakemake(folder)
+    return folder / "results/demo"
+
+
+def metrics(demo, task):
+    return json.loads(next(demo.glob(f"*/{task}/metrics.json")).read_text())
+
+
+def test_a_second_run_does_nothing(demo):
+    assert planned(demo.parents[1]) == []
+
+
+def test_every_store_opens_without_a_warning(demo):
+    stores = list(demo.rglob("*.zarr"))
+    assert len(stores) >= 12
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        for path in stores:
+            assert {"sunwind_format", "sunwind_version", "settings", "seed", "inputs"} <= xr.open_zarr(
+                path
+            ).attrs.keys()
+
+
+def test_radiation_finds_the_known_truth(demo):
+    for task, change in {"shortwave": 100 * (SHORTWAVE_RATIO - 1), "longwave": LONGWAVE_RISE}.items():
+        found = metrics(demo, task)
+        scores = found["cross_validation"]
+        assert scores[found["method"]]["daily"]["ks"] < scores["raw"]["daily"]["ks"] / 1.8
+        assert found["change"]["future"]["corrected"] == pytest.approx(change, rel=0.01)
+        assert found["warnings"] == []
+
+
+def test_the_report_is_offline_and_says_synthetic(demo):
+    page = (demo / "report.html").read_text()
+    assert "synthetic" in page
+    assert page.count("<img") >= 8
+    assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)"', page))

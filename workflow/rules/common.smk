@@ -1,0 +1,79 @@
+# Loads the study, and gives the rules what they share.
+
+import os
+import sys
+import time
+from pathlib import Path
+
+STARTED = time.time() - 1
+ROOT = Path(str(workflow.current_basedir)).parents[1]
+
+# A checkout runs its own library, in this process and in the jobs, whichever one is installed.
+if (ROOT / "workflow/sunwind").is_dir():
+    sys.path.insert(0, str(ROOT / "workflow"))
+    os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [sys.path[0], os.getenv("PYTHONPATH")])))
+
+from sunwind import sizing
+from sunwind.errors import InputError
+from sunwind.job import recent_errors
+from sunwind.reruns import code_signature, files_signature
+from sunwind.study.base import NAME_PATTERN
+from sunwind.study.layout import Results
+from sunwind.study.loading import demo_files, load_study
+
+ENVIRONMENT = str(ROOT / "envs/environment.yaml")
+DEMO_STUDY = ROOT / "config/demo.yaml"
+
+try:
+    study = load_study(config, workflow.overwrite_configfiles, DEMO_STUDY)
+except InputError as error:
+    logger.error(str(error))
+    sys.exit(1)
+
+results = Results(study)
+
+
+wildcard_constraints:
+    dataset=NAME_PATTERN,
+    task=NAME_PATTERN,
+    label=f"(?!fit\\.){NAME_PATTERN}",
+
+
+def code(script):
+    return code_signature(ROOT / f"scripts/{script}.py")
+
+
+def task_of(wildcards):
+    return study.tasks[wildcards.task]
+
+
+def subject(wildcards):
+    return study.describe(wildcards.get("task") or wildcards.dataset, wildcards.get("label"))
+
+
+def about(wildcards):
+    return f"{study.stage_of[wildcards.task].capitalize()}, with {study.roles(wildcards.task)}"
+
+
+def fit_inputs(wildcards):
+    """The stores that a task is fitted on, by the key that names each."""
+    needs = [need for need in study.needs(wildcards.task) if not need.key.startswith("apply.")]
+    return {need.key: results.store(need.dataset) for need in needs}
+
+
+def fit_settings(wildcards):
+    return task_of(wildcards).fit_settings()
+
+
+def applied_to(wildcards):
+    task = task_of(wildcards)
+    return results.store(task.main_input() if wildcards.label == "data" else task.apply[wildcards.label])
+
+
+def projections(wildcards):
+    """For each entry of `apply`, the store that went in and the store that came out."""
+    apply = task_of(wildcards).apply
+    return {
+        "futures": [results.store(dataset) for dataset in apply.values()],
+        "projections": [results.store(f"{wildcards.task}.{label}") for label in apply],
+    }

@@ -1,0 +1,53 @@
+rule download:
+    """Fetch every remote dataset, and stop."""
+    input:
+        [results.downloaded(name) for name, dataset in study.datasets.items() if dataset.is_remote],
+
+
+rule ingest:
+    """Turn every dataset into a store, and stop."""
+    input:
+        [results.store(name) for name in study.datasets],
+
+
+rule download_dataset:
+    output:
+        directory(results.downloaded("{dataset}")),
+    log:
+        results.log("download", "{dataset}"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=24 * 60,
+    params:
+        subject=subject,
+        request=lambda wildcards: study.dataset(wildcards.dataset).download_signature(),
+        code=code("download"),
+    script:
+        "../../scripts/download.py"
+
+
+rule ingest_dataset:
+    input:
+        files=lambda wildcards: results.sources(wildcards.dataset),
+    output:
+        directory(results.ingested("{dataset}")),
+    log:
+        results.log("ingest", "{dataset}"),
+    conda:
+        ENVIRONMENT
+    threads: sizing.threads
+    resources:
+        mem_mb=sizing.memory(base=2000),
+        runtime=sizing.runtime(),
+    params:
+        subject=subject,
+        dataset=lambda wildcards: study.dataset(wildcards.dataset).public_settings(),
+        state=lambda wildcards: files_signature(results.own_files(wildcards.dataset)),
+        seed=study.seed,
+        code=code("ingest"),
+    script:
+        "../../scripts/ingest.py"

@@ -1,0 +1,43 @@
+rule datasets_summary:
+    input:
+        [results.store(name) for name in study.datasets],
+    output:
+        results.datasets_section,
+    log:
+        results.log("report", "datasets"),
+    conda:
+        ENVIRONMENT
+    threads: sizing.threads
+    resources:
+        mem_mb=sizing.memory(),
+        runtime=sizing.runtime(),
+    params:
+        subject="the report on the datasets",
+        names=list(study.datasets),
+        code=code("datasets_summary"),
+    script:
+        "../../scripts/datasets_summary.py"
+
+
+rule report:
+    """One offline page with a section for each task."""
+    input:
+        results.sections(),
+    output:
+        results.report,
+    log:
+        results.log("report", "page"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=10,
+    params:
+        subject="the report",
+        name=study.name,
+        description=study.description,
+        code=code("report"),
+    script:
+        "../../scripts/report.py"

@@ -1,0 +1,158 @@
+"""A radiation task's section of the report."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from sunwind.geometry.places import Places, places_of
+from sunwind.radiation.metrics import Changes
+from sunwind.report import figures
+from sunwind.report.section import Section, number
+
+FLUX = figures.pretty("W m-2")
+ROW_NAMES = {"raw": "uncorrected", "sampling": "sampling alone"}
+COLUMNS = {
+    "ks": ("KS distance", 3),
+    "kuiper": ("Kuiper distance", 3),
+    "ks_p": ("KS p", 2),
+    "kuiper_p": ("Kuiper p", 2),
+    "mean_error": (f"Error of mean, {FLUX}", 2),
+    "mean_bias": (f"Bias of mean, {FLUX}", 2),
+    "sd_bias": (f"Bias of sd, {FLUX}", 2),
+    "skewness_bias": ("Bias of skewness", 2),
+    "maximum_bias": (f"Bias of maximum, {FLUX}", 1),
+}
+MOST_CHANGE_MAPS = 4
+
+
+def radiation_section(
+    name: str, about: str, metrics: dict[str, Any], changes: Changes, validation: xr.Dataset, places: Places
+) -> Section:
+    first, last = metrics["train"]
+    about = f"{about}: {metrics['variable']} corrected by {metrics['method']}, trained on {first}-{last}."
+    section = Section(name, about, _findings(metrics), metrics["warnings"])
+    if metrics["cross_validation"]:
+        section.text(
+            "Odd years were corrected with a fit to the even years, and the reverse. All scores are of those."
+        )
+        _score_tables(section, metrics)
+        _annual_cycle(section, validation)
+        _quantile_plots(section, validation)
+        _bias_maps(section, validation)
+    for label, change in list(changes.items())[:MOST_CHANGE_MAPS]:
+        figure, axes = figures.panels(2)
+        units = figures.pretty(metrics["change"][label]["units"])
+        figures.draw_maps(axes, places, change, f"Change, {units}", centred=True)
+        section.figure(f"The change of the mean from {first}-{last} to '{label}'.", figures.picture(figure))
+    return section
+
+
+def _findings(metrics: dict[str, Any]) -> list[str]:
+    findings = []
+    if ks := {method: scores["daily"]["ks"] for method, scores in metrics["cross_validation"].items()}:
+        method, best = metrics["method"], metrics["best"]
+        findings.append(
+            f"The correction {'helped' if ks[method] < ks['raw'] else 'did not help'} on held-out years: the KS "
+            f"distance of daily values went from {ks['raw']:.3f} to {ks[method]:.3f}. "
+            f"Sampling alone gives {number(ks['sampling'], 3)}."
+        )
+        if len(ks) > 3:
+            findings.append(f"Of the {len(ks) - 2} methods compared, {best} did best, with {ks[best]:.3f}.")
+    for label, change in metrics["change"].items():
+        ours, theirs = (
+            f"{number(change[side], 1, signed=True)} {figures.pretty(change['units'])}"
+            for side in ("corrected", "model")
+        )
+        findings.append(f"{label}: the mean changes by {ours}. The model's own change is {theirs}.")
+    return findings
+
+
+def _score_tables(section: Section, metrics: dict[str, Any]) -> None:
+    table = metrics["cross_validation"]
+    head = ["Method", *(title for title, _ in COLUMNS.values())]
+    captions = {
+        "daily": "Daily values, by calendar month, averaged over places. Smaller distances and larger p-values are "
+        "better. A bias is the median over months, and the error their mean absolute bias. "
+        "Sampling alone is the reference's odd years against its even years.",
+        "monthly": "The same for monthly means. Their samples are small, so all distances are large.",
+    }
+    for scale, caption in captions.items():
+        rows = (
+            [
+                ROW_NAMES.get(method, method),
+                *(number(row[scale][key], digits) for key, (_, digits) in COLUMNS.items()),
+            ]
+            for method, row in table.items()
+        )
+        section.table(caption, head, rows, marked=metrics["method"])
+    if "subgrid_rmsd" in table["raw"]:
+        section.table(
+            "Sub-grid variability: the RMS deviation of fine cells from their coarse mean. A method that treats the "
+            "plain and the staggered coarse grid unalike prints the reference's grid on the output.",
+            ["Method", f"Plain grid, {FLUX}", f"Staggered grid, {FLUX}"],
+            (
+                [ROW_NAMES.get(m, m), *map(number, row["subgrid_rmsd"].values())]
+                for m, row in list(table.items())[:-1]
+            ),
+            marked=metrics["method"],
+        )
+
+
+def _styles(validation: xr.Dataset) -> dict[str, dict[str, Any]]:
+    methods = map(str, validation["series"].values[2:])
+    return {
+        "reference": {"color": figures.REFERENCE, "label": "reference"},
+        "raw": {"color": figures.RAW, "label": "uncorrected"},
+        **{method: {"color": figures.colour(n), "label": method} for n, method in enumerate(methods)},
+    }
+
+
+def _annual_cycle(section: Section, validation: xr.Dataset) -> None:
+    figure, axes = figures.panels(3, height=3.2)
+    styles, cycle = list(_styles(validation).items())[:3], validation["cycle"]
+    titles = {"mean": "Mean", "sd": "Standard deviation", "maximum": "Maximum"}
+    for panel, (statistic, title) in zip(axes, titles.items(), strict=True):
+        for series, style in styles:
+            width = 0.6 if statistic == "maximum" else 1.4
+            panel.plot(cycle["day"], cycle.sel(series=series, statistic=statistic), linewidth=width, **style)
+        panel.set(title=title, ylabel=FLUX)
+        figures.label_months(panel)
+    if np.isfinite(validation["bound"]).any():
+        axes[2].plot(cycle["day"], validation["bound"], "--", color=figures.colour(1), label="upper bound")
+    figure.legend(*axes[2].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    place = figures.position(cycle.attrs["lat"], cycle.attrs["lon"])
+    section.figure(
+        f"The annual cycle at {place}. The bound is that of the fit to all years.", figures.picture(figure)
+    )
+
+
+def _quantile_plots(section: Section, validation: xr.Dataset) -> None:
+    figure, axes = figures.panels(4, height=3.1)
+    styles = _styles(validation)
+    for panel, season in zip(axes, validation["season"].values, strict=True):
+        quantiles = validation["quantiles"].sel(season=season)
+        observed = quantiles.sel(series="reference")
+        for series, style in styles.items():
+            panel.plot(observed, quantiles.sel(series=series), linewidth=1.0, **style)
+        panel.set(title=str(season), xlabel=f"Reference, {FLUX}")
+    axes[0].set_ylabel(f"Model, {FLUX}")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=7)
+    caption = (
+        "Quantiles of daily values at that place, by season. A perfect correction lies on the black line."
+    )
+    section.figure(caption, figures.picture(figure))
+
+
+def _bias_maps(section: Section, validation: xr.Dataset) -> None:
+    figure, axes = figures.panels(4, columns=2, height=2.8)
+    method, daily = validation.attrs["method"], validation.sel(time_scale="daily")
+    for row, (statistic, title) in zip(
+        (axes[:2], axes[2:]), {"mean": "mean", "sd": "sd"}.items(), strict=True
+    ):
+        fields = {
+            ROW_NAMES.get(m, m): daily[f"{statistic}_bias"].sel(correction=m).values for m in ("raw", method)
+        }
+        figures.draw_maps(row, places_of(validation), fields, f"Bias of {title}, {FLUX}", centred=True)
+    caption = "Bias of the mean and of the standard deviation of daily values: the median over months."
+    section.figure(caption, figures.picture(figure))

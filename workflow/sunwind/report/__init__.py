@@ -1,0 +1,1 @@
+"""The report: sections that stages fill, and the page that holds them."""

@@ -1,0 +1,43 @@
+"""One task's part of the report, as plain data. The page escapes all of it, so users' text stays text."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from sunwind.atomic import write_json
+
+
+@dataclass
+class Section:
+    name: str
+    about: str  # what was done, in a line
+    findings: list[str] = field(default_factory=list)  # these and the warnings also open the report
+    warnings: list[str] = field(default_factory=list)
+    blocks: list[dict[str, Any]] = field(default_factory=list)
+
+    def text(self, text: str) -> None:
+        self.blocks.append({"kind": "text", "text": text})
+
+    def table(
+        self, caption: str, head: Sequence[str], rows: Iterable[Sequence[str]], marked: str | None = None
+    ) -> None:
+        """The row whose first cell is `marked` stands out."""
+        cells = [list(row) for row in rows]
+        self.blocks.append(
+            {"kind": "table", "caption": caption, "head": list(head), "rows": cells, "marked": marked}
+        )
+
+    def figure(self, caption: str, picture: str) -> None:
+        """`picture` comes from `figures.picture`."""
+        self.blocks.append({"kind": "figure", "caption": caption, "picture": picture})
+
+    def write(self, path: str | Path) -> None:
+        write_json(path, asdict(self))
+
+
+def number(value: float | None, digits: int = 2, signed: bool = False) -> str:
+    if value is None or not math.isfinite(value):
+        return "n/a"
+    return f"{round(value, digits) + 0.0:{'+' if signed else ''},.{digits}f}"

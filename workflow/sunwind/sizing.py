@@ -1,0 +1,39 @@
+"""Threads, memory and run time of a job, from the size of its input."""
+
+import math
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from sunwind.reruns import files_under
+
+# Below this, start-up dominates, and two jobs side by side beat one job on two threads.
+MEGABYTES_A_THREAD = 30
+MOST_THREADS = 16
+
+
+def megabytes(paths: Iterable[str]) -> float:
+    """Inputs that do not exist yet count as empty; Snakemake asks again once they do."""
+    return sum(file.stat().st_size for path in paths for file in files_under(Path(path))) / 1e6
+
+
+def threads(wildcards: Any, input: Iterable[str]) -> int:
+    return min(MOST_THREADS, 1 + int(megabytes(input) / MEGABYTES_A_THREAD))
+
+
+def memory(base: int = 1000, per_thread: int = 400) -> Callable[..., int]:
+    """In MB. Work goes tile by tile, so memory follows the threads and not the size. A retry doubles it."""
+
+    def estimate(wildcards: Any, threads: int, attempt: int) -> int:
+        return (base + per_thread * threads) * 2 ** (attempt - 1)
+
+    return estimate
+
+
+def runtime(minutes_a_gigabyte: float = 10) -> Callable[..., int]:
+    """In minutes. A retry doubles it."""
+
+    def estimate(wildcards: Any, input: Iterable[str], threads: int, attempt: int) -> int:
+        return math.ceil(10 + minutes_a_gigabyte * megabytes(input) / 1000 / threads) * 2 ** (attempt - 1)
+
+    return estimate

@@ -1,0 +1,107 @@
+"""What can be wrong between the sections of a study: names, links, cycles, variables and files."""
+
+from collections.abc import Collection, Iterator
+from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
+
+from sunwind.study.base import Section, suggest
+from sunwind.study.files import matches, why_missing
+from sunwind.study.model import STAGES, Study
+from sunwind.variables import VARIABLES
+
+Problem = tuple[str, str]  # the key's path, and the message
+
+
+def find_problems(study: Study, generated: Collection[str]) -> list[Problem]:
+    """`generated` lists files that a rule makes. Each check of the links needs the ones before it to pass."""
+    links = list(_clashing_names(study)) or list(_unknown_datasets(study)) or list(_cycle(study))
+    return [*(links or _wrong_variables(study)), *_miscased_variables(study), *_bad_files(study, generated)]
+
+
+def _sections(study: Study) -> Iterator[tuple[str, str, Section]]:
+    for part in ("datasets", *STAGES):
+        yield from ((f"{part}.{name}", name, section) for name, section in getattr(study, part).items())
+
+
+def _clashing_names(study: Study) -> Iterator[Problem]:
+    if not study.datasets and not study.tasks:
+        yield "datasets", "the study is empty. Add one, such as `observed: {variable: rsds, path: obs.nc}`."
+    named = [(path, name) for path, name, _ in _sections(study)]
+    for name, task in study.tasks.items():
+        named += [
+            (f"{study.stage_of[name]}.{name}.apply.{label}", f"{name}.{label}") for label in task.labels()
+        ]
+    taken: dict[str, str] = {}
+    for path, name in named:
+        # Some file systems cannot tell capitals apart.
+        if (first := taken.setdefault(name.lower(), path)) != path:
+            yield path, f"the name is taken by {first}. Names must differ, in more than capitals: rename one."
+
+
+def _unknown_datasets(study: Study) -> Iterator[Problem]:
+    for name, task in study.tasks.items():
+        for need in task.needs(""):
+            if need.dataset not in study.names:
+                others = (other for other in study.names if other.partition(".")[0] != name)
+                hint = suggest(need.dataset, others, "datasets")
+                yield (
+                    f"{study.stage_of[name]}.{name}.{need.key}",
+                    f"there is no dataset '{need.dataset}'. {hint}",
+                )
+
+
+def _cycle(study: Study) -> Iterator[Problem]:
+    reads = {
+        name: {need.dataset.partition(".")[0]: need.key for need in task.needs("")}
+        for name, task in study.tasks.items()
+    }
+    try:
+        TopologicalSorter(reads).prepare()
+    except CycleError as error:
+        ring = error.args[1][::-1]
+        yield (
+            f"{study.stage_of[ring[0]]}.{ring[0]}.{reads[ring[0]][ring[1]]}",
+            f"tasks read each other in a cycle: {' -> '.join(ring)}. Point one of them at another dataset.",
+        )
+
+
+def _wrong_variables(study: Study) -> Iterator[Problem]:
+    for name, task in study.tasks.items():
+        path = f"{study.stage_of[name]}.{name}"
+        for need in study.needs(name):
+            if need.variables and (held := study.variable(need.dataset)) not in need.variables:
+                yield (
+                    f"{path}.{need.key}",
+                    f"'{need.dataset}' holds {held}, but {' or '.join(need.variables)} is needed here. "
+                    "Name another dataset, or mend its `variable`.",
+                )
+        yield from ((f"{path}.{key}", text) for key, text in task.problems(study.input_variable(task)))
+
+
+def _miscased_variables(study: Study) -> Iterator[Problem]:
+    known = {variable.lower(): variable for variable in VARIABLES}
+    for name, dataset in study.datasets.items():
+        if (meant := known.get(dataset.variable.lower(), dataset.variable)) != dataset.variable:
+            yield (
+                f"datasets.{name}.variable",
+                f"capitals count in '{dataset.variable}'. Did you mean '{meant}'?",
+            )
+
+
+def _bad_files(study: Study, generated: Collection[str]) -> Iterator[Problem]:
+    if study.mirror is not None and not Path(study.mirror).expanduser().is_dir():
+        yield "mirror", f"there is no folder '{study.mirror}'. Relative paths start at {Path.cwd()}."
+    own = [Path("results", study.name, part).resolve() for part in ("datasets", "downloads", *STAGES)]
+    for path, _, section in _sections(study):
+        for key, pattern in section.files():
+            if pattern in generated:
+                continue
+            found = [Path(file).resolve() for file in matches(pattern)]
+            if not found:
+                yield f"{path}.{key}", why_missing(pattern)
+            elif any(file.is_relative_to(folder) for file in found for folder in own):
+                yield (
+                    f"{path}.{key}",
+                    f"'{pattern}' lies among this study's own results, which a run may replace. "
+                    "Move it, or give the study another `name`.",
+                )

@@ -1,0 +1,56 @@
+"""Where a study's results lie."""
+
+from sunwind.study.files import expand_paths
+from sunwind.study.model import STAGES, Study
+
+
+class Results:
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.root = f"results/{study.name}"
+        self.logs = f"{self.root}/logs"
+        self.report = f"{self.root}/report.html"
+        self.datasets_section = f"{self.root}/work/datasets.json"
+
+    def log(self, stage: str, name: str) -> str:
+        return f"{self.logs}/{stage}/{name}.log"
+
+    def downloaded(self, dataset: str) -> str:
+        return f"{self.root}/downloads/{dataset}"
+
+    def ingested(self, dataset: str) -> str:
+        return f"{self.root}/datasets/{dataset}.zarr"
+
+    def task_folder(self, stage: str, task: str) -> str:
+        return f"{self.root}/{stage}/{task}"
+
+    def store(self, name: str) -> str:
+        """The store of a dataset, of `<task>` or of `<task>.<label>`."""
+        if name in self.study.datasets:
+            return self.ingested(name)
+        task, _, label = name.partition(".")
+        return f"{self.task_folder(self.study.stage_of[task], task)}/{label or 'data'}.zarr"
+
+    def own_files(self, name: str) -> list[str]:
+        """The user's files that a dataset or a task names."""
+        section = self.study.datasets.get(name) or self.study.tasks[name]
+        return expand_paths(pattern for _, pattern in section.files())
+
+    def sources(self, dataset: str) -> list[str]:
+        spec = self.study.datasets[dataset]
+        return [self.downloaded(dataset)] if spec.is_remote else expand_paths(spec.path or ())
+
+    def of_stage(self, stage: str) -> list[str]:
+        paths = []
+        for name, task in getattr(self.study, stage).items():
+            stores = [f"{store}.zarr" for store in ("data", "fit", *task.labels())]
+            paths += [f"{self.task_folder(stage, name)}/{file}" for file in (*stores, "metrics.json")]
+        return paths
+
+    def sections(self) -> list[str]:
+        folders = (self.task_folder(stage, task) for task, stage in self.study.stage_of.items())
+        return [*(f"{folder}/work/section.json" for folder in folders), self.datasets_section]
+
+    def everything(self) -> list[str]:
+        stages = (path for stage in STAGES for path in self.of_stage(stage))
+        return [*map(self.ingested, self.study.datasets), *stages, self.report]

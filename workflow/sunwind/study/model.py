@@ -1,0 +1,83 @@
+"""The study: datasets and tasks, and what each name stands for."""
+
+from functools import cached_property
+from typing import Any
+
+from pydantic import Field, field_validator
+
+from sunwind.study.base import Name, Need, Region, Section, Task, Text
+from sunwind.study.dataset import Dataset
+from sunwind.study.radiation import Radiation
+
+STAGES = ("radiation",)
+
+
+class Study(Section):
+    """One YAML file that names data and says what to make of it."""
+
+    name: Name
+    """Results go to results/<name>/."""
+    description: Text | None = None
+    """A few sentences for the top of the report, such as the credits of the data."""
+    seed: int = Field(default=0, ge=0, lt=2**63)
+    """All random numbers follow from it."""
+    region: Region | None = None
+    """The box to keep of every dataset that sets none of its own."""
+    mirror: Text | None = None
+    """A folder that is looked in, by file name, before any download."""
+    datasets: dict[Name, Dataset] = Field(default_factory=dict)
+    """Name: data to ingest."""
+    radiation: dict[Name, Radiation] = Field(default_factory=dict)
+    """Name: a bias correction of radiation."""
+
+    @field_validator("datasets", *STAGES, mode="before")
+    @classmethod
+    def _blank_is_empty(cls, section: Any) -> Any:
+        return {} if section is None else section
+
+    @cached_property
+    def stage_of(self) -> dict[str, str]:
+        return {name: stage for stage in STAGES for name in getattr(self, stage)}
+
+    @cached_property
+    def tasks(self) -> dict[str, Task]:
+        return {name: getattr(self, stage)[name] for name, stage in self.stage_of.items()}
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Everything that a task can read."""
+        projections = (f"{name}.{label}" for name, task in self.tasks.items() for label in task.labels())
+        return [*self.datasets, *self.tasks, *projections]
+
+    def dataset(self, name: str) -> Dataset:
+        """With the study's region where it has none."""
+        dataset = self.datasets[name]
+        return dataset.model_copy(update={"region": dataset.region or self.region})
+
+    def variable(self, name: str) -> str:
+        """What a dataset, or a task's output, holds."""
+        if name in self.datasets:
+            return self.datasets[name].variable
+        task = self.tasks[name.partition(".")[0]]
+        return task.output_variable(self.input_variable(task))
+
+    def input_variable(self, task: Task) -> str:
+        source = task.main_input()
+        return "" if source is None else self.variable(source)
+
+    def needs(self, name: str) -> list[Need]:
+        task = self.tasks[name]
+        return list(task.needs(self.input_variable(task)))
+
+    def roles(self, name: str, label: str | None = None) -> str:
+        """The datasets that a task is fitted on, and that it is applied to under `label`."""
+        needs = (
+            need for need in self.needs(name) if not need.key.startswith("apply.") or need.key[6:] == label
+        )
+        return ", ".join(f"{need.key} '{need.dataset}'" for need in needs) or "no dataset"
+
+    def describe(self, name: str, label: str | None = None) -> str:
+        """How messages name a dataset or a task."""
+        if name in self.datasets:
+            return f"dataset '{name}'"
+        return f"{self.stage_of[name]} task '{name}' ({self.roles(name, label)})"
