@@ -9,6 +9,7 @@ import warnings
 from pathlib import Path
 
 import dask
+import numba
 import numpy as np
 import xarray as xr
 from scipy import special, stats
@@ -30,7 +31,9 @@ def pair(variable: str, rows: int, columns: int) -> tuple[xr.DataArray, xr.DataA
     places = regular_grid(35 + 0.25 * np.arange(rows), 0.25 * np.arange(columns))
     time = daily_axis(1984, 2007)
     if variable == "rsds":
-        return shortwave(Weather(1), time, places), shortwave(Weather(2), time, places, clearer=0.4, spread=0.9)
+        return shortwave(Weather(1), time, places), shortwave(
+            Weather(2), time, places, clearer=0.4, spread=0.9
+        )
     return longwave(Weather(1), time, places), longwave(Weather(2), time, places, warmer=-12, spread=30)
 
 
@@ -43,13 +46,21 @@ def scipy_mapping(reference: xr.DataArray, model: xr.DataArray) -> tuple[float, 
     """SciPy's rate for the mapping alone, and the largest difference from ours."""
     state, slot = fit(reference, model).compute(), days_of(model["time"]).slot
     source, target = (
-        Marginal(*(with_leap_day(state[f"{role}_{name}"].values.astype(float))[slot] for name in Marginal._fields))
+        Marginal(
+            *(with_leap_day(state[f"{role}_{name}"].values.astype(float))[slot] for name in Marginal._fields)
+        )
         for role in ("model", "target")
     )
     fraction, shapes = np.minimum(model.values / source.bound, 1), (beta_shapes(source), beta_shapes(target))
-    result = []
-    taken = seconds(lambda: result.append(special.betaincinv(*shapes[1], special.betainc(*shapes[0], fraction))))
-    return model.size / taken, float(np.abs(result[0] * target.bound - ours(reference, model, None)).max())
+    plain = []
+    taken = seconds(
+        lambda: plain.append(special.betaincinv(*shapes[1], special.betainc(*shapes[0], fraction)))
+    )
+    # Far in the upper tail that probability rounds to 1, so there SciPy gets the complement.
+    upper = special.betaincc(*shapes[0], fraction)
+    tail = upper < 1e-10
+    plain[0][tail] = special.betainccinv(shapes[1][0][tail], shapes[1][1][tail], upper[tail])
+    return model.size / taken, float(np.abs(plain[0] * target.bound - ours(reference, model, None)).max())
 
 
 def xsdba_mapping(reference: xr.DataArray, training: xr.DataArray, model: xr.DataArray) -> xr.DataArray:
@@ -76,7 +87,12 @@ def speed() -> None:
             model.size / seconds(lambda case=(reference, model, *case): ours(*case), repeats=3)
             for case in ((None, 1), (None, 2), ("empirical", 1))
         )
-        for name, rate in {"SciPy, mapping alone": scipy, "xsdba": xsdba, "default": one, "empirical": empirical}.items():
+        for name, rate in {
+            "SciPy, mapping alone": scipy,
+            "xsdba": xsdba,
+            "default": one,
+            "empirical": empirical,
+        }.items():
             show(name, rate / 1e6, RATE)
         show("largest difference from SciPy", difference, "W m-2", at_most=0.01)
         show("default against SciPy", one / scipy, "times", at_least=10)
@@ -90,7 +106,9 @@ def speed() -> None:
 def whole_run() -> None:
     print("\nA whole run on one core, 24 years by 8,000 cells")
     reference, model = pair("rsds", 80, 100)
-    scipy_seconds = model.size / scipy_mapping(reference[:, :: 80 // PEER_ROWS], model[:, :: 80 // PEER_ROWS])[0]
+    scipy_seconds = (
+        model.size / scipy_mapping(reference[:, :: 80 // PEER_ROWS], model[:, :: 80 // PEER_ROWS])[0]
+    )
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         reference.to_netcdf(folder / "observed.nc")
@@ -111,17 +129,34 @@ def skill(data: Path) -> None:
     for variable, best_peer in {"rsds": 0.064, "rlds": 0.077}.items():
         print(f"\n{variable}: Brandenburg, mean KS distance on held-out years")
         reference, model = (
-            xr.load_dataset(data / f"brandenburg/{variable}_{name}-hist_coarse_1979-2014.nc")[variable].sortby("lat")
+            xr.load_dataset(data / f"brandenburg/{variable}_{name}-hist_coarse_1979-2014.nc")[
+                variable
+            ].sortby("lat")
             for name in ("obs", "sim")
         )
-        ks = validate(reference, model, compare=["empirical"])["ks"].sel(time_scale="daily").mean(["lat", "lon"])
+        ks = (
+            validate(reference, model, compare=["empirical"])["ks"]
+            .sel(time_scale="daily")
+            .mean(["lat", "lon"])
+        )
         for row in ks:
-            show(row["correction"].item(), float(row), at_most=best_peer if row["correction"] == "empirical" else None)
+            show(
+                row["correction"].item(),
+                float(row),
+                at_most=best_peer if row["correction"] == "empirical" else None,
+            )
         odd, gaps = model["time"].dt.year % 2 == 1, []
         for training in (odd, ~odd):
-            result = xsdba_mapping(*(x.sel(time=training) for x in (reference, model)), model.sel(time=~training))
-            months = (x.transpose("time", "lat", "lon").groupby("time.month") for x in (result, reference.sel(time=~training)))
-            gaps += [stats.ks_2samp(one, other).statistic for (_, one), (_, other) in zip(*months, strict=True)]
+            result = xsdba_mapping(
+                *(x.sel(time=training) for x in (reference, model)), model.sel(time=~training)
+            )
+            months = (
+                x.transpose("time", "lat", "lon").groupby("time.month")
+                for x in (result, reference.sel(time=~training))
+            )
+            gaps += [
+                stats.ks_2samp(one, other).statistic for (_, one), (_, other) in zip(*months, strict=True)
+            ]
         show("xsdba", float(np.mean(gaps)))
 
 
@@ -131,11 +166,9 @@ if __name__ == "__main__":
     parser.add_argument("--data", type=Path)
     options = parser.parse_args()
     warnings.simplefilter("ignore")
+    numba.set_num_threads(1)
     with threadpool_limits(1):
         if "speed" in options.parts:
-            import numba
-
-            numba.set_num_threads(1)
             speed()
         if "run" in options.parts:
             whole_run()

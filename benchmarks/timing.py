@@ -47,7 +47,9 @@ def run_study(folder: Path, study: dict[str, Any], cores: int, *options: str) ->
     return measured(sys.executable, "-m", "snakemake", *options, *where)
 
 
-def show(what: str, value: float, units: str = "", at_least: float | None = None, at_most: float | None = None) -> None:
+def show(
+    what: str, value: float, units: str = "", at_least: float | None = None, at_most: float | None = None
+) -> None:
     verdict = ""
     if at_least is not None:
         verdict = f"at least {at_least:g}: {'met' if value >= at_least else 'MISSED'}"

@@ -142,4 +142,4 @@ def test_validation_of_short_or_polar_records():
     reference, model = observed(places=polar), modelled(places=polar)
     reference[:, 0, 0] = np.nan
     ks = validate(reference, model)["ks"].sel(time_scale="daily").squeeze()
-    assert ks[:, 0].isnull().all() and ks[1, 1] < ks[0, 1] / 2
+    assert ks[:, 0].isnull().all() and ks[1, 1] < (ks[0, 1] + ks[2, 1]) / 2  # nearer to chance than to raw

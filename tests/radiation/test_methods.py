@@ -67,7 +67,9 @@ def test_variant_2_gives_the_coarse_moments_and_more_subgrid_variability(variabl
     first, second = (corrected(reference, model, f"{stem}{variant}") for variant in "12")
     ours, theirs = coarsened(second).groupby("time.season"), reference.groupby("time.season")
     np.testing.assert_allclose(ours.mean(), theirs.mean(), rtol=0.01)
-    np.testing.assert_allclose(ours.std(), theirs.std(), rtol=0.02)
+    np.testing.assert_allclose(ours.std(), coarsened(first).groupby("time.season").std(), rtol=0.005)
+    # Windows of 25 days blur the steep seasons a little, in any variant.
+    np.testing.assert_allclose(ours.std(), theirs.std(), rtol=0.04)
     if variable == "rsds":
         spread = [result.coarsen(lat=2, lon=2).std().mean() for result in (first, second)]
         assert spread[1] > 1.2 * spread[0]

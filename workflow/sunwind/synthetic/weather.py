@@ -37,13 +37,12 @@ class Weather:
         random = np.random.default_rng(self.seed)
         numbers = random.normal(size=(3, WAVES)) / np.abs(random.normal(size=WAVES)) / self.range_km
         phase = cartesian(places.lat, places.lon) @ numbers
-        amplitudes = random.normal(size=(days, 2 * WAVES))
+        amplitudes = random.standard_normal((days, 2 * WAVES), dtype=np.float32)
+        amplitudes[1:] *= np.float32(np.sqrt(1 - self.lag_one**2))
         for day in range(1, days):
-            amplitudes[day] = (
-                self.lag_one * amplitudes[day - 1] + np.sqrt(1 - self.lag_one**2) * amplitudes[day]
-            )
+            amplitudes[day] += self.lag_one * amplitudes[day - 1]
         waves = np.concatenate([np.cos(phase), np.sin(phase)], axis=1).T / np.sqrt(WAVES)
-        return amplitudes.astype(np.float32) @ waves.astype(np.float32)
+        return amplitudes @ waves.astype(np.float32)
 
 
 def labelled(values: np.ndarray, variable: str, time: xr.DataArray, places: Places) -> xr.DataArray:
