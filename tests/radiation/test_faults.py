@@ -7,6 +7,7 @@ import xarray as xr
 
 from radiation_cases import EVERY_KIND, FINE, corrected, modelled, observed
 from sunwind.errors import InputError
+from sunwind.radiation.metrics import summarise
 from sunwind.radiation.stage import apply, fit
 from sunwind.radiation.validation import validate
 from sunwind.stores import write_store
@@ -143,3 +144,46 @@ def test_validation_of_short_or_polar_records():
     reference[:, 0, 0] = np.nan
     ks = validate(reference, model)["ks"].sel(time_scale="daily").squeeze()
     assert ks[:, 0].isnull().all() and ks[1, 1] < (ks[0, 1] + ks[2, 1]) / 2  # nearer to chance than to raw
+
+
+def test_years_without_a_reference_are_left_out_of_the_model_too():
+    truth = observed("rlds")
+    truth = truth + 10 * (truth.time.dt.year > 1998).values[:, None, None]
+    np.testing.assert_allclose(
+        corrected(truth.where(truth.time.dt.year > 1998), truth).mean(), truth.mean(), atol=0.05
+    )
+
+
+@pytest.mark.parametrize("method", ["BCsdb2", "empirical"])
+def test_a_handful_of_observations_fits_nothing(method):
+    reference = observed()
+    sparse = reference.where((reference.time.dt.year == 1995) & (reference.time.dt.day == 15))
+    assert corrected(sparse, modelled(), method).isnull().all()
+
+
+def test_variant_1_keeps_dark_fine_cells_dark():
+    coarse, fine = regular_grid([67, 69, 71], [10, 12]), regular_grid(np.arange(66.5, 72), np.arange(9.5, 13))
+    model = modelled(places=fine, calendar="noleap")
+    assert corrected(observed(places=coarse), model, "BCsdb1").where(model == 0).max() == 0
+
+
+def test_doubtful_nesting_is_named():
+    assert "only in part" in fit(observed(), modelled(places=FINE)[:, 1:]).attrs["warnings"]
+    assert (
+        "2 x 2 of the model's"
+        in fit(observed()[:, :1, :1], modelled(places=FINE)[:, :2, :2]).attrs["warnings"]
+    )
+    with pytest.raises(InputError, match="matching pair"):
+        fit(observed("rlds"), modelled())
+
+
+def test_a_future_of_one_summer_is_compared_with_summers():
+    reference, model = observed(), modelled(calendar="noleap")
+    summers = model.sel(time=model.time.dt.month.isin([6, 7, 8]))[: 3 * 92]
+    state = fit(reference, model).compute()
+    projections = {"summer": (summers, apply(state, summers, model))}
+    metrics = summarise(state, xr.Dataset(), model, apply(state, model)["rsds"], projections)[0]
+    assert abs(metrics["change"]["summer"]["corrected"]) < 5
+    assert (
+        len([warning for warning in metrics["warnings"] if "92 days" in warning or "3 year" in warning]) == 2
+    )

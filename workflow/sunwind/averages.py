@@ -5,10 +5,13 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from sunwind.calendars import days_of
+from sunwind.calendars import YEAR_LENGTH, Days, days_of
 from sunwind.geometry.matching import match_places
 from sunwind.geometry.places import Places, area_weights, places_of
 from sunwind.tiles import Output, Tile, cells_of, map_tiles, read_cells
+
+WHOLE_YEAR = 360
+CLIMATE_YEARS = 10
 
 
 class TimeMean(NamedTuple):
@@ -18,23 +21,45 @@ class TimeMean(NamedTuple):
     days: np.ndarray  # with a value, in all years
 
 
-def time_mean(data: xr.DataArray, on: Places, years: tuple[int, int] | None = None) -> TimeMean:
-    """The mean over `years`, or over all, at the places `on`, which the data must have."""
-    places = places_of(data)
+def common_dates(*axes: Days) -> np.ndarray:
+    """Which of the 365 days of the year all the axes have."""
+    return np.all([np.isin(np.arange(YEAR_LENGTH), days.slot) for days in axes], axis=0)
+
+
+def time_mean(
+    data: xr.DataArray, on: Places, years: tuple[int, int] | None = None, dates: np.ndarray | None = None
+) -> TimeMean:
+    """The mean over `years`, or over all, at the places `on`, which the data must have.
+
+    Each day of the year counts alike, so a part of a year at either end favours no season. `dates` keeps some.
+    """
+    places, days = places_of(data), days_of(data["time"])
     order = match_places(on, among=places)
-    chosen = slice(None) if years is None else days_of(data["time"]).within(years)
+    chosen = np.append(np.ones(YEAR_LENGTH, dtype=bool) if dates is None else dates, False)[days.slot]
+    chosen &= days.within(years) if years else True
+    weight = chosen / np.maximum(np.bincount(days.slot, chosen)[days.slot], 1)
 
     def average(tile: Tile) -> dict[str, np.ndarray]:
         values = read_cells(data, places, order[cells_of(tile, on.shape)])
         present = np.isfinite(values)
         with np.errstate(invalid="ignore"):
-            mean = values[chosen].sum(axis=0, where=present[chosen], dtype=np.float64) / present[chosen].sum(
-                axis=0
-            )
-        return {"mean": mean, "count": present.sum(axis=0)}
+            mean = weight @ np.where(present, values, 0) / (weight @ present)
+        return {"mean": mean, "days": present.sum(axis=0)}
 
-    result = map_tiles(average, on, {"mean": Output({}, np.float64), "count": Output({}, np.int64)}).compute()
-    return TimeMean(result["mean"].values.ravel(), result["count"].values.ravel())
+    result = map_tiles(average, on, {"mean": Output({}, np.float64), "days": Output({}, np.int64)}).compute()
+    return TimeMean(result["mean"].values.ravel(), result["days"].values.ravel())
+
+
+def period_warnings(label: str, future: Days, dates: np.ndarray) -> list[str]:
+    """Why a change from the training years to `future` may not be one of climate."""
+    warnings = []
+    if dates.sum() < WHOLE_YEAR:
+        warnings.append(
+            f"'{label}' shares {dates.sum()} days of the year with the training years. Its change is of those."
+        )
+    if (years := len(np.unique(future.year))) < CLIMATE_YEARS:
+        warnings.append(f"'{label}' has only {years} year(s), so much of its change is weather, not climate.")
+    return warnings
 
 
 def area_mean(field: np.ndarray, places: Places, where: np.ndarray | bool = True) -> float:

@@ -8,6 +8,7 @@ from sunwind.geometry.matching import match_places
 from sunwind.geometry.places import Places, edges, turn_towards
 
 ROUNDING = 2e-4  # degrees
+WIDEST_CELL = 5.01  # degrees; no more is assumed of a cell without neighbours
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,11 @@ def _nest_axis(
     offset = (fine[inside] - coarse[parent[inside]]) / step + (ratio - 1) / 2
     rank = np.round(offset)
     aligned = (np.abs(offset - rank) * step <= tolerance) & (rank >= 0) & (rank < ratio)
-    spaced = len(coarse) == 1 or abs(_step(coarse) / step - ratio) < 0.1
+    spaced = (
+        abs(_step(coarse) / step - ratio) < 0.1
+        if len(coarse) > 1
+        else ratio == 1 or ratio * step < WIDEST_CELL
+    )
     return (parent, ratio) if inside.any() and aligned.all() and spaced else None
 
 

@@ -50,8 +50,8 @@ def ceiling(series: Series, method: Method) -> np.ndarray:
     return np.where(series.insolation >= TWILIGHT, series.insolation, np.inf)
 
 
-def night_limit(reference: Series, method: Method) -> np.ndarray:
-    """Windows carry light into the polar night. There, allow only what the reference has seen that day."""
+def night_limit(series: Series, method: Method) -> np.ndarray:
+    """Windows carry light into the polar night. There, allow only what the series has seen that day."""
     if not method.shortwave:
-        return np.full(reference.statistics[2].shape, np.inf)
-    return np.where(reference.insolation > 0, np.inf, np.nan_to_num(reference.statistics[2]))
+        return np.full(series.statistics[2].shape, np.inf)
+    return np.where(series.insolation > 0, np.inf, np.nan_to_num(series.statistics[2]))

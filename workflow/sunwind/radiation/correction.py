@@ -32,7 +32,9 @@ def fit_aggregates(
     """Variant 1. Each fine cell carries its coarse cell's tables, and a bound of its own."""
     coarse = fit_cells(reference, groups.aggregate(model), method)
     tables = {name: groups.spread(table) for name, table in coarse.items()}
-    return tables | {"fine_bound": np.minimum(fine_bound, ceiling(model, method))}
+    return tables | {
+        "fine_bound": np.minimum(np.minimum(fine_bound, night_limit(model, method)), ceiling(model, method))
+    }
 
 
 def fit_downscaled(reference: Series, model: Series, groups: Groups, method: Method) -> Tables:

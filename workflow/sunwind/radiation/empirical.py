@@ -15,6 +15,7 @@ from sunwind.windows import fold_years
 KNOT_STEP = 5
 KNOTS = np.arange(0, YEAR_LENGTH, KNOT_STEP)
 PROBABILITIES = (np.arange(50) + 0.5) / 50
+FEWEST_VALUES = 2 * DAILY_REACH + 2  # more than one year gives a window
 CELLS_AT_ONCE = 16  # the sorted windows then stay in the processor's cache
 
 
@@ -24,7 +25,7 @@ def fractions(series: Series, bound: np.ndarray) -> np.ndarray:
 
 
 def window_quantiles(series: Series, bound: np.ndarray) -> np.ndarray:
-    """(knot, probability, cell). A knot without data borrows from the knot beside it."""
+    """(knot, probability, cell). A knot with too little data borrows from the knot beside it."""
     folded = fold_years(fractions(series, bound).astype(np.float32), series.days)
     years, _, cells = folded.shape
     around = np.arange(-DAILY_REACH, YEAR_LENGTH + DAILY_REACH) % YEAR_LENGTH
@@ -51,10 +52,13 @@ def _read_quantiles(ordered: np.ndarray, probabilities: np.ndarray, quantiles: n
             size = len(sample)
             while size > 0 and np.isnan(sample[size - 1]):
                 size -= 1
+            if size < FEWEST_VALUES:
+                quantiles[cell, knot] = np.nan
+                continue
             for n, probability in enumerate(probabilities):
                 rank = max(min(probability * size - 0.5, size - 1.0), 0.0)
                 lower = int(rank)
-                upper = max(min(lower + 1, size - 1), 0)
+                upper = min(lower + 1, size - 1)
                 quantiles[cell, knot, n] = sample[lower] + (rank - lower) * (sample[upper] - sample[lower])
 
 

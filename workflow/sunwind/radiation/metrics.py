@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from sunwind.averages import TimeMean, area_mean, time_mean
+from sunwind.averages import TimeMean, area_mean, common_dates, period_warnings, time_mean
+from sunwind.calendars import days_of
 from sunwind.geometry.places import places_of
 from sunwind.stores import warnings_of
 
@@ -30,12 +31,21 @@ def summarise(
         "train": train,
         **_cross_validation(validation),
     }
-    before = {"model": time_mean(model, places, train), "corrected": time_mean(corrected, places, train)}
-    warnings = [*warnings_of(fit, validation), *_lost_values("the model", before)]
+    history = {"model": model, "corrected": corrected}
+    model_days = days_of(model["time"])
+    training_days = model_days[model_days.within(train)]
+    whole = {side: time_mean(data, places, train) for side, data in history.items()}
+    warnings = [*warnings_of(fit, validation), *_lost_values("the model", whole)]
     relative = variable == "rsds"
     metrics["change"], changes = {}, {}
     for label, (future, projection) in projections.items():
-        after = {"model": time_mean(future, places), "corrected": time_mean(projection[variable], places)}
+        future_days = days_of(future["time"])
+        dates, before = common_dates(training_days, future_days), whole
+        if dates.sum() < common_dates(training_days).sum():
+            before = {side: time_mean(data, places, train, dates) for side, data in history.items()}
+        outlook = {"model": future, "corrected": projection[variable]}
+        after = {side: time_mean(data, places, dates=dates) for side, data in outlook.items()}
+        warnings += period_warnings(label, future_days, dates)
         both = np.isfinite(before["corrected"].mean + after["corrected"].mean)
         change: dict[str, Any] = {"units": "%" if relative else "W m-2"}
         changes[label] = {side: _change(before[side].mean, after[side].mean, relative) for side in before}
@@ -49,8 +59,7 @@ def summarise(
         )
         if projection.attrs["preserve_trend"] and missed:
             warnings.append(
-                f"The change of '{label}' differs from the model's. Either the upper bound leaves no room for it, "
-                "or the two periods do not cover the seasons alike."
+                f"The change of '{label}' differs from the model's: the upper bound leaves no room for it."
             )
     return metrics | {"warnings": warnings}, changes
 

@@ -1,5 +1,6 @@
 """A reference and a model side by side: how their places relate, and what a tile needs of each."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,6 +19,7 @@ from sunwind.radiation.methods import Method
 from sunwind.radiation.series import Series, Tables
 from sunwind.radiation.subgrid import Groups
 from sunwind.tiles import Tile, cells_of, even_cuts, read_cells, tile_shape
+from sunwind.variables import VARIABLES
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,10 @@ class Pairing:
         train: tuple[int, int] | None,
         clear_sky: xr.DataArray | None,
     ) -> None:
+        if reference.name != model.name and reference.name in VARIABLES:
+            raise InputError(
+                f"the reference holds {reference.name}, but the model {model.name}. Use a matching pair."
+            )
         self.reference, self.model = open_source(reference, "reference"), open_source(model, "model")
         self.clear_sky = (
             None if clear_sky is None else open_source(clear_sky, "clear sky", self.reference.places)
@@ -87,6 +93,31 @@ class Pairing:
             return int((self.nesting.parent < 0).sum())
         return int((self.stencil(np.arange(self.places.size)).weights.sum(axis=0) == 0).sum())
 
+    def warnings(self, method: Method) -> Iterator[str]:
+        if outside := self.uncovered():
+            yield f"{outside} of the model's {self.places.size} places lie outside the reference and stay missing."
+        if self.clear_sky and not (self.is_finer and method.variant == 1):
+            yield "`clear_sky` has no effect: only variant 1 on a finer model uses it."
+        if (
+            self.nesting is None
+            and self.reference.places.size > 2 * self.places.size
+            and self.places.is_regular
+        ):
+            yield "Variant 0 samples the reference at the model's centres. If it is finer, average it with `regrid`."
+        if self.nesting is None or not self.is_finer:
+            return
+        children = np.unique(self.nesting.parent[self.nesting.parent >= 0], return_counts=True)[1]
+        if method.variant != 0 and (partial := int((children < np.prod(self.nesting.ratio)).sum())):
+            yield (
+                f"The model covers {partial} reference cell(s) only in part, and that part is corrected to the whole "
+                "cell's climate. To avoid it, put the edges of `region` on those of the reference's cells."
+            )
+        if 1 in self.reference.places.shape:
+            yield (
+                "The reference has a single row or column, and so no known width. Each of its cells is taken to hold "
+                f"{' x '.join(map(str, self.nesting.ratio))} of the model's. If that is wrong, widen its `region`."
+            )
+
     def check(self, method: Method) -> None:
         if self.nesting:
             return
@@ -96,6 +127,10 @@ class Pairing:
         if not self.reference.places.is_regular:
             raise InputError(f"{pair} Use a `regrid` task to bring one to the other's places first.")
         if self.uncovered() == self.places.size:
+            if 1 in self.reference.places.shape:
+                raise InputError(
+                    f"{pair} A single row or column has no known width. Widen the reference's `region`."
+                )
             raise InputError(f"{pair} They do not overlap. Check their files and `region`.")
         if method.variant != 0:
             letters = "BCsdb" if method.shortwave else "BClda"
@@ -112,10 +147,21 @@ class PairedTile:
     def __init__(self, pairing: Pairing, tile: Tile) -> None:
         self.pairing = pairing
         self.cells = cells_of(tile, pairing.places.shape).ravel()
-        self.model = pairing.model.read(self.cells)
         self.parent = self.cells if pairing.nesting is None else pairing.nesting.parent[tile].ravel()
         self.parents, index = np.unique(self.parent, return_inverse=True)
         self.groups = Groups(index, pairing.area[self.cells]) if pairing.is_finer else None
+
+    @cached_property
+    def model(self) -> Series:
+        """Without the years in which a place's reference is empty, so that a trend is not taken for a bias."""
+        model, reference = self.pairing.model.read(self.cells), self.reference
+        for year in np.unique(reference.days.year):
+            rows = slice(*np.searchsorted(reference.days.year, [year, year + 1]))
+            if (empty := np.isnan(reference.values[rows]).all(axis=0)).any():
+                model.values[
+                    np.ix_(model.days.year == year, self.groups.spread(empty) if self.groups else empty)
+                ] = np.nan
+        return model
 
     @cached_property
     def reference(self) -> Series:
@@ -135,7 +181,7 @@ class PairedTile:
 
     @cached_property
     def _interpolated(self) -> Series:
-        return self._around.across_cells(self._stencil.interpolate, self.model.lat)
+        return self._around.across_cells(self._stencil.interpolate, self.pairing.places.lat[self.cells])
 
     def fit(self, method: Method, years: np.ndarray) -> Tables:
         def training(series: Series) -> Series:

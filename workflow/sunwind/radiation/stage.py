@@ -50,11 +50,8 @@ def fit(
         attributes = {"long_name": "number of the reference cell", "ratio": list(pairing.nesting.ratio)}
         state["parent"] = (pairing.places.dims, pairing.nesting.parent.astype(np.int32), attributes)
     state.attrs = {"variable": str(model.name), "method": chosen.name, "train": list(pairing.years)}
-    if outside := pairing.uncovered():
-        warn(
-            state,
-            f"{outside} of the model's {pairing.places.size} places lie outside the reference and stay missing.",
-        )
+    for message in pairing.warnings(chosen):
+        warn(state, message)
     return state
 
 
