@@ -6,6 +6,7 @@ import pytest
 import yaml
 
 from sunwind.errors import InputError
+from sunwind.preflight import check_command_line
 from sunwind.study import reference
 from sunwind.study.loading import load_study
 from sunwind.study.model import Study
@@ -125,3 +126,27 @@ def test_shipped_studies_meet_the_models_and_the_schema(file):
     config = yaml.safe_load(file.read_text())
     assert Study.model_validate(config).datasets
     jsonschema.validate(config, Study.model_json_schema())
+
+
+BOMB = "a0: &a0 {k: 1}\n" + "".join(
+    f"a{n + 1}: &a{n + 1} {{x: *a{n}, y: *a{n}, z: *a{n}}}\n" for n in range(40)
+)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (BOMB.encode(), "over 1,000,000 values"),
+        (b"a: &a [1, *a]", "holds itself"),
+        (b"a: " + b"[" * 50 + b"]" * 50, "over 20 levels"),
+        (b"name: a\ndatasets:\n\tx: 1", "line 3, column 1 .* tabs"),
+        (b"name: a\npath: *.nc", "line 2.* in quotes"),
+        (b'path: "C:\\data"', "single quotes"),
+        ("name: a\n# 52\u00b0 N".encode("cp1252"), "line 2 .* UTF-8"),
+        (b"", "no `key: value` lines"),
+    ],
+)
+def test_a_file_that_is_no_study_is_refused_before_snakemake_reads_it(content, message):
+    Path("study.yaml").write_bytes(content)
+    with pytest.raises(SystemExit, match=message):
+        check_command_line(["wind", "--configfile", "study.yaml", "--cores", "2"])

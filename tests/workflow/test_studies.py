@@ -48,3 +48,16 @@ def test_the_brandenburg_example_runs_from_a_mirror(tmp_path, real_data):
     nested = json.loads(next(tmp_path.glob("results/*/radiation/nested/metrics.json")).read_text())
     rmsd = {method: scores["subgrid_rmsd"]["plain"] for method, scores in nested["cross_validation"].items()}
     assert rmsd["BCsdb2"] > rmsd["BCsdb1"]
+
+
+def test_a_syntax_error_is_given_with_its_line(tmp_path):
+    (tmp_path / "study.yaml").write_text("name: a\ndatasets:\n  x: {variable: rsds\n  y: 2\n")
+    assert "line 4" in snakemake(tmp_path, study=tmp_path / "study.yaml", succeeds=False)
+
+
+def test_a_study_saved_as_utf16_is_read(tmp_path):
+    (tmp_path / "a.nc").touch()
+    (tmp_path / "study.yaml").write_text(
+        "name: a\ndatasets: {x: {variable: rsds, path: a.nc}}", encoding="utf-16"
+    )
+    assert "results/a/datasets/x.zarr" in snakemake(tmp_path, "--dry-run", study=tmp_path / "study.yaml")

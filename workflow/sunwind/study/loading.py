@@ -1,6 +1,6 @@
 """From Snakemake's merged configuration to a checked study, or to one message on all that is wrong."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ from pydantic_core import ErrorDetails
 from sunwind.errors import InputError
 from sunwind.study.checks import Problem, find_problems
 from sunwind.study.model import STAGES, Study
+from sunwind.study.text import check_file
 
 SYNTHETIC_FOLDER = "results/demo/synthetic/"
 MOST_PROBLEMS_SHOWN = 20
@@ -20,12 +21,13 @@ def load_study(config: Mapping[str, Any], study_files: Sequence[str | Path], dem
     """The demo stands in only when the user gave no study, so its tasks never leak into theirs."""
     if not study_files and not config.keys() & {"datasets", *STAGES}:
         config = {**yaml.safe_load(demo.read_text(encoding="utf-8")), **config}
-    problems = [problem for file in study_files for problem in _repeated_keys(Path(file))]
+    for file in study_files:
+        check_file(Path(file))
     try:
         study = Study.model_validate(dict(config))
-        problems += find_problems(study, generated=demo_files(demo))
+        problems = find_problems(study, generated=demo_files(demo))
     except ValidationError as error:
-        problems += map(_explain, error.errors())
+        problems = list(map(_explain, error.errors()))
     if problems:
         lines = [f"  {path}: {text}" for path, text in problems[:MOST_PROBLEMS_SHOWN]]
         if len(problems) > len(lines):
@@ -59,26 +61,3 @@ def _shown(value: Any) -> str:
     if isinstance(value, list | dict):
         return f"{'a list' if isinstance(value, list) else 'a mapping'} of {len(value)}"
     return "blank" if value is None else repr(value)[:80]
-
-
-def _repeated_keys(file: Path) -> Iterator[Problem]:
-    """YAML keeps the last of two equal keys without a word, which would drop a dataset or a task."""
-    try:
-        waiting = [("", yaml.compose(file.read_bytes(), yaml.SafeLoader))]
-    except (yaml.YAMLError, OSError):  # JSON with tabs, or a pipe: Snakemake has read it, and we cannot
-        return
-    seen = set()
-    while waiting:
-        path, node = waiting.pop()
-        if isinstance(node, yaml.MappingNode) and id(node) not in seen:
-            seen.add(id(node))
-            lines: dict[str, int] = {}
-            for key, value in node.value:
-                name, line = str(key.value), key.start_mark.line + 1
-                if name in lines and name != "<<":
-                    yield (
-                        f"{path}{name}",
-                        f"given twice, in lines {lines[name]} and {line}. Merge or rename them.",
-                    )
-                lines[name] = line
-                waiting.append((f"{path}{name}.", value))

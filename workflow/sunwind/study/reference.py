@@ -18,6 +18,8 @@ A study is one YAML file: `snakemake --cores 2 --configfile study.yaml`. Without
 Names and labels are letters, digits, `_` and `-`. Names are unique across datasets and tasks; `data` and `fit`
 are not labels. A task reads a dataset, another task's output (`<task>`), or one of that task's `apply` entries
 (`<task>.<label>`).
+
+The file is UTF-8 or UTF-16, of at most 20 MB, 20 levels, and a million values with its aliases written out.
 """
 
 
