@@ -4,7 +4,8 @@ from typing import Any
 
 from sunwind.job import run
 from sunwind.radiation.stage import apply
-from sunwind.stores import open_series, open_store, origins, write_store
+from sunwind.saving import save
+from sunwind.stores import open_series, open_store
 
 
 def main(job: Any) -> None:
@@ -17,9 +18,7 @@ def main(job: Any) -> None:
         "preserve_trend": job.params.preserve_trend,
     }
     settings = job.params.settings | used
-    write_store(
-        corrected, job.output[0], settings=settings, seed=job.params.seed, inputs=origins(job.input.items())
-    )
+    save(job, corrected, settings)
 
 
 if __name__ == "__main__":

@@ -4,16 +4,15 @@ from typing import Any
 
 from sunwind.job import run
 from sunwind.radiation.stage import fit
-from sunwind.stores import open_series, origins, write_store
+from sunwind.saving import save
+from sunwind.stores import open_series
 
 
 def main(job: Any) -> None:
     settings = job.params.settings
     series = {role: open_series(path) for role, path in job.input.items()}
     state = fit(**series, method=settings["method"], train=settings["train"])
-    write_store(
-        state, job.output[0], settings=settings, seed=job.params.seed, inputs=origins(job.input.items())
-    )
+    save(job, state, settings)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,8 @@ from typing import Any
 
 from sunwind.job import run
 from sunwind.radiation.validation import validate
-from sunwind.stores import open_series, origins, write_store
+from sunwind.saving import save
+from sunwind.stores import open_series
 
 
 def main(job: Any) -> None:
@@ -13,9 +14,7 @@ def main(job: Any) -> None:
     scores = validate(
         **series, method=settings["method"], compare=settings["compare"], train=settings["train"]
     )
-    write_store(
-        scores, job.output[0], settings=settings, seed=job.params.seed, inputs=origins(job.input.items())
-    )
+    save(job, scores, settings)
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from sunwind.errors import InputError
 from sunwind.geometry.places import places_of
 from sunwind.stores import open_store, write_store
 from sunwind.synthetic.weather import regular_grid
-from sunwind.tiles import Output, map_tiles
+from sunwind.tiles import Output, map_tiles, read_cells
 
 
 @pytest.mark.parametrize("calendar", ["standard", "noleap", "360_day"])
@@ -48,3 +48,12 @@ def test_a_later_format_is_refused(tmp_path):
     xr.Dataset(attrs={"sunwind_format": 99}).to_zarr(tmp_path / "a.zarr", zarr_format=2, consolidated=True)
     with pytest.raises(InputError, match="Upgrade"):
         open_store(tmp_path / "a.zarr")
+
+
+@pytest.mark.parametrize("count", [1, 30, 200, 3000])
+def test_any_cells_are_read_in_the_order_asked(count):
+    data = observed(places=regular_grid(np.arange(60.0), np.arange(70.0)), years=(2000, 2000))[:3]
+    cells = np.random.default_rng(count).integers(0, 4200, count)
+    np.testing.assert_array_equal(
+        read_cells(data, places_of(data), cells), data.values.reshape(3, -1)[:, cells]
+    )

@@ -53,12 +53,9 @@ def warnings_of(*datasets: xr.Dataset) -> list[str]:
     return list(dict.fromkeys(lines))
 
 
-def origins(paths: Iterable[tuple[str, str | Path]]) -> dict[str, Any]:
-    """For each role, the input store and where its own inputs came from."""
-    return {
-        role: {"store": str(path), "inputs": json.loads(_attributes(path).get("inputs", "{}"))}
-        for role, path in paths
-    }
+def origins(paths: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    """For each role, its file, or its store and where that store's inputs came from. A role may have a list."""
+    return {role: _origin(path) for role, path in paths}
 
 
 def write_store(
@@ -86,8 +83,13 @@ def write_store(
         dataset.to_zarr(partial, zarr_format=2, consolidated=True, encoding=_encoding(dataset))
 
 
-def _attributes(path: str | Path) -> dict[str, Any]:
-    return json.loads(Path(path, ".zattrs").read_text(encoding="utf-8"))
+def _origin(path: Any) -> Any:
+    if not isinstance(path, str | Path):
+        return [_origin(each) for each in path]
+    if not (attributes := Path(path, ".zattrs")).is_file():
+        return {"path": str(path)}
+    inputs = json.loads(attributes.read_text(encoding="utf-8")).get("inputs", "{}")
+    return {"store": str(path), "inputs": json.loads(inputs)}
 
 
 def _tiled(dataset: xr.Dataset) -> xr.Dataset:

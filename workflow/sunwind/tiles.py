@@ -4,6 +4,7 @@ Tiles follow from the shape of the places alone, so results never depend on the 
 """
 
 import itertools
+import math
 import uuid
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
@@ -17,6 +18,7 @@ from sunwind.geometry.places import Places
 
 TILE_CELLS = 256
 TILE_EDGE = 16
+SCATTERED = 4  # times more cells in the rows and columns than are wanted
 
 Tile = tuple[slice, ...]
 Cuts = Sequence[Sequence[int]]
@@ -53,6 +55,8 @@ def cells_of(tile: Tile, shape: Sequence[int]) -> np.ndarray:
 def read_cells(data: xr.DataArray, places: Places, cells: np.ndarray) -> np.ndarray:
     """Load some cells as (..., cell), touching only the rows and columns that hold them."""
     found = [np.unique(axis, return_inverse=True) for axis in np.unravel_index(cells.ravel(), places.shape)]
+    if math.prod(len(used) for used, _ in found) > SCATTERED * max(cells.size, TILE_CELLS):
+        return _read_scattered(data, places, cells.ravel())
     window = {
         dim: slice(used[0], used[-1] + 1) if used[-1] - used[0] < len(used) else used
         for dim, (used, _) in zip(places.dims, found, strict=True)
@@ -64,6 +68,16 @@ def read_cells(data: xr.DataArray, places: Places, cells: np.ndarray) -> np.ndar
     if not np.array_equal(order, np.arange(block.shape[-1])):
         block = np.take(block, order, axis=-1)
     return np.ascontiguousarray(block)
+
+
+def _read_scattered(data: xr.DataArray, places: Places, cells: np.ndarray) -> np.ndarray:
+    """Tile by tile, since the rows and columns of scattered cells can span all the data."""
+    position = np.array(np.unravel_index(cells, places.shape)).T // tile_shape(places.shape)
+    tile = np.unique(position, axis=0, return_inverse=True)[1].ravel()
+    order = np.argsort(tile, kind="stable")
+    groups = np.split(cells[order], np.flatnonzero(np.diff(tile[order])) + 1)
+    block = np.concatenate([read_cells(data, places, group) for group in groups], axis=-1)
+    return np.take(block, np.argsort(order), axis=-1)
 
 
 def map_tiles(

@@ -1,0 +1,15 @@
+"""How a task's script writes its store."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import xarray as xr
+
+from sunwind.stores import origins, write_store
+
+
+def save(job: Any, dataset: xr.Dataset, settings: Mapping[str, Any]) -> None:
+    """Write the job's output, with the settings that shaped it, the seed, and where each input came from."""
+    write_store(
+        dataset, job.output[0], settings=settings, seed=job.params.seed, inputs=origins(job.input.items())
+    )
