@@ -19,9 +19,11 @@ dependencies:
       - contourpy==1.4.0 ; python_full_version >= '3.12'
       - cycler==0.12.1
       - dask==2026.11.0
+      - defusedxml==0.7.1
       - docutils==0.22.4
       - donfig==0.8.1.post1
       - dpath==2.2.0
+      - et-xmlfile==2.0.0
       - fastjsonschema==2.22.3
       - filelock==4.6.2
       - flexcache==0.3
@@ -57,6 +59,7 @@ dependencies:
       - numcodecs==0.17.1 ; python_full_version >= '3.12'
       - numpy==2.4.6 ; python_full_version < '3.12'
       - numpy==2.5.5 ; python_full_version >= '3.12'
+      - openpyxl==3.1.5
       - packaging==25.0
       - pandas==3.1.2
       - partd==1.4.2
