@@ -17,7 +17,7 @@ ZARR_MARKS = ("zarr.json", ".zgroup", ".zmetadata")
 UNDECODED: dict[str, Any] = {"decode_times": False, "decode_timedelta": False, "cache": False, "chunks": None}
 
 
-def open_netcdf(path: Path) -> xr.Dataset:
+def open_netcdf(path: Path, name: str | None = None) -> xr.Dataset:
     netCDF4.set_chunk_cache(CHUNK_CACHE_BYTES)
     try:
         with path.open("rb") as file:
@@ -27,7 +27,7 @@ def open_netcdf(path: Path) -> xr.Dataset:
             raise OSError("it is shorter than its header says")
         return _open(path, engine="netcdf4")
     except (OSError, RuntimeError, ValueError) as error:
-        raise damaged(str(path), error) from None
+        raise damaged(name or str(path), error) from None
 
 
 def open_zarr(path: Path) -> xr.Dataset:

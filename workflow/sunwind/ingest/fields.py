@@ -74,6 +74,8 @@ def find_fields(spec: Dataset, standard_names: Mapping[str, str], source: str) -
 
 def _by_name(spec: Dataset, standard_names: Mapping[str, str]) -> list[Field]:
     wanted: dict[Component, str]
+    if isinstance(spec.field, dict):
+        raise InputError("`field` gives heights to columns only in a site table. Name one variable.")
     if isinstance(spec.field, tuple):
         if spec.variable != "sfcWind":
             raise InputError("two names in `field` are the components of sfcWind. Give one name.")
@@ -96,7 +98,7 @@ def _by_alias(variable: str, component: Component, standard_names: Mapping[str, 
     """The best match for each height."""
     found: dict[float | None, Field] = {}
     for pattern in ALIASES.get((variable, component), "").split():
-        matches = [(name, match) for name in standard_names if (match := re.fullmatch(pattern, name.lower()))]
+        matches = [(name, match) for name in standard_names if (match := re.fullmatch(pattern, _plain(name)))]
         if len(matches) > 1 and not matches[0][1].groups():
             names = listed([name for name, _ in matches])
             raise InputError(f"each of {names} could be {variable}. Name one with `field`.")
@@ -105,6 +107,11 @@ def _by_alias(variable: str, component: Component, standard_names: Mapping[str, 
             if height is None or height < LOWEST_PRESSURE_IN_NAME or name.lower().endswith("m"):
                 found.setdefault(height, Field(name, component, height))
     return list(found.values())
+
+
+def _plain(name: str) -> str:
+    """A column such as `Wind Speed (m/s)` as a variable would be named."""
+    return "_".join(re.sub(r"\(.*\)|\[.*\]", "", name).lower().split())
 
 
 def _by_standard_name(

@@ -12,34 +12,41 @@ from sunwind.geometry.places import Places
 from sunwind.ingest.fields import NoSuchField
 from sunwind.ingest.piece import Piece, listed
 from sunwind.ingest.readers import pieces_of
+from sunwind.ingest.table_sites import Sites
 from sunwind.job import Progress
 from sunwind.study.dataset import Dataset
+from sunwind.tables.archives import unpack
 
 MOST_FILES = 200_000
 STANDARD_HEIGHT = 10.0  # m
 
 
-def gather(spec: Dataset, paths: Sequence[Path], notes: list[str]) -> list[Piece]:
+def gather(spec: Dataset, paths: Sequence[Path], scratch: Path, notes: list[str]) -> list[Piece]:
     """Pieces on the same places share one `Places`, so that many files cost little memory."""
     paths = list(dict.fromkeys(map(Path, paths)))
     if not 0 < len(paths) <= MOST_FILES:
         raise InputError(
             f"`path` names {len(paths):,} files; a dataset takes 1 to {MOST_FILES:,}. Change it."
         )
-    pieces, misses = [], {}
+    pieces = []
+    misses: dict[str, InputError] = {}
     grids: dict[bytes, Places] = {}
     alike = len({path.name for path in paths}) < len(paths)
     progress = Progress("opening files", len(paths))
+    sites = Sites(spec.sites) if spec.sites else None
     for path in paths:
-        try:
-            for piece in pieces_of(spec, path):
+        if spec.sites and len(paths) > 1 and path.resolve() == Path(spec.sites).expanduser().resolve():
+            continue  # a glob caught it
+        for member in unpack(path, scratch):
+            if alike:
+                member = member._replace(name=str(path.parent / member.name))
+            for piece in pieces_of(spec, member, sites, misses):
                 places = grids.setdefault(_fingerprint(piece.places), piece.places)
-                pieces.append(replace(piece, places=places, source=str(path) if alike else piece.source))
-        except NoSuchField as miss:
-            misses[path.name] = miss
+                pieces.append(replace(piece, places=places))
         progress.advance()
     if not pieces:
-        raise next(iter(misses.values()), InputError(f"{paths[0]} has no time steps. Get the file again."))
+        telling = sorted(misses.values(), key=lambda miss: not isinstance(miss, NoSuchField))
+        raise next(iter(telling), InputError(f"{paths[0]} has no time steps. Get the file again."))
     if misses:
         notes.append(f"Left out, because they hold no {spec.variable}: {listed(list(misses), 5)}.")
     if spec.variable == "sfcWind":

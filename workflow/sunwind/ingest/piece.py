@@ -51,6 +51,10 @@ class Piece:
     """The sizes of the blocks that storage can only read whole; 1 for a dimension left out."""
     resolution: float = 0.0
     """The step of packed values, by which two copies of a value may differ."""
+    notes: tuple[str, ...] = ()
+    """What the reader assumed or set missing, for the user."""
+    stuck_days: int = 0
+    """Days on which the reader found a sensor stuck, and set its values missing."""
 
 
 def listed(items: Any, most: int = 12) -> str:

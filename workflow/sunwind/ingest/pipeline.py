@@ -36,11 +36,12 @@ def ingest(spec: Dataset, paths: Sequence[Path], scratch: Path) -> xr.Dataset:
     """
     notes: list[str] = []
     with xr.set_options(file_cache_maxsize=OPEN_FILES):
-        return ingest_pieces(spec, gather(spec, paths, notes), scratch, notes)
+        return ingest_pieces(spec, gather(spec, paths, scratch, notes), scratch, notes)
 
 
 def ingest_pieces(spec: Dataset, pieces: Sequence[Piece], scratch: Path, notes: list[str]) -> xr.Dataset:
     """All that follows reading. `notes` collects the warnings."""
+    notes += [note for piece in pieces for note in piece.notes]
     conversions = [_conversion(spec, piece, pieces[0], notes) for piece in pieces]
     amounts = any(conversion.per_step for conversion in conversions) or pieces[0].accumulated
     series = _series(spec, pieces, conversions, amounts, notes)
@@ -65,7 +66,9 @@ def ingest_pieces(spec: Dataset, pieces: Sequence[Piece], scratch: Path, notes: 
             "Prefer sfcWind itself or sub-daily components."
         )
     result = _dataset(spec, series, values)
-    result.attrs["impossible_values"] = checker.impossible if checker else 0
+    result.attrs["impossible_values"] = (checker.impossible if checker else 0) + sum(
+        p.stuck_days for p in pieces
+    )
     for note in dict.fromkeys(notes):
         stores.warn(result, note)
     return result

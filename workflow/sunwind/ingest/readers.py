@@ -1,45 +1,72 @@
 """Choose a reader by what a file holds, whatever its name.
 
-To add a format, write `read(spec, path) -> Iterator[Piece]` and give it a branch in `pieces_of`.
+To add a format, write a reader that yields `Piece`s and give it a branch here.
 """
 
 from collections.abc import Iterator
-from pathlib import Path
 
 from sunwind.errors import InputError
-from sunwind.ingest import cf, containers
+from sunwind.ingest import cf, containers, issued, site_table
+from sunwind.ingest.fields import NoSuchField
 from sunwind.ingest.piece import Piece
+from sunwind.ingest.table_sites import Sites
 from sunwind.study.dataset import Dataset
+from sunwind.tables.archives import Member, head_of
+from sunwind.tables.reading import parse_table, texts_of
+from sunwind.tables.text import HEAD, NotATable
 
 OTHER_FORMATS = {
     b"GRIB": "is GRIB. Convert it, for example with `cdo -f nc4 copy`.",
-    b"PK\x03\x04": "is a zip archive. Unpack it and name the files inside.",
-    b"\x1f\x8b": "is compressed with gzip. Unpack it first.",
     b"\x0e\x03\x13\x01": "is HDF4. Convert it to NetCDF.",
     b"version https://git-lfs": "is a Git LFS pointer. Fetch the data with `git lfs pull`.",
     b"<": "is a web page or XML, perhaps from a failed download. Fetch the file again.",
+    b"%PDF": "is a PDF document. Name the data itself.",
 }
 
 
-def pieces_of(spec: Dataset, path: Path) -> Iterator[Piece]:
-    """Raises fields.NoSuchField if the file is sound but holds other variables."""
-    if path.is_dir():
-        return cf.read(spec, containers.open_zarr(path), path.name)
-    head = _head(path)
-    if head.startswith(containers.NETCDF_SIGNATURES):
-        return cf.read(spec, containers.open_netcdf(path), path.name)
+def pieces_of(
+    spec: Dataset, member: Member, sites: Sites | None, misses: dict[str, InputError]
+) -> Iterator[Piece]:
+    """`misses` collects sound files of other variables, and what an archive or workbook has besides data."""
+    try:
+        if member.path.is_dir():
+            yield from cf.read(spec, containers.open_zarr(member.path), member.name)
+        elif _head(member).startswith(containers.NETCDF_SIGNATURES):
+            yield from cf.read(spec, containers.open_netcdf(member.path, member.name), member.name)
+        else:
+            fields = [spec.field] if isinstance(spec.field, str) else list(spec.field or ())
+            for source, text in texts_of(member, [*fields, *(sites.ids + sites.names if sites else ())]):
+                try:
+                    yield from _from_text(spec, text, source, sites)
+                except (NoSuchField, NotATable) as miss:
+                    if source == member.name:
+                        raise
+                    misses[source] = miss
+    except (NoSuchField, NotATable) as miss:
+        if isinstance(miss, NotATable) and not member.packed:
+            raise
+        misses[member.name] = miss
+
+
+def _from_text(spec: Dataset, text: str, source: str, sites: Sites | None) -> Iterator[Piece]:
+    head = text[:HEAD]
+    if head.lstrip().startswith(("{", "[{", "[\n", "[ ")):
+        return issued.read_power_json(spec, text, source, sites)
+    if match := issued.NSRDB.search(head[:2000]):
+        return issued.read_nsrdb(spec, text, source, match.start(), sites)
+    if "POWER" in head[:2000] and (match := issued.POWER_END.search(head)):
+        return issued.read_power_csv(spec, text, source, match.end(), sites)
+    table = parse_table(text, source, decimal=spec.decimal, date_order=spec.date_order)
+    return site_table.read(spec, table, sites)
+
+
+def _head(member: Member) -> bytes:
+    head = head_of(member.path, member.name)
+    if not head:
+        raise NotATable(f"{member.name} is empty. Fetch or copy it again.")
+    if head[257:262] == b"ustar":
+        raise InputError(f"{member.name} is a tar archive. Unpack it and name the files inside.")
     for signature, problem in OTHER_FORMATS.items():
         if head.lstrip().startswith(signature):
-            raise InputError(f"{path} {problem}")
-    raise InputError(f"{path} is neither NetCDF nor Zarr. Check that `path` names the data itself.")
-
-
-def _head(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            head = file.read(512)
-    except OSError as error:
-        raise InputError(f"{path} cannot be read ({error.strerror}). Check it and its permissions.") from None
-    if not head:
-        raise InputError(f"{path} is empty. Fetch or copy it again.")
+            raise NotATable(f"{member.name} {problem}")
     return head

@@ -1,8 +1,10 @@
 """The keys of an entry under `datasets`."""
 
-from typing import Annotated, Literal
+import zoneinfo
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, StrictFloat
+from pydantic import Field, StrictFloat, field_validator, model_validator
 
 from sunwind.study.base import Name, Region, Text, Years
 from sunwind.study.origin import Origin
@@ -13,8 +15,15 @@ class Dataset(Origin):
 
     variable: Name
     """The CMIP name of what it holds: rsds, rlds, sfcWind, psl or zg. Any other name keeps its own units."""
-    field: Text | tuple[Text, Text] | None = None
-    """The variable's name in the file, where it cannot be told. For wind, also [eastward, northward]."""
+    field: (
+        Text
+        | tuple[Text, Text]
+        | Annotated[dict[Text, Annotated[float, Field(gt=0)]], Field(min_length=1)]
+        | None
+    ) = None
+    """The variable or column in the file. For wind, also [eastward, northward], or a mast's {column: height}."""
+    sites: Text | None = None
+    """A table of `id`, `lat` and `lon`, for tables that give no coordinates."""
     select: dict[Text, StrictFloat | str | Annotated[list[StrictFloat | str], Field(min_length=1)]] = {}
     """The level or member to read, such as {plev: 50000}. A list keeps several members or heights."""
     stamps: Literal["start", "middle", "end", "running"] | None = None
@@ -29,3 +38,34 @@ class Dataset(Origin):
     """Height of a wind above ground, in m. By default the file's, else 10."""
     utc_offset: float = Field(default=0, ge=-12, le=14)
     """Hours east of UTC of the day that sub-daily input is averaged over."""
+    time_zone: Annotated[float, Field(ge=-12, le=14)] | str | None = None
+    """The clock of a table's sub-daily stamps that name none: hours east of UTC, or a name like Europe/Paris."""
+    date_order: Literal["DMY", "MDY", "YMD"] | None = None
+    """How to read a table's dates, if all are like 01/02/2020."""
+    decimal: Literal[".", ","] | None = None
+    """A table's decimal mark, if all its numbers are like 1.234 or 1,234."""
+
+    @field_validator("date_order", mode="before")
+    @classmethod
+    def _any_case(cls, order: Any) -> Any:
+        return order.upper() if isinstance(order, str) else order
+
+    @field_validator("time_zone")
+    @classmethod
+    def _known_zone(cls, zone: float | str | None) -> float | str | None:
+        if isinstance(zone, str) and zone not in zoneinfo.available_timezones():
+            raise ValueError(
+                f"'{zone}' is no time zone. Give hours east of UTC, or a name like Europe/Paris."
+            )
+        return zone
+
+    @model_validator(mode="after")
+    def _heights_of_wind(self) -> Self:
+        if isinstance(self.field, dict) and self.variable != "sfcWind":
+            raise ValueError("heights in `field` are for sfcWind. Name one column.")
+        return self
+
+    def files(self) -> Iterator[tuple[str, str]]:
+        yield from super().files()
+        if self.sites:
+            yield "sites", self.sites

@@ -1,0 +1,150 @@
+"""NSRDB and NASA POWER files as issued. They carry their own places, units and time zone."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from sunwind.errors import InputError
+from sunwind.geometry.places import places_of
+from sunwind.ingest.fields import Field, NoSuchField, find_fields
+from sunwind.ingest.piece import DAY, Piece
+from sunwind.ingest.table_sites import Sites, own_place
+from sunwind.study.dataset import Dataset
+from sunwind.tables.dates import parse_dates
+from sunwind.tables.numbers import BadCell
+from sunwind.tables.reading import parse_table
+from sunwind.tables.sites import coordinates
+from sunwind.tables.text import NotATable, fold
+from sunwind.tables.times import read_times
+
+NSRDB = re.compile(r"(?im)^\W*Source\W+Location.ID\b.*\n")
+POWER_END = re.compile(r"(?m)^\W*-END HEADER-.*\n")
+NSRDB_WIND_HEIGHT = 2.0  # m
+NSRDB_UNITS = {"rsds": "W m-2", "sfcWind": "m s-1"}
+POWER_FILL = -999.0
+SOLAR_DAYS = "NASA POWER's days are in local solar time here, and are kept so. For UTC days, ask it for UTC."
+
+
+def read_nsrdb(spec: Dataset, text: str, source: str, start: int, sites: Sites | None) -> Iterator[Piece]:
+    """`start` is where the line of metadata names begins."""
+    above = text.count("\n", 0, start)
+    rows = re.match(r"\s*.*\n\s*.*\n", text[start : start + 2**16])
+    if not rows:
+        raise NotATable(f"{source} has no rows of data. Fetch it again.")
+    about = parse_table("\n" * above + rows[0], source)
+    table = parse_table(text, source, header=above + rows[0].count("\n"), decimal=spec.decimal)
+    (lat,), (lon,) = coordinates(about)
+    zone = about.numbers("Time Zone", required=True)[0]
+    stamps = read_times(table).seconds - round(3600 * zone)
+    places = own_place(about.text("Location ID")[0], lat, lon, sites)
+    for field in find_fields(spec, dict.fromkeys(table.columns, ""), source):
+        stated = about.find(f"{field.name} Units") or about.find(f"{field.name.split()[-1]} Units")
+        yield Piece(
+            source=source,
+            values=xr.Variable("time", table.numbers(field.name).astype(np.float32)),
+            places=places,
+            stamps=stamps,
+            units=about.text(stated)[0] if stated else NSRDB_UNITS.get(spec.variable),
+            height=NSRDB_WIND_HEIGHT if fold(field.name) == "windspeed" else None,
+        )
+
+
+def read_power_csv(spec: Dataset, text: str, source: str, end: int, sites: Sites | None) -> Iterator[Piece]:
+    """`end` is where the preamble ends."""
+    about = text[:end]
+    table = parse_table(text, source, header=about.count("\n"), decimal=spec.decimal)
+    if table.find("ANN"):
+        raise _monthly(source)
+    stamps = read_times(table).seconds
+    if table.find("LAT"):
+        lat, lon = coordinates(table)
+    elif place := re.search(r"(?i)latitude\s+(-?\d+\.?\d*)\s+longitude\s+(-?\d+\.?\d*)", about):
+        lat, lon = (np.full(len(table), float(degrees)) for degrees in place.groups())
+    else:
+        raise InputError(f"{source} lacks the line 'Location: latitude ...' in its header. Fetch it again.")
+    units = {fold(name): unit for name, unit in re.findall(r"(?m)^\W*(\w+)\s.*\((.*)\)\W*$", about)}
+    for field in find_fields(spec, dict.fromkeys(table.columns, ""), source):
+        values = table.numbers(field.name, small=True)
+        records = (stamps, lat, lon, np.where(values == POWER_FILL, np.nan, values))
+        yield _power(source, field, records, units.get(fold(field.name)), "in UTC" not in about, sites)
+
+
+def read_power_json(spec: Dataset, text: str, source: str, sites: Sites | None) -> Iterator[Piece]:
+    try:
+        reply = json.loads(text)
+    except RecursionError:
+        raise InputError(f"{source} is JSON nested beyond the limit. Check that it is the data.") from None
+    except ValueError as error:
+        raise InputError(f"{source} is truncated or damaged JSON ({error}). Fetch it again.") from None
+    said = ""
+    try:
+        said = "".join(f" NASA POWER says: {message}" for message in reply.get("messages") or ())[:500]
+        about, features = reply["parameters"], reply.get("features") or [reply]
+        header = reply["header"]
+        for field in find_fields(spec, dict.fromkeys(about, ""), source):
+            records = _records(features, field.name, float(header.get("fill_value", POWER_FILL)), source)
+            solar = header.get("time_standard", "LST").upper() != "UTC"
+            yield _power(source, field, records, about[field.name].get("units"), solar, sites)
+    except NoSuchField as miss:
+        raise NoSuchField(f"{miss}{said}") from None
+    except InputError:
+        raise
+    except (KeyError, IndexError, TypeError, ValueError, AttributeError, BadCell):
+        raise NotATable(
+            f"{source} is JSON, but no data from NASA POWER. Give a table or NetCDF.{said}"
+        ) from None
+
+
+def _records(
+    features: list[Mapping[str, Any]], name: str, fill: float, source: str
+) -> tuple[np.ndarray, ...]:
+    parts, keys, stamps = [], [], np.empty(0)
+    for feature in features:
+        series = feature["properties"]["parameter"][name]
+        if list(series) != keys:
+            keys = list(series)
+            if len(keys[0]) < 8:
+                raise _monthly(source)
+            stamps = parse_dates(np.array(keys, dtype=object), None).seconds
+        lon, lat = (np.full(len(keys), float(degrees)) for degrees in feature["geometry"]["coordinates"][:2])
+        values = np.array(list(series.values()), dtype=np.float64)
+        parts.append((stamps, lat, lon, np.where(values == fill, np.nan, values)))
+    return tuple(np.concatenate(column) for column in zip(*parts, strict=True))
+
+
+def _power(
+    source: str,
+    field: Field,
+    records: tuple[np.ndarray, ...],
+    units: str | None,
+    solar: bool,
+    sites: Sites | None,
+) -> Piece:
+    """One place is a site, and several are a grid."""
+    stamps, lat, lon, values = records
+    if (lat == lat[0]).all() and (lon == lon[0]).all():
+        places = own_place(f"{lat[0]:.10g}_{lon[0]:.10g}", lat[0], lon[0], sites)
+        array = xr.Variable("time", values.astype(np.float32))
+    else:
+        axes, index = zip(*(np.unique(axis, return_inverse=True) for axis in (stamps, lat, lon)), strict=True)
+        if np.prod([float(len(axis)) for axis in axes]) > 10 * len(values) + 1000:
+            raise InputError(f"the places of {source} form no grid. Fetch it again.")
+        grid = np.full([len(axis) for axis in axes], np.nan, dtype=np.float32)
+        grid[index] = values
+        stamps, array = axes[0], xr.Variable(("time", "lat", "lon"), grid)
+        places = places_of(xr.Dataset(coords={"lat": axes[1], "lon": axes[2]}))
+    piece = Piece(source, array, places, stamps, units, component=field.component, height=field.height)
+    if not (stamps % DAY).any():
+        return replace(piece, notes=(SOLAR_DAYS,) * solar)
+    start = stamps - solar * 3600 * round(lon[0] / 15)
+    hourly = units and re.sub(r"/hr$", "/hour", units)
+    return replace(piece, stamps=start, bounds=np.stack([start, start + 3600], axis=1), units=hourly)
+
+
+def _monthly(source: str) -> InputError:
+    return InputError(f"{source} holds monthly data, which cannot give days. Ask NASA POWER for daily data.")

@@ -1,0 +1,207 @@
+"""The general reader of site tables. KNMI's files are such tables, whose units are known."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from sunwind.errors import InputError
+from sunwind.geometry.places import Places
+from sunwind.ingest import sensors, table_series, units
+from sunwind.ingest.fields import Field
+from sunwind.ingest.piece import DAY, Piece, listed
+from sunwind.ingest.table_sites import Sites
+from sunwind.study.dataset import Dataset
+from sunwind.tables.sites import site_places
+from sunwind.tables.table import Table
+from sunwind.tables.times import Times, read_times
+from sunwind.variables import VARIABLES
+
+KNMI_FIELDS = {"rsds": ("Q",), "sfcWind": ("FG", "FH"), "psl": ("PG", "P")}
+KNMI_UNITS = {"Q": "J cm-2"} | dict.fromkeys(("FG", "FH", "FF", "FHVEC", "FHX", "FHN", "FXX"), "0.1 m s-1")
+KNMI_UNITS |= dict.fromkeys(("PG", "P", "PX", "PN"), "0.1 hPa") | dict.fromkeys(
+    ("TG", "TN", "TX"), "0.1 degC"
+)
+
+
+class Record(NamedTuple):
+    """The rows of one site, and their values in each column that is read."""
+
+    site: int
+    rows: np.ndarray | slice
+    values: dict[Field, np.ndarray]
+
+
+def read(spec: Dataset, table: Table, sites: Sites | None) -> Iterator[Piece]:
+    notes: list[str] = []
+    if knmi := bool(table.find("STN") and table.find("YYYYMMDD")):
+        known = KNMI_FIELDS.get(spec.variable, ())
+        if known and spec.field is None:
+            spec = spec.model_copy(update={"field": table.find(*known) or known[0]})
+    table = table_series.selected(spec, table)
+    times = read_times(table)
+    places, records = _records(spec, table, times, sites, notes)
+    daily = _is_daily(times.seconds, records)
+    stamps = (
+        times.seconds - times.ending * DAY // 2
+        if daily
+        else _in_utc(spec, table, times, records, knmi, notes)
+    )
+
+    pieces = []
+    for record in records:
+        place = site_places(
+            [places.coords["site"].values[record.site]],
+            *([axis[record.site]] for axis in (places.lat, places.lon)),
+        )
+        stuck = _screen(spec, record, stamps[record.rows], place, notes)
+        for field, values in _stacked(spec, record.values):
+            stated = KNMI_UNITS.get(field.name.upper()) if knmi else _units(spec, table, field.name)
+            piece = Piece(table.source, values, place, stamps[record.rows], stated, stuck_days=stuck)
+            heights = {"height": np.array(values.attrs.pop("heights"))} if "height" in values.dims else {}
+            ending = times.ending and not daily
+            pieces.append(replace(piece, component=field.component, height=field.height, labels=heights,
+                                  bounds=_ending(piece.stamps) if ending and spec.stamps is None else None))  # fmt: skip
+            stuck = 0
+    if daily:
+        pieces = _evidently_daily(pieces)
+    yield replace(pieces[0], notes=tuple(notes))
+    yield from pieces[1:]
+
+
+def _records(
+    spec: Dataset, table: Table, times: Times, sites: Sites | None, notes: list[str]
+) -> tuple[Places, list[Record]]:
+    free = [name for name in table.columns if name not in times.columns]
+    # No wind is written with thousands.
+    small = spec.variable == "sfcWind" and spec.decimal is None
+    if sites and (wide := table_series.site_columns(spec, table, free, sites, notes)):
+        return sites.places, [
+            Record(wide[name], slice(None), {Field(name): table.numbers(name, small=small)})
+            for name in sorted(wide, key=lambda name: wide[name])
+        ]
+    fields = table_series.value_fields(spec, table, free, sites)
+    values = {field: table.numbers(field.name, small=small) for field in fields}
+    rest = [name for name in free if name not in {field.name for field in fields}]
+    places, owner = table_series.owners(table, rest, sites, notes)
+    order = np.argsort(owner, kind="stable")
+    groups = np.split(order, np.searchsorted(owner[order], np.arange(places.size)))[1:]
+    return places, [
+        Record(site, rows, {field: column[rows] for field, column in values.items()})
+        for site, rows in enumerate(groups)
+    ]
+
+
+def _is_daily(seconds: np.ndarray, records: list[Record]) -> bool:
+    if not (seconds % DAY).any():
+        return True
+    steps = (np.diff(np.unique(seconds[record.rows])) for record in records[:50])
+    return all(np.median(step) > 0.75 * DAY for step in steps if len(step))
+
+
+def _in_utc(
+    spec: Dataset, table: Table, times: Times, records: list[Record], knmi: bool, notes: list[str]
+) -> np.ndarray:
+    unsaid = np.isnan(times.offsets)
+    stamps = times.seconds - np.nan_to_num(times.offsets).astype(np.int64)
+    if not unsaid.any() or knmi:
+        return stamps
+    if spec.time_zone is None:
+        notes.append("The time stamps name no zone, and are read as UTC. If they are local, set `time_zone`.")
+        return stamps
+    if not isinstance(spec.time_zone, str):
+        return stamps - unsaid * round(3600 * spec.time_zone)
+    # When clocks go back an hour comes twice, first in summer time.
+    summer = np.ones(len(table), dtype=bool)
+    for record in records[:1] if isinstance(records[0].rows, slice) else records:
+        own = times.seconds[record.rows]
+        summer[record.rows] = ~pd.Index(own).duplicated("first" if own[0] <= own[-1] else "last")
+    local = pd.DatetimeIndex(times.seconds.astype("datetime64[s]"))
+    zoned = local.tz_localize(spec.time_zone, ambiguous=summer, nonexistent="NaT")
+    if (skipped := zoned.isna() & unsaid).any():
+        problem = (
+            f"is a time that {spec.time_zone} skips. For standard time all year, give `time_zone` in hours."
+        )
+        raise table.error(int(skipped.argmax()), times.columns[0], problem)
+    return np.where(unsaid, zoned.tz_convert(None).to_numpy("datetime64[s]").astype(np.int64), stamps)
+
+
+def _ending(stamps: np.ndarray) -> np.ndarray:
+    steps = np.diff(np.unique(stamps))
+    return np.stack([stamps - (int(np.median(steps)) if len(steps) else 3600), stamps], axis=1)
+
+
+def _screen(spec: Dataset, record: Record, stamps: np.ndarray, place: Places, notes: list[str]) -> int:
+    """Set codes and stuck values missing, in place. Returns the count of days that a sensor stuck on."""
+    if spec.variable not in VARIABLES:
+        return 0
+    count = 0
+    for field, values in record.values.items():
+        if sensors.mask_codes(values):
+            notes.append("Codes such as -999 or 999.9, far from all other values, are read as missing.")
+        stuck = sensors.stuck(values, stamps, place.lat[0] if spec.variable == "rsds" else None)
+        values[stuck] = np.nan
+        days = np.unique(stamps[stuck] // DAY).astype("datetime64[D]")
+        if spec.period:
+            years = days.astype("datetime64[Y]").astype(int) + 1970
+            days = days[(years >= spec.period[0]) & (years <= spec.period[1])]
+        if len(days):
+            count += len(days)
+            notes.append(
+                f"The sensor '{field.name}' of site {place.coords['site'].values[0]} is stuck at one value on "
+                f"{len(days):,} day(s) from {days[0]} to {days[-1]}. Those values are read as missing."
+            )
+    return count
+
+
+def _stacked(spec: Dataset, values: dict[Field, np.ndarray]) -> list[tuple[Field, xr.Variable]]:
+    """A mast's columns become heights. Sensors at one height are averaged, where they work."""
+    if not isinstance(spec.field, dict):
+        return [(field, xr.Variable("time", column.astype(np.float32))) for field, column in values.items()]
+    heights = sorted(set(spec.field.values()))
+    if spec.height is not None:
+        if spec.height not in heights:
+            raise InputError(f"`field` has wind at {listed(heights)} m. Choose one of these with `height`.")
+        heights = [spec.height]
+    means = [
+        pd.DataFrame({f.name: column for f, column in values.items() if f.height == height}).mean(axis=1)
+        for height in heights
+    ]
+    stack, name = np.array(means, dtype=np.float32).T, next(iter(values)).name
+    if len(heights) == 1:
+        return [(Field(name, height=heights[0]), xr.Variable("time", stack[:, 0]))]
+    return [(Field(name), xr.Variable(("time", "height"), stack, {"heights": heights}))]
+
+
+def _units(spec: Dataset, table: Table, column: str) -> str | None:
+    """From brackets in the name, or from the line under it, if they suit the variable."""
+    for stated in (*re.findall(r"[(\[](.*?)[)\]]", column)[::-1], table.units.get(column, "").strip("()[]")):
+        try:
+            if stated and (spec.variable not in VARIABLES or units.conversion(stated, spec.variable)):
+                return stated
+        except InputError:
+            continue
+    return None
+
+
+def _evidently_daily(pieces: list[Piece]) -> list[Piece]:
+    """A site that never has two days in a row gets a blank one, lest it pass for weekly or monthly data."""
+    days = np.unique(np.concatenate([piece.stamps // DAY for piece in pieces]))
+    if len(days) > 3 and np.diff(days).min() > 1:
+        return pieces  # not daily after all, which the timeline explains
+    result = []
+    for piece in pieces:
+        own = piece.stamps // DAY
+        if len(own) > 1 and 1 not in np.diff(np.unique(own)):
+            blank = piece.values[:1].copy(data=np.full_like(piece.values.values[:1], np.nan))
+            piece = replace(
+                piece,
+                values=xr.Variable.concat([piece.values, blank], "time"),
+                stamps=np.append(piece.stamps, piece.stamps.min() + DAY),
+            )
+        result.append(piece)
+    return result

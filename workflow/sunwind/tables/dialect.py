@@ -1,0 +1,145 @@
+"""Find a table in a text: its separator, its header, and what marks a row of data."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+from functools import lru_cache
+
+from sunwind.tables.dates import looks_like_date
+from sunwind.tables.numbers import NUMBER
+from sunwind.tables.text import NotATable, bare
+from sunwind.tables.words import KEYS
+
+SPACES = " "
+SEPARATORS = ("\t", ";", "|", ",")
+LONGEST_PREAMBLE = 1000  # lines
+LONGEST_SIDE_TABLE = 10  # rows, such as a station's positions above its data
+JUDGED_COLUMNS = 40
+UNIT = re.compile(
+    r"(?i)[(\[].*[)\]]|.*(/[smhd]|/cm|m-[12]|s-1|°|%).*|m|k?w|ts|rn|avg|smp|deg\w*|k?n?o?ts|h?pa"
+)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    separator: str
+    header: int
+    """Lines count from 0."""
+    body: int
+    anchors: tuple[int, ...]
+    """Columns that hold a date or a number in every row of data."""
+
+
+def split(line: str, separator: str) -> list[str]:
+    if separator == SPACES:
+        return [word.strip('"') for word in re.findall(r'"[^"]*"|\S+', line)]
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(separator)]
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
+    except csv.Error:
+        return [line]
+
+
+@lru_cache(maxsize=2**14)
+def is_value(cell: str) -> bool:
+    return len(cell) <= 60 and bool(
+        NUMBER.fullmatch(cell) or looks_like_date(cell) or re.match(r"\d\d?:\d\d|[-+]?[\d.,]+ ?°", cell)
+    )
+
+
+def sniff(lines: list[str], source: str, separator: str | None = None) -> Dialect:
+    """`lines` are the first of the text."""
+    separator = separator or _separator(lines)
+    rows = [split(line, separator) for line in lines]
+    valued = [
+        n
+        for n, row in enumerate(rows)
+        if len(row) > 1 and not row[0].startswith("#") and any(map(is_value, row[:JUDGED_COLUMNS]))
+    ]
+    if not valued:
+        raise NotATable(
+            f"{source} is neither NetCDF, Zarr nor a table with rows of data. Check that it is the data itself."
+        )
+    later = valued[len(valued) // 2 :]
+    width = Counter(len(rows[n]) for n in later).most_common(1)[0][0]
+    typical = [rows[n] for n in later if len(rows[n]) == width][-100:]
+    dated, anchors = _anchors(typical)
+
+    def is_data(row: list[str]) -> bool:
+        cells = [row[n] if n < len(row) else "" for n in anchors]
+        if dated:
+            return looks_like_date(cells[0])
+        return is_value(cells[0]) and 2 * sum(map(is_value, cells)) > len(cells)
+
+    data = [is_data(row) for row in rows]
+    filled = max(sum(map(bool, row)) for row in typical)
+    # Each stretch of data under a header of its own. The table is the first long one, else the longest.
+    stretches: dict[tuple[int, int], int] = {}
+    above: list[int] = []
+    current = None
+    for n, row in enumerate(rows):
+        if not data[n]:
+            if _may_be_header(row, filled):
+                above.append(n)
+            continue
+        if above:
+            header = _header(rows, above)
+            named = any(bare(cell) in KEYS for cell in rows[header])
+            if current is None or named or not any(bare(cell) in KEYS for cell in rows[current[0]]):
+                # A row with a faulty first value is data all the same, and must not vanish.
+                faulty = [m for m in above if m > header and any(map(is_value, rows[m]))]
+                current = (header, min([n, *faulty]))
+            above = []
+        if current:
+            stretches[current] = stretches.get(current, 0) + 1
+    if not stretches:
+        raise NotATable(f"{source} has no header above its rows of data. Add a line of column names.")
+    long = [key for key, count in stretches.items() if count > LONGEST_SIDE_TABLE]
+    chosen = long[0] if long else max(reversed(stretches), key=lambda key: stretches[key])
+    header, body = next(key for key in stretches if rows[key[0]] == rows[chosen[0]])
+    return Dialect(separator, header, body, anchors)
+
+
+def _separator(lines: list[str]) -> str:
+    """The one that leaves most digits in cells that are values."""
+    sample = [line[:2000] for line in lines if line.strip() and not line.startswith("#")]
+    sample = sample[len(sample) // 2 :][-60:]
+
+    def score(separator: str) -> int:
+        rows = [row for line in sample if len(row := split(line, separator)) > 1]
+        return sum(sum(map(str.isdigit, cell)) for row in rows for cell in row if is_value(cell))
+
+    scores = {separator: score(separator) for separator in SEPARATORS}
+    # A decimal comma always leaves some digits, so a comma has to win clearly.
+    best = max(scores, key=lambda separator: scores[separator] * (0.8 if separator == "," else 1))
+    padded = sum(bool(re.search(r"[;|]|\s,|,\s", line)) for line in sample) > len(sample) / 2
+    return SPACES if not padded and score(SPACES) > 1.3 * scores[best] else best
+
+
+def _anchors(rows: list[list[str]]) -> tuple[bool, tuple[int, ...]]:
+    columns = list(zip(*rows, strict=True))[:JUDGED_COLUMNS]
+    for n, column in enumerate(columns):
+        if sum(map(looks_like_date, column)) > 0.6 * len(column):
+            return True, (n,)
+    shares = [sum(map(is_value, column)) / len(column) for column in columns]
+    return False, tuple(n for n, share in enumerate(shares) if share >= 0.8 * max(shares))[:3]
+
+
+def _may_be_header(row: list[str], filled: int) -> bool:
+    count = sum(map(bool, row))
+    # An index column often has no name.
+    return count + (len(row) > 1 and not row[0] and count > 0) >= max(2, filled / 2)
+
+
+def _header(rows: list[list[str]], above: list[int]) -> int:
+    """The nearest line of names, past lines of units or rules."""
+
+    def merit(n: int) -> tuple[bool, bool, int]:
+        cells = [cell for cell in rows[n] if bare(cell) or UNIT.fullmatch(cell)]
+        units = sum(bool(UNIT.fullmatch(cell) and not re.search(r"\w ?[(\[]", cell)) for cell in cells)
+        names = 2 * units < len(cells) and len(set(cells)) > len(cells) / 2
+        return names, any(bare(cell) in KEYS for cell in cells), n
+
+    return max(above[-5:], key=merit)

@@ -1,0 +1,127 @@
+"""Find the columns of a table that say when, and read them."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from sunwind.tables import words
+from sunwind.tables.dates import DAY, looks_like_date, parse_clock, parse_dates
+from sunwind.tables.numbers import BadCell
+from sunwind.tables.table import Table
+from sunwind.tables.text import NotATable, bare, fold
+
+ASIDE = re.compile(r"(?i)(?<![a-z])(to|till|until|bis|end|ende|fin|updated?|created|modified|woz)(?![a-z])")
+
+
+class Times(NamedTuple):
+    seconds: np.ndarray
+    """Since 1970, on the clock that the table is written in."""
+    offsets: np.ndarray
+    """Seconds east of UTC; NaN where the table does not say."""
+    columns: list[str]
+    ending: bool = False
+    """Whether each stamp closes its interval, as hours from 1 to 24 do."""
+
+
+def read_times(table: Table) -> Times:
+    times = _from_one_column(table) or _from_parts(table)
+    if times is None:
+        raise NotATable(
+            f"{table.source} has no column of dates. It has: {', '.join(table.columns[:30])}. "
+            "Name one `date`, or name three `year`, `month` and `day`."
+        )
+    seconds, offsets, columns, _ = times
+    clock = next((n for n in table.columns if bare(n) in words.CLOCK and n not in columns), None)
+    ending = False
+    if clock and not (seconds % DAY).any():
+        within, zones = _clock(table, clock)
+        columns = [*columns, clock]
+        if not (within % 3600).any() and (minute := _minute(table, clock)):
+            within = within + 60 * _whole(table, minute, 0, 59)
+            columns.append(minute)
+        seconds, offsets = seconds + within, np.where(np.isnan(zones), offsets, zones)
+        ending = within.min() > 0 and within.max() == DAY
+    if any(re.search(r"(?i)(utc|gmt)(?! ?[-+]\d)", name) for name in columns):
+        offsets = np.nan_to_num(offsets)
+    return Times(seconds, offsets, columns, bool(ending))
+
+
+def _from_one_column(table: Table) -> Times | None:
+    dated, named = [], []
+    for name, cells in table.cells.items():
+        sample = [text.strip() for text in cells[:: max(1, len(cells) // 8)]]
+        known = bare(name) in words.DATE or bool(re.search("date|datum|time", fold(name)))
+        if 2 * sum(map(looks_like_date, sample)) > len(sample):
+            dated.append((not known, bool(ASIDE.search(name)), bare(name) not in words.DATE, name))
+        elif bare(name) in words.DATE and all(
+            re.fullmatch(r"\d{5,13}([.,]\d+)?|\d{4}-\d{3}", t) for t in sample
+        ):
+            named.append(name)
+    dated.sort(key=lambda entry: entry[:3])
+    # Long ids can look like dates, so columns that are named as parts of one come first.
+    if (not dated or dated[0][0]) and table.find(*words.YEAR) and (parts := _from_parts(table)):
+        return parts
+    if not (names := [entry[3] for entry in dated] + named):
+        return None
+    codes, texts = table.distinct(names[0])
+    with table.blame(names[0]):
+        seconds, offsets = parse_dates(texts, table.date_order)
+    return Times(seconds[codes], offsets[codes], names)
+
+
+def _from_parts(table: Table) -> Times | None:
+    year, month, day = (table.find(*names) for names in (words.YEAR, words.MONTH, words.DAY))
+    ordinal = table.find(*words.DAY_OF_YEAR)
+    if year and month and day:
+        columns = [year, month, day]
+        months = 12 * (_whole(table, year, 1000, 9999) - 1970) + _months(table, month) - 1
+        start = months.astype("datetime64[M]")
+    elif year and (day := ordinal or day):
+        columns = [year, day]
+        start = (_whole(table, year, 1000, 9999) - 1970).astype("datetime64[Y]")
+    else:
+        return None
+    days = start.astype("datetime64[D]") + _whole(table, day, 1, 366) - 1
+    if (beyond := days.astype(start.dtype) != start).any():
+        raise table.error(
+            int(beyond.argmax()), day, "is a day that does not exist. Correct or remove the row."
+        )
+    return Times(
+        days.astype(np.int64) * DAY, np.full(len(table), np.nan), columns + [ordinal] * bool(ordinal)
+    )  # type: ignore[operator]
+
+
+def _whole(table: Table, column: str, low: int, high: int) -> np.ndarray:
+    values = table.numbers(column, required=True)
+    if (bad := (values < low) | (values > high) | (values % 1 != 0)).any():
+        raise table.error(int(bad.argmax()), column, f"is no whole number from {low} to {high}. Correct it.")
+    return values.astype(np.int64)
+
+
+def _months(table: Table, column: str) -> np.ndarray:
+    codes, texts = table.distinct(column)
+    if all(fold(text) in words.MONTHS for text in texts):
+        return np.array([words.MONTHS[fold(text)] for text in texts])[codes]
+    return _whole(table, column, 1, 12)
+
+
+def _minute(table: Table, clock: str) -> str | None:
+    """`min` and `mm` are minutes only right after the hour."""
+    following = table.columns[table.columns.index(clock) + 1 :][:1]
+    if following and bare(following[0]) in (*words.MINUTE, "mm", "mn"):
+        return following[0]
+    return table.find("minute")
+
+
+def _clock(table: Table, column: str) -> tuple[np.ndarray, np.ndarray]:
+    codes, texts = table.distinct(column)
+    plain = [re.sub(r"[.,]0$", "", text) for text in texts]
+    if all(text.isdecimal() for text in plain) and max(map(int, plain)) > 24:
+        plain = [text.zfill(4) for text in plain]
+    clocks = [parse_clock(text) if text else None for text in plain]
+    with table.blame(column):
+        if None in clocks:
+            raise BadCell(texts[clocks.index(None)], "is no time of day. Write it as 13:30.")
+    seconds, offsets = np.array(clocks).T
+    return seconds.astype(np.int64)[codes], offsets[codes]
