@@ -22,7 +22,7 @@ from sunwind.tables.sites import coordinates
 from sunwind.tables.text import NotATable, fold
 from sunwind.tables.times import read_times
 
-NSRDB = re.compile(r"(?im)^\W*Source\W+Location.ID\b.*\n")
+NSRDB = re.compile(r"(?im)^(?=.*Location.ID)(?=.*Time.Zone)(?=.*Latitude).*\n")
 POWER_END = re.compile(r"(?m)^\W*-END HEADER-.*\n")
 NSRDB_WIND_HEIGHT = 2.0  # m
 NSRDB_UNITS = {"rsds": "W m-2", "sfcWind": "m s-1"}
@@ -103,7 +103,8 @@ def read_power_json(spec: Dataset, text: str, source: str, sites: Sites | None) 
 def _records(
     features: list[Mapping[str, Any]], name: str, fill: float, source: str
 ) -> tuple[np.ndarray, ...]:
-    parts, keys, stamps = [], [], np.empty(0)
+    parts, stamps = [], np.empty(0)
+    keys: list[str] = []
     for feature in features:
         series = feature["properties"]["parameter"][name]
         if list(series) != keys:

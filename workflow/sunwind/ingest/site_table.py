@@ -21,6 +21,7 @@ from sunwind.tables.table import Table
 from sunwind.tables.times import Times, read_times
 from sunwind.variables import VARIABLES
 
+MOST_NOTES = 12
 KNMI_FIELDS = {"rsds": ("Q",), "sfcWind": ("FG", "FH"), "psl": ("PG", "P")}
 KNMI_UNITS = {"Q": "J cm-2"} | dict.fromkeys(("FG", "FH", "FF", "FHVEC", "FHX", "FHN", "FXX"), "0.1 m s-1")
 KNMI_UNITS |= dict.fromkeys(("PG", "P", "PX", "PN"), "0.1 hPa") | dict.fromkeys(
@@ -43,6 +44,8 @@ def read(spec: Dataset, table: Table, sites: Sites | None) -> Iterator[Piece]:
         if known and spec.field is None:
             spec = spec.model_copy(update={"field": table.find(*known) or known[0]})
     table = table_series.selected(spec, table)
+    if spec.field:  # a file of other matters is left out, whatever its dates are like
+        table_series.value_fields(spec, table, table.columns, sites)
     times = read_times(table)
     places, records = _records(spec, table, times, sites, notes)
     daily = _is_daily(times.seconds, records)
@@ -63,12 +66,18 @@ def read(spec: Dataset, table: Table, sites: Sites | None) -> Iterator[Piece]:
             stated = KNMI_UNITS.get(field.name.upper()) if knmi else _units(spec, table, field.name)
             piece = Piece(table.source, values, place, stamps[record.rows], stated, stuck_days=stuck)
             heights = {"height": np.array(values.attrs.pop("heights"))} if "height" in values.dims else {}
-            ending = times.ending and not daily
-            pieces.append(replace(piece, component=field.component, height=field.height, labels=heights,
-                                  bounds=_ending(piece.stamps) if ending and spec.stamps is None else None))  # fmt: skip
+            bounds = _ending(piece.stamps) if times.ending and not daily else None
+            pieces.append(
+                replace(piece, component=field.component, height=field.height, labels=heights, bounds=bounds)
+            )
             stuck = 0
     if daily:
         pieces = _evidently_daily(pieces)
+    notes = list(dict.fromkeys(notes))
+    if len(notes) > MOST_NOTES:
+        notes[MOST_NOTES:] = [
+            f"{len(notes) - MOST_NOTES:,} more notes on the sensors of {table.source} are not shown."
+        ]
     yield replace(pieces[0], notes=tuple(notes))
     yield from pieces[1:]
 

@@ -121,9 +121,11 @@ def owners(table: Table, free: list[str], sites: Sites | None, notes: list[str])
     for name in named[:1]:
         if len(texts := table.distinct(name)[1]) > 1 or (row is None and len(sites.ids) > 1):
             raise table.error(0, name, f"is no id of {sites.source} ({listed(sites.ids, 4)}). Add it there.")
+        if row is None:
+            notes.append(f"'{texts[0]}' of {table.source} is taken to be '{sites.ids[0]}', the only site.")
     if row is None:
         about = [line for line in table.preamble if not re.search(r"\d[-/.:]\d+[-/.:]\d", line)]
-        row = 0 if len(sites.ids) == 1 else sites.named_in(about)
+        row = 0 if len(sites.ids) == 1 else sites.of_preamble(about)
     if row is None:
         raise InputError(
             f"{table.source} does not say which site of {sites.source} ({listed(sites.ids, 4)}) it is. "

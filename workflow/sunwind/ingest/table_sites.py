@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
 from pathlib import PurePosixPath
 
 from sunwind.geometry.places import Places
@@ -12,8 +13,9 @@ from sunwind.tables.text import bare, fold
 
 
 def _loosely(name: str) -> str:
-    """Spreadsheets drop leading zeros, and add .0."""
-    return str(int(match[1])) if (match := re.fullmatch(r"(\d{1,30})(\.0)?", name)) else fold(name)
+    """Spreadsheets drop leading zeros, and write 249 as 249.0 or 2.49E+02."""
+    is_number = re.fullmatch(r"-?\d{1,25}(\.\d+([eE]\+?\d\d?)?)?", name)
+    return f"{Decimal(name).normalize():f}" if is_number else fold(name)
 
 
 class Sites:
@@ -57,6 +59,13 @@ class Sites:
                 if row is not None:
                     return row
         return None
+
+    def of_preamble(self, lines: Sequence[str]) -> int | None:
+        """By a word on a line about the station, else by a whole cell."""
+        rows = {self.row(cell.strip(' "#')) for line in lines for cell in re.split(r"[;,:=|\t]", line)}
+        about = [line for line in lines if re.search(r"(?i)sta[tz]ion|esta[cç]|site|\bid\b|wmo", line)]
+        labelled = self.named_in(about)
+        return (rows - {None}).pop() if labelled is None and len(rows - {None}) == 1 else labelled
 
     def take(self, rows: Sequence[int]) -> Places:
         return site_places([self.ids[row] for row in rows], self.places.lat[rows], self.places.lon[rows])

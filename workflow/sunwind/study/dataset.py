@@ -24,7 +24,9 @@ class Dataset(Origin):
     """The variable or column in the file. For wind, also [eastward, northward], or a mast's {column: height}."""
     sites: Text | None = None
     """A table of `id`, `lat` and `lon`, for tables that give no coordinates."""
-    select: dict[Text, StrictFloat | str | Annotated[list[StrictFloat | str], Field(min_length=1)]] = {}
+    select: dict[Text, StrictFloat | str | Annotated[list[StrictFloat | str], Field(min_length=1)]] = Field(
+        default={}
+    )
     """The level or member to read, such as {plev: 50000}. A list keeps several members or heights."""
     stamps: Literal["start", "middle", "end", "running"] | None = None
     """Where in its interval a time stamp lies, if the file cannot say. `running`: totals since 00 UTC."""

@@ -15,6 +15,7 @@ SPACES = " "
 SEPARATORS = ("\t", ";", "|", ",")
 LONGEST_PREAMBLE = 1000  # lines
 LONGEST_SIDE_TABLE = 10  # rows, such as a station's positions above its data
+LONGEST_CELL = 20  # lines
 JUDGED_COLUMNS = 40
 UNIT = re.compile(
     r"(?i)[(\[].*[)\]]|.*(/[smhd]|/cm|m-[12]|s-1|°|%).*|m|k?w|ts|rn|avg|smp|deg\w*|k?n?o?ts|h?pa"
@@ -49,8 +50,21 @@ def is_value(cell: str) -> bool:
     )
 
 
+def whole_rows(lines: list[str]) -> list[str]:
+    """A quoted cell with line breaks joins its first line, and leaves blank lines behind."""
+    rows = list(lines)
+    for n, line in enumerate(rows):
+        if line.count('"') % 2 and re.search(r'(^|[,;\t|])"([^"]|"")*$', line):
+            for last in range(n + 1, min(n + LONGEST_CELL, len(rows))):
+                if (joined := " ".join(rows[n : last + 1])).count('"') % 2 == 0:
+                    rows[n : last + 1] = [joined] + [""] * (last - n)
+                    break
+    return rows
+
+
 def sniff(lines: list[str], source: str, separator: str | None = None) -> Dialect:
     """`lines` are the first of the text."""
+    lines = whole_rows(lines)
     separator = separator or _separator(lines)
     rows = [split(line, separator) for line in lines]
     valued = [
@@ -89,7 +103,7 @@ def sniff(lines: list[str], source: str, separator: str | None = None) -> Dialec
             named = any(bare(cell) in KEYS for cell in rows[header])
             if current is None or named or not any(bare(cell) in KEYS for cell in rows[current[0]]):
                 # A row with a faulty first value is data all the same, and must not vanish.
-                faulty = [m for m in above if m > header and any(map(is_value, rows[m]))]
+                faulty = [m for m in range(header + 1, n) if _is_faulty(rows[m], dated)]
                 current = (header, min([n, *faulty]))
             above = []
         if current:
@@ -133,13 +147,18 @@ def _may_be_header(row: list[str], filled: int) -> bool:
     return count + (len(row) > 1 and not row[0] and count > 0) >= max(2, filled / 2)
 
 
+def _is_faulty(row: list[str], dated: bool) -> bool:
+    lone_id = not dated and len(row) > 1 and row[0].isalnum() and not any(row[1:])
+    return lone_id or any(map(is_value, row))
+
+
 def _header(rows: list[list[str]], above: list[int]) -> int:
     """The nearest line of names, past lines of units or rules."""
 
-    def merit(n: int) -> tuple[bool, bool, int]:
+    def merit(n: int) -> tuple[bool, bool, bool, int]:
         cells = [cell for cell in rows[n] if bare(cell) or UNIT.fullmatch(cell)]
         units = sum(bool(UNIT.fullmatch(cell) and not re.search(r"\w ?[(\[]", cell)) for cell in cells)
         names = 2 * units < len(cells) and len(set(cells)) > len(cells) / 2
-        return names, any(bare(cell) in KEYS for cell in cells), n
+        return names, any(bare(cell) in KEYS for cell in cells), not units, n
 
     return max(above[-5:], key=merit)

@@ -1,6 +1,7 @@
 """Numbers with either decimal mark, and with thousands in groups."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
@@ -48,7 +49,8 @@ def parse_numbers(texts: np.ndarray, mark: str | None, small: bool) -> np.ndarra
 def _number(text: str, mark: str | None, small: bool) -> float:
     if fold(text) in MISSING:
         return np.nan
-    plain = text.replace("\u2212", "-").replace("\u2013", "-").removeprefix("'")
+    plain = unicodedata.normalize("NFKC", text) if text[0] > "\uff00" else text
+    plain = plain.replace("\u2212", "-").replace("\u2013", "-").removeprefix("'")
     fitting = [one for one, pattern in WRITTEN.items() if pattern.fullmatch(plain)]
     if TWO_WAYS.fullmatch(plain):
         if not small and mark is None:

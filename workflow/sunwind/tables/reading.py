@@ -13,7 +13,7 @@ import pandas as pd
 from sunwind.errors import InputError
 from sunwind.tables import archives
 from sunwind.tables.aligned import with_tabs
-from sunwind.tables.dialect import LONGEST_PREAMBLE, SPACES, Dialect, is_value, sniff, split
+from sunwind.tables.dialect import LONGEST_PREAMBLE, SPACES, Dialect, is_value, sniff, split, whole_rows
 from sunwind.tables.numbers import NUMBER
 from sunwind.tables.table import Table
 from sunwind.tables.text import NotATable, decode
@@ -76,19 +76,14 @@ def parse_table(
     dialect = sniff(shown, source, declared[1] if declared else None)
     body = text[sum(len(line) + 1 for line in lines[: dialect.body]) :]
     separator = dialect.separator
+    _check_size(source, body.count("\n") + 1, len(split(lines[dialect.header], separator)))
     if separator == SPACES:
         names, body = with_tabs(lines[dialect.header], body, source, dialect.body + 1)
         separator = "\t"
     else:
-        names = split(lines[dialect.header], separator)
+        names = split(whole_rows(lines)[dialect.header], separator)
     while names and not names[-1]:
         names.pop()
-    count = body.count("\n") + 1
-    if len(names) > MOST_COLUMNS or count > MOST_ROWS or count * len(names) > MOST_CELLS:
-        raise InputError(
-            f"{source} is over the limit of {MOST_ROWS:,} rows, {MOST_COLUMNS:,} columns or "
-            f"{MOST_CELLS:,} cells for a table. Split it."
-        )
     columns = _columns(body, separator, len(names) + 1, source)
     keep = _data_rows(columns, names, dialect)
     numbers = dialect.body + 1 + np.flatnonzero(keep)
@@ -115,8 +110,20 @@ def parse_table(
     )
 
 
+def _check_size(source: str, rows: int, columns: int) -> None:
+    if columns > MOST_COLUMNS or rows > MOST_ROWS or rows * columns > MOST_CELLS:
+        raise InputError(
+            f"{source} is over the limit of {MOST_ROWS:,} rows, {MOST_COLUMNS:,} columns or "
+            f"{MOST_CELLS:,} cells for a table. Split it."
+        )
+
+
 def _columns(body: str, separator: str, width: int, source: str) -> list[np.ndarray]:
     content = (separator.join(map(str, range(width))) + "\n" + body).encode()
+    # The parser pads rows to the widest one, whatever the header says.
+    ends = np.append(np.flatnonzero(np.frombuffer(content, np.uint8) == ord("\n")), len(content))
+    longest = int(np.diff(ends).argmax())
+    _check_size(source, len(ends), content.count(separator.encode(), ends[longest], ends[longest + 1]))
     try:
         frame = pd.read_csv(
             io.BytesIO(content),
@@ -150,6 +157,9 @@ def _data_rows(columns: list[np.ndarray], names: list[str], dialect: Dialect) ->
     for row in np.flatnonzero(keep)[::-1][:LONGEST_FOOTER]:
         cells = [cell for column in columns[:-1] if (cell := column[row].strip())]
         anchored = [is_value(column[row].strip()) for column in anchors]
+        if cells and re.fullmatch(r"(?i)(grand )?total:?", cells[0]):
+            keep[row] = False
+            continue
         if not cells or all(anchored):
             break
         worded = re.match(r"[^\d]", cells[0]) or re.search(r"[^\W\d]{4}", cells[0])

@@ -18,6 +18,7 @@ MARKS = {
 CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp850", "mac_roman", "cp932",
               "gb18030", "cp949", "big5")  # fmt: skip
 HEAD = 2**18
+LONGEST_NAME = 500
 
 
 class NotATable(InputError):
@@ -34,8 +35,15 @@ def decode(content: bytes, source: str, expected: Sequence[str] = ()) -> str:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         content = content.removeprefix(codecs.BOM_UTF8)
-        text = content.decode(encoding or _code_page(content, expected), errors="replace")
+        text = content.decode(encoding or "utf-8", errors="replace")
+        faults = text.count("\ufffd")
+        sound = len(text) - len(text.encode("ascii", errors="ignore")) - faults
+        if encoding is None and sound <= 2 * faults:  # else UTF-8 with a stray byte
+            text = content.decode(_code_page(content, expected), errors="replace")
     text = text.rstrip("\x00\x1a")
+    if "\x00" in text[2000:] or 0 < text.count("\x00") < 3:
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise NotATable(f"{source}, line {line}, has a NUL byte: it is damaged, or no table. Copy it again.")
     if "\x00" in text or len(re.findall(r"[\x01-\x08\x0e-\x19]", text[:2000])) > 2:
         raise NotATable(f"{source} is neither NetCDF, Zarr nor a table. Check that it is the data itself.")
     for old, new in (
@@ -68,4 +76,4 @@ def fold(name: str) -> str:
 
 def bare(name: str) -> str:
     """Folded, and without what stands in brackets, such as units."""
-    return fold(re.sub(r"\(.*\)|\[.*\]", "", name))
+    return fold(re.sub(r"\(.*\)|\[.*\]", "", name[:LONGEST_NAME]))

@@ -60,7 +60,7 @@ def _from_one_column(table: Table) -> Times | None:
             named.append(name)
     dated.sort(key=lambda entry: entry[:3])
     # Long ids can look like dates, so columns that are named as parts of one come first.
-    if (not dated or dated[0][0]) and table.find(*words.YEAR) and (parts := _from_parts(table)):
+    if (not dated or dated[0][0]) and _first(table, words.YEAR) and (parts := _from_parts(table)):
         return parts
     if not (names := [entry[3] for entry in dated] + named):
         return None
@@ -71,8 +71,8 @@ def _from_one_column(table: Table) -> Times | None:
 
 
 def _from_parts(table: Table) -> Times | None:
-    year, month, day = (table.find(*names) for names in (words.YEAR, words.MONTH, words.DAY))
-    ordinal = table.find(*words.DAY_OF_YEAR)
+    year, month, day = (_first(table, names) for names in (words.YEAR, words.MONTH, words.DAY))
+    ordinal = _first(table, words.DAY_OF_YEAR)
     if year and month and day:
         columns = [year, month, day]
         months = 12 * (_whole(table, year, 1000, 9999) - 1970) + _months(table, month) - 1
@@ -87,9 +87,12 @@ def _from_parts(table: Table) -> Times | None:
         raise table.error(
             int(beyond.argmax()), day, "is a day that does not exist. Correct or remove the row."
         )
-    return Times(
-        days.astype(np.int64) * DAY, np.full(len(table), np.nan), columns + [ordinal] * bool(ordinal)
-    )  # type: ignore[operator]
+    return Times(days.astype(np.int64) * DAY, np.full(len(table), np.nan), [*columns, ordinal or day])
+
+
+def _first(table: Table, aliases: tuple[str, ...]) -> str | None:
+    """The leftmost of equal names: in `MM DD hh mm` the month comes first."""
+    return next((name for alias in aliases for name in table.columns if bare(name) == alias), None)
 
 
 def _whole(table: Table, column: str, low: int, high: int) -> np.ndarray:
