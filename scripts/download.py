@@ -13,6 +13,7 @@ def main(job: Any) -> None:
     entry = {str(name): entry for name, entry in job.config["datasets"].items()}[job.wildcards.dataset]
     mirror = job.config.get("mirror")
     folder = None if mirror is None else Path(str(mirror)).expanduser()
+    entry = {**entry, "region": entry.get("region") or job.config.get("region")}
     download(Dataset.model_validate(entry), Path(job.output[0]), folder)
 
 

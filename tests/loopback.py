@@ -92,6 +92,17 @@ class Loopback(ThreadingHTTPServer):
         self.steps[path] = list(steps)
         return self.address + path
 
+    def serve(self, path, folder):
+        """Serve the files of a folder, such as a Zarr store, and return its address."""
+        for file in folder.rglob("*"):
+            if file.is_file():
+                self.route(f"{path}/{file.relative_to(folder).as_posix()}", File(file.read_bytes()))
+        return self.address + path
+
+    def paths(self, part=""):
+        """The paths that were asked for and hold `part`."""
+        return [request.path for request in self.requests if part in request.path]
+
     def answer(self, request):
         with self.lock:
             self.requests.append(request)

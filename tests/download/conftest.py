@@ -1,3 +1,4 @@
+import os
 import random
 
 import pytest
@@ -5,6 +6,8 @@ import pytest
 from loopback import Loopback
 from sunwind.download import retries
 from sunwind.download.dataset import download
+from sunwind.download.environment import cache_folder
+from sunwind.download.ingesting import ingest_download
 from sunwind.download.manifest import read_manifest
 from sunwind.study.dataset import Dataset
 
@@ -37,5 +40,44 @@ def get(tmp_path):
     def run(url, sha256=None, mirror=None):
         download(Dataset(variable="rsds", url=url, sha256=sha256), tmp_path / "out", mirror)
         return read_manifest(tmp_path / "out")
+
+    return run
+
+
+@pytest.fixture
+def take(tmp_path, server):
+    """Download a dataset from the server and ingest it. `attrs["inputs"]` holds its provenance."""
+
+    def run(source, variable="rsds", mirror=None, **keys):
+        if isinstance(source, dict):
+            keys["source"] = {"base_url": server.address, **source}
+        else:
+            keys["url"] = source
+        spec = Dataset.model_validate({"variable": variable, **keys})
+        download(spec, tmp_path / "out", mirror)
+        asked = len(server.requests)
+        dataset, inputs = ingest_download(spec, tmp_path / "out", tmp_path)
+        assert len(server.requests) == asked
+        return (
+            dataset[variable].load().assign_attrs(inputs=inputs, warnings=str(dataset.attrs.get("warnings")))
+        )
+
+    return run
+
+
+@pytest.fixture
+def sites(tmp_path):
+    path = tmp_path / "sites.csv"
+    path.write_text("id,lat,lon\n260,10.0,5.0\n348,-12.5,-70.25\n")
+    return str(path)
+
+
+@pytest.fixture
+def age_cache():
+    """Make all that is cached older by some days."""
+
+    def run(days):
+        for path in cache_folder().rglob("*"):
+            os.utime(path, (path.stat().st_mtime - days * 86400,) * 2)
 
     return run

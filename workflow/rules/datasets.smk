@@ -20,7 +20,7 @@ rule download_dataset:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=2000,
         runtime=24 * 60,
     params:
         subject=subject,

@@ -5,13 +5,16 @@ A file's path thus says what it must hold, and a revised file never replaces one
 
 import errno
 import hashlib
-from collections.abc import Iterator
+import logging
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from sunwind.download.environment import cache_folder
+from sunwind.download.failures import DownloadError
 from sunwind.download.manifest import Fetched
 from sunwind.download.remote_file import RemoteFile
 from sunwind.download.transfer import Transfer
@@ -20,16 +23,33 @@ from sunwind.errors import InputError
 from sunwind.job import log
 from sunwind.study.remote import USERINFO
 
+Check = Callable[[Path], object]
+Locate = Callable[[], str]
 
-def cached(transport: Transport, remote: RemoteFile) -> Fetched:
-    """The cache's copy, downloaded first if there is no sound one."""
+
+def cached(
+    transport: Transport, remote: RemoteFile, check: Check | None = None, locate: Locate | None = None
+) -> Fetched:
+    """The cache's copy, downloaded first if there is no sound and fresh one.
+
+    `check` sees a new download, and keeps it out of the cache by raising. `locate` gives the address of a
+    file that the service must first be asked to make.
+    """
     entry = entry_of(remote)
     try:
         # The first look takes no lock, so that a read-only cache serves what it has.
-        if found := _sound_copy(entry, remote):
+        if (found := _sound_copy(entry, remote)) and not remote.is_stale(found.path):
             return found
-        with _locked(entry, remote):
-            return _sound_copy(entry, remote) or _download(transport, entry, remote)
+        try:
+            with _locked(entry, remote):
+                if (found := _sound_copy(entry, remote)) and not remote.is_stale(found.path):
+                    return found
+                return _download(transport, entry, remote, check, locate)
+        except (DownloadError, PermissionError) as error:
+            if found is None:
+                raise
+            log.warning("using an old copy of %s, since it could not be renewed: %s", remote.name, error)
+            return found
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
             mend = "Free some space there, or set SUNWIND_CACHE to a folder on another disk."
@@ -43,7 +63,9 @@ def cached(transport: Transport, remote: RemoteFile) -> Fetched:
 def entry_of(remote: RemoteFile) -> Path:
     # The whole query counts: a value that looks like a key, as in ?key=a.nc, may be what picks the file.
     address = USERINFO.sub(lambda login: login[0].partition(":")[0], remote.url.partition("#")[0], count=1)
-    return cache_folder() / "downloads" / hashlib.sha256(address.encode()).hexdigest()[:32]
+    return (
+        cache_folder() / "downloads" / hashlib.sha256((remote.identity or address).encode()).hexdigest()[:32]
+    )
 
 
 @contextmanager
@@ -75,10 +97,19 @@ def _sound_copy(entry: Path, remote: RemoteFile) -> Fetched | None:
     return None
 
 
-def _download(transport: Transport, entry: Path, remote: RemoteFile) -> Fetched:
-    log.info("downloading %s", remote.shown)
+def _download(
+    transport: Transport, entry: Path, remote: RemoteFile, check: Check | None, locate: Locate | None
+) -> Fetched:
+    # A file without a name of its own is one of many small parts, whose caller reports the progress.
+    log.log(logging.DEBUG if remote.title else logging.INFO, "downloading %s", remote.shown)
     partial = entry / "partial"
-    sha256 = Transfer(transport, remote, partial).run()
+    sha256 = Transfer(transport, replace(remote, url=locate()) if locate else remote, partial).run()
+    try:
+        if check:
+            check(partial)
+    except InputError:
+        partial.unlink()
+        raise
     path = entry / sha256 / remote.name
     path.parent.mkdir(exist_ok=True)
     partial.replace(path)

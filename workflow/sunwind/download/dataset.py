@@ -1,10 +1,12 @@
 """Download one dataset of a study."""
 
-from collections import Counter
 from pathlib import Path
+from typing import Any
 
-from sunwind.download.fetching import fetch, in_mirror
+from sunwind.atomic import scratch_beside
+from sunwind.download.fetching import fetch_all
 from sunwind.download.folder import fill
+from sunwind.download.order import Delivery, Order
 from sunwind.download.remote_file import Checksum, RemoteFile
 from sunwind.download.transport import Transport
 from sunwind.errors import InputError
@@ -13,11 +15,13 @@ from sunwind.study.dataset import Dataset
 
 def download(spec: Dataset, folder: Path, mirror: Path | None) -> None:
     """Fill `folder` with the dataset's files and their manifest. A failure leaves it as it was."""
-    remotes = _remote_files(spec)
-    _refuse_ambiguous_names(remotes, mirror)
-    with Transport() as transport:
-        files = [fetch(transport, remote, mirror) for remote in remotes]
-    fill(folder, files)
+    with scratch_beside(folder) as scratch, Transport() as transport:
+        if spec.services():
+            deliveries = _deliveries(Order(spec, transport, mirror, scratch))
+            files = [file for delivery in deliveries for file in delivery.files]
+            fill(folder, files, _about(deliveries), scratch)
+        else:
+            fill(folder, fetch_all(transport, _remote_files(spec), mirror), {}, scratch)
 
 
 def _remote_files(spec: Dataset) -> list[RemoteFile]:
@@ -29,12 +33,24 @@ def _remote_files(spec: Dataset) -> list[RemoteFile]:
     ]
 
 
-def _refuse_ambiguous_names(remotes: list[RemoteFile], mirror: Path | None) -> None:
-    by_address = {remote.url: remote for remote in remotes}
-    addresses_with = Counter(remote.name for remote in by_address.values())
-    for remote in remotes:
-        if addresses_with[remote.name] > 1 and (path := in_mirror(remote, mirror)):
-            raise InputError(
-                f"several addresses end in '{remote.name}', and the mirror's {path} cannot stand for them "
-                "all. Move it away to have them downloaded, or list your copies under `path`."
-            )
+def _deliveries(order: Order) -> list[Delivery]:
+    from sunwind.download.services.registry import ADAPTERS  # plain files need no xarray
+
+    deliveries = []
+    for source in order.spec.services():
+        for key, text in source.problems(order.spec):
+            raise InputError(f"`{key}`: {text}")
+        deliveries.append(ADAPTERS[source.service](source, order))
+        deliveries[-1].provenance["service"] = source.service
+    if not any(delivery.files for delivery in deliveries):
+        notes = " ".join(note for delivery in deliveries for note in delivery.notes)
+        raise InputError(f"the source has nothing in the period. {notes} Change `period`.")
+    return deliveries
+
+
+def _about(deliveries: list[Delivery]) -> dict[str, Any]:
+    return {
+        "services": [delivery.provenance for delivery in deliveries],
+        "settings": {key: value for delivery in deliveries for key, value in delivery.settings.items()},
+        "notes": list(dict.fromkeys(note for delivery in deliveries for note in delivery.notes)),
+    }

@@ -27,7 +27,7 @@ class HttpError(DownloadError):
 
     def __init__(self, url: str, status: int, body: str, retry_after: str | None = None) -> None:
         transient = status in (408, 425, 429) or (status >= 500 and status not in (501, 505))
-        plain = "" if body.lstrip().startswith("<") or not body.strip() else " ".join(body.split())[:200]
+        plain = "" if body.lstrip().startswith("<") or not body.strip() else " ".join(body.split())[:400]
         quoted = f" ({plain})" if plain and plain.isprintable() else ""
         mend = MENDS.get(status, "Try again later." if transient else "Check the address.")
         super().__init__(f"{url} answered HTTP {status}{quoted}. {mend}", transient=transient)

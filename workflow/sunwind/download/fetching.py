@@ -1,8 +1,9 @@
 """Look for a file in the mirror, then in the cache, then on the network."""
 
+from collections import Counter
 from pathlib import Path
 
-from sunwind.download.cache import cached
+from sunwind.download.cache import Check, cached
 from sunwind.download.failures import DownloadError
 from sunwind.download.manifest import Fetched
 from sunwind.download.remote_file import RemoteFile
@@ -11,16 +12,30 @@ from sunwind.errors import InputError
 from sunwind.job import log
 
 
-def fetch(transport: Transport, remote: RemoteFile, mirror: Path | None) -> Fetched:
+def fetch(
+    transport: Transport, remote: RemoteFile, mirror: Path | None, check: Check | None = None
+) -> Fetched:
     """A checked local copy, which is the mirror's or the cache's own file: never write to it."""
     if path := in_mirror(remote, mirror):
         return _checked_mirror_file(remote, path)
     try:
-        return cached(transport, remote)
+        return cached(transport, remote, check)
     except DownloadError as error:
         place = f"the `mirror` folder, {mirror}" if mirror else "a folder, and name that folder as `mirror`"
         error.add(f"To do without the download, put '{remote.name}' in {place}.")
         raise
+
+
+def fetch_all(transport: Transport, remotes: list[RemoteFile], mirror: Path | None) -> list[Fetched]:
+    by_address = {remote.url: remote for remote in remotes}
+    addresses_with = Counter(remote.name for remote in by_address.values())
+    for remote in remotes:
+        if addresses_with[remote.name] > 1 and (path := in_mirror(remote, mirror)):
+            raise InputError(
+                f"several addresses end in '{remote.name}', and the mirror's {path} cannot stand for them "
+                "all. Move it away to have them downloaded, or list your copies under `path`."
+            )
+    return [fetch(transport, remote, mirror) for remote in remotes]
 
 
 def in_mirror(remote: RemoteFile, mirror: Path | None) -> Path | None:

@@ -1,9 +1,9 @@
 """The record of what a download folder holds, and where each file came from."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sunwind import atomic
 from sunwind.errors import InputError
@@ -17,9 +17,14 @@ class Fetched(NamedTuple):
     sha256: str
 
 
-def write_manifest(folder: Path, files: Iterable[Fetched]) -> None:
+def write_manifest(folder: Path, files: Iterable[Fetched], about: Mapping[str, Any]) -> None:
     rows = [{"name": file.path.name, "url": file.url, "sha256": file.sha256} for file in files]
-    atomic.write_json(folder / MANIFEST, {"files": rows})
+    atomic.write_json(folder / MANIFEST, {"files": rows, **about})
+
+
+def read_about(folder: str | Path) -> dict[str, Any]:
+    """What the services said of the files: `services`, `settings` and `notes`. Call read_manifest first."""
+    return json.loads(Path(folder, MANIFEST).read_text(encoding="utf-8"))
 
 
 def read_manifest(folder: str | Path) -> list[Fetched]:

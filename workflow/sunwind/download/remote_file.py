@@ -1,7 +1,9 @@
 """A file to fetch: its address, its local name and its checksum."""
 
 import hashlib
+import math
 import re
+import time
 from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -33,6 +35,9 @@ class RemoteFile:
     url: str = field(repr=False)
     checksum: Checksum | None = None
     title: str | None = None  # a name for the file, where the address has none
+    identity: str | None = field(default=None, repr=False)  # what the cache knows it by, if not by `url`
+    keep_days: float = math.inf  # for what grows or changes: how long a cached copy serves
+    settled: float = math.inf  # a copy fetched after this Unix time serves for ever
 
     @property
     def shown(self) -> str:
@@ -42,6 +47,10 @@ class RemoteFile:
     def name(self) -> str:
         last = urlsplit(self.url).path.rstrip("/").rpartition("/")[2]
         return safe_name(self.title or unquote(last.partition(";")[0]))
+
+    def is_stale(self, path: Path) -> bool:
+        fetched = path.stat().st_mtime
+        return fetched < self.settled and time.time() - fetched > self.keep_days * 86400
 
     def digests(self, path: Path) -> dict[str, str]:
         """A local copy's SHA-256, and its digest by the checksum's algorithm, in one pass."""

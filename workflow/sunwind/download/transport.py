@@ -35,7 +35,7 @@ Pairs = Mapping[str, Any]
 logging.getLogger("urllib3").setLevel(logging.CRITICAL)
 
 
-class _Session(requests.Session):
+class Session(requests.Session):
     def rebuild_auth(self, prepared_request: requests.PreparedRequest, response: requests.Response) -> None:
         """requests drops only Authorization on the way to another host. Keys travel in other headers too."""
         if self.should_strip_auth(response.url, prepared_request.url or ""):
@@ -56,7 +56,7 @@ class Transport:
         self._key_headers, self._key_params = dict(key_headers or {}), dict(key_params or {})
         self._timeout = timeout_seconds()
         self._hosts_reached: set[str | None] = set()
-        self._session = _Session()
+        self._session = Session()
         self._session.headers["User-Agent"] = f"sunwind/{__version__}"
 
     def __enter__(self) -> Self:

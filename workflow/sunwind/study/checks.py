@@ -15,7 +15,12 @@ Problem = tuple[str, str]  # the key's path, and the message
 def find_problems(study: Study, generated: Collection[str]) -> list[Problem]:
     """`generated` lists files that a rule makes. Each check of the links needs the ones before it to pass."""
     links = list(_clashing_names(study)) or list(_unknown_datasets(study)) or list(_cycle(study))
-    return [*(links or _wrong_variables(study)), *_miscased_variables(study), *_bad_files(study, generated)]
+    return [
+        *(links or _wrong_variables(study)),
+        *_miscased_variables(study),
+        *_unmet_services(study),
+        *_bad_files(study, generated),
+    ]
 
 
 def _sections(study: Study) -> Iterator[tuple[str, str, Section]]:
@@ -86,6 +91,13 @@ def _miscased_variables(study: Study) -> Iterator[Problem]:
                 f"datasets.{name}.variable",
                 f"capitals count in '{dataset.variable}'. Did you mean '{meant}'?",
             )
+
+
+def _unmet_services(study: Study) -> Iterator[Problem]:
+    for name in study.datasets:
+        dataset = study.dataset(name)
+        for service in dataset.services():
+            yield from ((f"datasets.{name}.{key}", text) for key, text in service.problems(dataset))
 
 
 def _bad_files(study: Study, generated: Collection[str]) -> Iterator[Problem]:

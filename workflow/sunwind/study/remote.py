@@ -32,6 +32,12 @@ def secrets_in(url: str) -> list[str]:
     return logins + [value for name, value in pairs if _is_secret(name)]
 
 
+def over_https(url: str) -> str:
+    """The HTTPS address of something in a public bucket. Any other address stays as it is."""
+    url = re.sub(r"^gs://", "https://storage.googleapis.com/", url.strip())
+    return re.sub(r"^s3://([^/]+)", r"https://\1.s3.amazonaws.com", url)
+
+
 def checked_url(url: str) -> str:
     # No message quotes the address: in a malformed one, a secret cannot be told from the rest.
     url = url.strip()

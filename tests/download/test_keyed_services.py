@@ -1,0 +1,194 @@
+"""NSRDB and ERA5."""
+
+import io
+import json
+import logging
+import sys
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
+
+from loopback import File, Reply, json_reply
+from sunwind.errors import InputError
+
+KEY, EMAIL = "k3y" * 13, "analyst@example.org"
+NSRDB, CSV = {"service": "nsrdb"}, "/nsrdb-GOES-aggregated-v4-0-0-download.csv"
+ERA5, PROCESS = {"service": "era5"}, "/retrieve/v1/processes/reanalysis-era5-single-levels"
+SMALL = {"region": {"lat": [10.1, 10.15], "lon": [179.7, -179.7]}, "period": [2001, 2001]}
+
+
+@pytest.fixture(autouse=True)
+def keys(monkeypatch, caplog, tmp_path_factory):
+    """Each test also shows that no key reaches a log, the cache or a download folder."""
+    for name, value in {"NSRDB_API_KEY": KEY, "NSRDB_EMAIL": EMAIL, "ECMWF_DATASTORES_KEY": KEY}.items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.setenv("SUNWIND_BACKOFF", "0")
+    caplog.set_level(logging.DEBUG)
+    before = set(tmp_path_factory.getbasetemp().rglob("*"))
+    yield
+    written = [path for path in set(tmp_path_factory.getbasetemp().rglob("*")) - before if path.is_file()]
+    logged = " ".join(record.getMessage() for record in caplog.get_records("call"))
+    for text in (logged.encode(), *(path.read_bytes() for path in written)):
+        assert KEY.encode() not in text
+        assert b"analyst" not in text
+
+
+def nsrdb(request):
+    query = request.query
+    if request.headers["X-Api-Key"] != KEY or query["email"] != EMAIL:
+        return Reply(b"Error Code,Error Message\nAPI_KEY_INVALID,An invalid api_key was supplied", 403)
+    assert query["utc"] == "true"
+    lon, lat = map(float, query["wkt"].removeprefix("POINT(").removesuffix(")").split())
+    time = pd.date_range(f"{query['names']}-01-01 00:30", f"{query['names']}-12-31 23:30", freq="h")
+    time = time if query.get("leap_day") == "true" else time[(time.month != 2) | (time.day != 29)]
+    lines = [
+        "Source,Location ID,Latitude,Longitude,Time Zone,Elevation,Local Time Zone,GHI Units,Version",
+        f"NSRDB,77,{lat + 0.01},{lon},0,10,-5,w/m2,4.0.1",
+        "Year,Month,Day,Hour,Minute,GHI",
+        *(
+            f"{t.year},{t.month},{t.day},{t.hour},30,{(400 + 2 * lat + 2 * t.day) * (6 <= t.hour < 18)}"
+            for t in time
+        ),
+    ]
+    return Reply("\n".join(lines).encode())
+
+
+def test_nsrdb(take, server, sites):
+    server.route(CSV, Reply(status=429), Reply(status=500), Reply(b"Source" * 9, cut_after=9), nsrdb)
+    result = take(NSRDB, sites=sites, period=[2020, 2020])
+    assert result["site"].values.tolist() == ["260", "348"]
+    assert result.sizes["time"] == 366
+    assert_allclose(result, 200 + result["time"].dt.day + result["lat"], rtol=1e-6)
+    assert result.inputs["services"][0]["versions"] == ["4.0.1"]
+    server.requests.clear()
+    take(NSRDB, sites=sites, period=[2020, 2020])
+    assert not server.requests
+
+
+def test_nsrdb_recorded_reply(take, server, tmp_path, real_data):
+    body = (real_data.parent / "services/replies/nsrdb_psm4_head.csv").read_bytes()
+    server.route(CSV, Reply(body))
+    (tmp_path / "one.csv").write_text("id,lat,lon\nmine,40.53,-108.54\n")
+    result = take(NSRDB, sites=str(tmp_path / "one.csv"), period=[2023, 2023], utc_offset=-7)
+    assert_allclose(
+        result.sel(time="2023-01-01"), pd.read_csv(io.BytesIO(body), header=2)["GHI"].mean(), rtol=1e-6
+    )
+
+
+@pytest.mark.parametrize(
+    ("reply", "message"),
+    [
+        (Reply(f"Error Code,Error Message\nAPI_KEY_INVALID,{KEY}".encode(), 403), "API_KEY_INVALID"),
+        (
+            json_reply({"inputs": {"email": EMAIL, "x": "y" * 500}, "errors": ["No data here"]}, 400),
+            "260.*No data here",
+        ),
+        (json_reply({"inputs": {"email": EMAIL}, "errors": []}), "no NSRDB table"),
+        (Reply(), "empty"),
+    ],
+)
+def test_nsrdb_refusals(take, server, sites, reply, message):
+    server.route(CSV, reply)
+    with pytest.raises(InputError, match=message) as error:
+        take(NSRDB, sites=sites, period=[2020, 2020])
+    assert KEY not in str(error.value)
+    assert EMAIL not in str(error.value)
+
+
+def test_missing_keys_and_client_are_named(take, server, sites, monkeypatch):
+    monkeypatch.delenv("NSRDB_API_KEY")
+    monkeypatch.delenv("ECMWF_DATASTORES_KEY")
+    with pytest.raises(InputError, match="NSRDB_API_KEY is not set"):
+        take(NSRDB, sites=sites, period=[2020, 2020])
+    with pytest.raises(InputError, match="ECMWF_DATASTORES_KEY is not set"):
+        take(ERA5, **SMALL)
+    monkeypatch.setitem(sys.modules, "ecmwf.datastores", None)
+    with pytest.raises(InputError, match="optional extra `era5`"):
+        take(ERA5, **SMALL)
+    assert not server.requests
+
+
+def era5_file(inputs):
+    time = pd.date_range(f"{inputs['year'][0]}-01-01", f"{inputs['year'][0]}-12-31 23:00", freq="h")
+    time = time[time.strftime("%m").isin(inputs["month"]) & time.strftime("%d").isin(inputs["day"])]
+    north, west, south, east = inputs["area"]
+    lat, lon = np.arange(north, south - 0.1, -0.25), np.arange(west, east + 0.1, 0.25)
+    turning, hour_before = (-1.0) ** time.hour.values, time - pd.Timedelta(hours=1)
+    sunshine = 2 * (200 + hour_before.day.values) * (abs(hour_before.hour.values - 11.5) > 6)
+    name, units, series = {
+        "surface_solar_radiation_downwards": ("ssrd", "J m**-2", 3600.0 * sunshine),
+        "100m_u_component_of_wind": ("u100", "m s**-1", 3 * turning),
+        "100m_v_component_of_wind": ("v100", "m s**-1", 4 * turning),
+    }[inputs["variable"][0]]
+    values = series[:, None, None] * np.ones((len(lat), len(lon)))
+    coords = {"valid_time": time, "latitude": lat, "longitude": lon}
+    return bytes(
+        xr.Dataset({name: (tuple(coords), values, {"units": units})}, coords).to_netcdf(engine="scipy")
+    )
+
+
+@pytest.fixture
+def cds(server):
+    options = {"zipped": False, "status": "successful"}
+
+    def execute(request):
+        assert request.headers["PRIVATE-TOKEN"] == KEY
+        job, body = f"/retrieve/v1/jobs/{len(server.requests)}", era5_file(json.loads(request.body)["inputs"])
+        if options["zipped"]:
+            with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+                archive.writestr("data.nc", body)
+            body = buffer.getvalue()
+        href = server.route(f"{job}.nc", File(body, cut_after=500), File(body))
+        results = {"asset": {"value": {"href": href, "file:size": len(body)}}, "title": "out of luck"}
+        server.route(f"{job}/results", json_reply(results))
+        monitor = server.route(job, Reply(status=503), json_reply({"status": options["status"]}))
+        return json_reply({"jobID": job, "links": [{"rel": "monitor", "href": monitor}]}, 201)
+
+    server.route(PROCESS, json_reply({"id": "era5"}))
+    server.route(f"{PROCESS}/execution", Reply(status=429), execute)
+    return options
+
+
+@pytest.mark.parametrize("zipped", [False, True])
+def test_era5_totals_across_the_date_line(take, server, cds, zipped):
+    cds["zipped"] = zipped
+    result = take(ERA5, **SMALL)
+    assert result.shape == (365, 1, 3)
+    assert_allclose(result - result["time"].dt.day, 200, rtol=1e-5)
+    assert not any(request.headers["PRIVATE-TOKEN"] for request in server.requests if ".nc" in request.path)
+    server.requests.clear()
+    take(ERA5, **SMALL)
+    assert not server.requests
+
+
+def test_era5_wind_is_a_mean_of_hourly_speeds(take, cds):
+    result = take(
+        ERA5, "sfcWind", height=100, utc_offset=2, **SMALL | {"region": {"lat": [0, 1], "lon": [0, 0]}}
+    )
+    assert result.sizes["time"] == 365
+    assert_allclose(result, 5, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("title", "mend"),
+    [
+        ("required licences not accepted", "Accept the licence"),
+        ("cost limits exceeded", "smaller"),
+        (KEY, "_KEY"),
+    ],
+)
+def test_era5_403_has_several_meanings(take, server, cds, title, mend):
+    server.route(f"{PROCESS}/execution", json_reply({"title": title}, 403))
+    with pytest.raises(InputError, match=mend) as error:
+        take(ERA5, **SMALL)
+    assert KEY not in str(error.value)
+
+
+def test_era5_failed_job(take, cds):
+    cds["status"] = "failed"
+    with pytest.raises(InputError, match="out of luck"):
+        take(ERA5, **SMALL)

@@ -1,0 +1,1 @@
+"""One adapter a service: `deliver(source, order) -> Delivery`. registry.py lists them."""

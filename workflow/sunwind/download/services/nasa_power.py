@@ -1,0 +1,154 @@
+"""NASA POWER's daily API. Its JSON replies are checked, cached, and joined into one NetCDF file a year."""
+
+import json
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from sunwind.download import boxes
+from sunwind.download.cache import cached
+from sunwind.download.failures import DownloadError
+from sunwind.download.order import Delivery, Order
+from sunwind.download.remote_file import RemoteFile
+from sunwind.download.services.template import settled_after
+from sunwind.download.sites import Site, site_coordinates, sites_of
+from sunwind.download.transport import with_params
+from sunwind.job import Progress
+from sunwind.study.base import Region
+from sunwind.study.source import NasaPower
+
+PARAMETERS = {"rsds": "ALLSKY_SFC_SW_DWN", "rlds": "ALLSKY_SFC_LW_DWN"}
+LEAST_SIDE, MOST_SIDE = 2, 10  # degrees
+HALF_MERRA_CELL = 0.32  # degrees
+PROVISIONAL_DAYS, PROVISIONAL_MONTHS = 7, 6
+CREDIT = "NASA Langley Research Center, POWER project, CC BY 4.0."
+
+
+class Reply(NamedTuple):
+    cells: dict[tuple[float, float], np.ndarray]  # (lat, lon): a value for each day of the year
+    units: str
+    version: str
+    sources: list[str]
+
+
+class Client:
+    def __init__(self, source: NasaPower, order: Order) -> None:
+        spec, self.transport = order.spec, order.transport
+        self.url = f"{source.base_url.rstrip('/')}/temporal/daily/{'point' if spec.sites else 'regional'}"
+        wind = f"WS{spec.height or 10:g}M"
+        self.parameter = (
+            spec.field.upper() if isinstance(spec.field, str) else PARAMETERS.get(spec.variable, wind)
+        )
+        self.said: dict[str, set[str]] = {"versions": set(), "sources": set(), "accessed": set()}
+
+    def ask(self, where: dict[str, float], year: int) -> Reply:
+        query = {"parameters": self.parameter, "community": "RE", "format": "JSON", "time-standard": "UTC"}
+        url = with_params(self.url, {**query, **where, "start": f"{year}0101", "end": f"{year}1231"})
+        settled = settled_after(year, PROVISIONAL_MONTHS)
+        remote = RemoteFile(url, title="reply.json", keep_days=PROVISIONAL_DAYS, settled=settled)
+        read = partial(read_reply, parameter=self.parameter, year=year)
+        path = cached(self.transport, remote, read).path
+        reply = read(path)
+        self.said["versions"].add(reply.version)
+        self.said["sources"].update(reply.sources)
+        self.said["accessed"].add(f"{datetime.fromtimestamp(path.stat().st_mtime, UTC):%Y-%m-%d}")
+        return reply
+
+
+def deliver(source: NasaPower, order: Order) -> Delivery:
+    client, delivery = Client(source, order), Delivery()
+    sites = sites_of(order.spec) if order.spec.sites else []
+    region = None if sites or not order.spec.region else boxes.widened(order.spec.region, source.margin)
+    requests = list(_tiles(region, client.parameter)) if region else list(map(_point, sites))
+    years = [year for year in order.years if year <= datetime.now(UTC).year]
+    progress = Progress("downloading", len(years) * len(requests))
+    for year in years:
+        replies = []
+        for where in requests:
+            replies.append(client.ask(where, year))
+            progress.advance()
+        if len({reply.units for reply in replies}) > 1:
+            raise DownloadError(f"NASA POWER sent {year} in several units. Delete the cache, and try again.")
+        data = _on_grid(replies) if region else _at_sites(replies, sites)
+        if data.isnull().all():
+            delivery.notes.append(f"NASA POWER has only fill values of {client.parameter} in {year}.")
+        data = data.assign_coords(time=_days(year)).assign_attrs(units=replies[0].units)
+        path = order.new_file(f"power_{client.parameter}_{year}.nc")
+        data.rename(client.parameter).to_netcdf(path)
+        delivery.add_own(path, client.url)
+        if region and year == years[0]:
+            kept = boxes.reaching(region, data["lat"].values, data["lon"].values, delivery.notes)
+            delivery.settings["region"] = kept.model_dump(mode="json")
+    delivery.settings |= {"field": client.parameter, "sites": None}
+    said = {key: sorted(values) for key, values in client.said.items()}
+    delivery.provenance = {"credit": CREDIT, "parameter": client.parameter, **said}
+    return delivery
+
+
+def read_reply(path: Path, parameter: str, year: int) -> Reply:
+    dates = _days(year).strftime("%Y%m%d").tolist()
+    try:
+        reply = json.loads(path.read_bytes())
+        header, features = reply["header"], reply.get("features", [reply])
+        series = [feature["properties"]["parameter"].get(parameter) for feature in features]
+        if not series or not all(series):
+            why = " ".join(map(str, reply.get("messages", ()))) or "It gave no reason."
+            raise DownloadError(
+                f"NASA POWER sent no {parameter} for {year}. {why} Check `period` and `field`."
+            )
+        if header["time_standard"] != "UTC":
+            raise DownloadError(f"NASA POWER sent {header['time_standard']} days, not UTC. Check `base_url`.")
+        cells = {}
+        for feature, by_date in zip(features, series, strict=True):
+            lon, lat = feature["geometry"]["coordinates"][:2]
+            values = np.array([by_date.get(date) for date in dates], dtype=np.float32)
+            values[values == header["fill_value"]] = np.nan
+            cells[round(lat, 4), round((lon + 180) % 360 - 180, 4)] = values
+        units = reply["parameters"][parameter]["units"]
+        return Reply(cells, units, header.get("api", {}).get("version", ""), header.get("sources", []))
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise DownloadError(
+            "the reply is not NASA POWER's JSON. Check `base_url`, or try again later."
+        ) from None
+
+
+def _days(year: int) -> pd.DatetimeIndex:
+    return pd.date_range(f"{year:04}-01-01", f"{year:04}-12-31", unit="s")
+
+
+def _point(site: Site) -> dict[str, float]:
+    return {"latitude": site.lat, "longitude": site.lon}
+
+
+def _tiles(region: Region, parameter: str) -> Iterator[dict[str, float]]:
+    if "SKY_" not in parameter:  # MERRA-2's nearest centre may lie in the next degree
+        region = boxes.widened(region, HALF_MERRA_CELL)
+    for south, north in boxes.even_parts(region.lat, 90, LEAST_SIDE, MOST_SIDE):
+        for span in boxes.longitude_spans(region):
+            for west, east in boxes.even_parts(span, 180, LEAST_SIDE, MOST_SIDE):
+                yield {
+                    "latitude-min": south,
+                    "latitude-max": north,
+                    "longitude-min": west,
+                    "longitude-max": east,
+                }
+
+
+def _on_grid(replies: list[Reply]) -> xr.DataArray:
+    cells = {place: values for reply in replies for place, values in reply.cells.items()}  # tiles share edges
+    (lat, rows), (lon, columns) = (np.unique(axis, return_inverse=True) for axis in np.array(list(cells)).T)
+    values = np.full((len(next(iter(cells.values()))), len(lat), len(lon)), np.nan, dtype=np.float32)
+    for row, column, series in zip(rows, columns, cells.values(), strict=True):
+        values[:, row, column] = series
+    return xr.DataArray(values, {"lat": lat, "lon": lon}, ("time", "lat", "lon"))
+
+
+def _at_sites(replies: list[Reply], sites: list[Site]) -> xr.DataArray:
+    values = np.stack([next(iter(reply.cells.values())) for reply in replies], axis=1)
+    return xr.DataArray(values, site_coordinates(sites), ("time", "site"))

@@ -1,0 +1,89 @@
+"""NSRDB, one site and year a request. A reply is rewritten under the user's id: sites may share a cell."""
+
+import csv
+import json
+import time
+from functools import partial
+from pathlib import Path
+
+import xarray as xr
+
+from sunwind.download import environment
+from sunwind.download.cache import cached
+from sunwind.download.failures import DownloadError, HttpError
+from sunwind.download.order import Delivery, Order
+from sunwind.download.remote_file import RemoteFile
+from sunwind.download.sites import Site, site_coordinates, sites_of
+from sunwind.download.transport import Transport, with_params
+from sunwind.errors import InputError
+from sunwind.ingest import issued
+from sunwind.ingest.piece import EPOCH, Piece
+from sunwind.job import Progress
+from sunwind.study.dataset import Dataset
+from sunwind.study.source import Nsrdb
+
+ATTRIBUTES = {"rsds": "ghi", "sfcWind": "wind_speed"}
+COLUMNS = {"air_temperature": "Temperature", "surface_pressure": "Pressure"}  # where they differ in words
+CREDIT = "NSRDB, National Laboratory of the Rockies, CC BY 3.0 US."
+
+
+def deliver(source: Nsrdb, order: Order) -> Delivery:
+    key = environment.key("NSRDB_API_KEY", "Sign up for a free key at developer.nlr.gov.")
+    email = environment.key("NSRDB_EMAIL", "NSRDB asks for an email address with each request.")
+    spec, sites = order.spec, sites_of(order.spec)
+    attribute = (
+        spec.field.lower().replace(" ", "_") if isinstance(spec.field, str) else ATTRIBUTES[spec.variable]
+    )
+    spec = spec.model_copy(update={"field": COLUMNS.get(attribute, attribute.replace("_", " "))})
+    query = {"attributes": attribute, "interval": source.interval, "utc": "true", "leap_day": "true"}
+    url = with_params(f"{source.base_url.rstrip('/')}/{source.product}-download.csv", query)
+    delivery, versions = Delivery(settings={"field": attribute, "sites": None}), set()
+    progress = Progress("downloading", len(sites) * len(order.years))
+    with Transport(key_headers={"X-Api-Key": key}, key_params={"email": email}) as transport:
+        for site in sites:
+            for year in order.years:
+                address = with_params(url, {"wkt": f"POINT({site.lon:f} {site.lat:f})", "names": year})
+                try:
+                    reply = cached(transport, RemoteFile(address, title="nsrdb.csv"), partial(_check, spec))
+                except HttpError as error:
+                    raise InputError(f"for site '{site.id}' in {year}, {_explained(error)}") from None
+                piece, version = _read(spec, reply.path)
+                versions.add(version)
+                path = order.new_file(f"nsrdb_{site.id}_{year}.nc")
+                _as_dataset(piece, site, attribute).to_netcdf(path)
+                delivery.add_own(path, address)
+                progress.advance()
+    delivery.provenance = {"credit": CREDIT, "product": source.product, "versions": sorted(versions)}
+    return delivery
+
+
+def _check(spec: Dataset, path: Path) -> None:
+    _read(spec, path)
+    time.sleep(environment.backoff_seconds())  # NSRDB allows a request a second
+
+
+def _read(spec: Dataset, path: Path) -> tuple[Piece, str]:
+    text = path.read_text(encoding="utf-8", errors="replace")
+    if not issued.NSRDB.match(text):
+        raise DownloadError(
+            "the reply is no NSRDB table. Check `base_url` and `product`, or try again later."
+        )
+    about = next(csv.DictReader(text.split("\n", 2)[:2]), {})
+    return next(issued.read_nsrdb(spec, text, "NSRDB's reply", 0, None)), about.get("Version", "")
+
+
+def _as_dataset(piece: Piece, site: Site, name: str) -> xr.Dataset:
+    coords = {"time": ("time", piece.stamps, {"units": f"seconds since {EPOCH}"}), **site_coordinates([site])}
+    if piece.height:
+        coords["height"] = ((), piece.height, {"units": "m"})
+    attrs = {"units": piece.units} if piece.units else {}
+    return xr.Dataset({name: (("time", "site"), piece.values.values[:, None], attrs)}, coords)
+
+
+def _explained(error: HttpError) -> str:
+    """The service's own errors come last in a reply that first repeats the request."""
+    try:
+        said = " ".join(json.loads(error.body)["errors"])
+    except (ValueError, KeyError, TypeError):
+        return str(error)
+    return f"NSRDB answered HTTP {error.status}: {said} Check that `product` covers the site and the year."

@@ -1,0 +1,48 @@
+"""Addresses over years, stations and the variable."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from urllib.parse import quote
+
+from sunwind.download.fetching import fetch_all
+from sunwind.download.manifest import Fetched
+from sunwind.download.order import Delivery, Order
+from sunwind.download.remote_file import RemoteFile
+from sunwind.download.sites import sites_of
+from sunwind.study.service import Template
+
+GROWING_DAYS = 1
+
+
+def deliver(source: Template, order: Order) -> Delivery:
+    return Delivery(fetch_templates(order, [source.address], source.stations))
+
+
+def fetch_templates(
+    order: Order, templates: Sequence[str], stations: Sequence[str] | None = None
+) -> list[Fetched]:
+    return fetch_all(
+        order.transport, [file for url in templates for file in _expanded(order, url, stations)], order.mirror
+    )
+
+
+def settled_after(year: int, months: int = 1) -> float:
+    """The Unix time from which a year's data no longer changes."""
+    return datetime(min(max(year + 1, 1970), 9999), 1 + months, 1, tzinfo=UTC).timestamp()
+
+
+def _expanded(order: Order, template: str, stations: Sequence[str] | None) -> list[RemoteFile]:
+    years = order.years if "{year}" in template else [None]
+    names = (stations or [site.id for site in sites_of(order.spec)]) if "{station}" in template else [None]
+    files = []
+    for station, year in itertools.product(dict.fromkeys(names), years):
+        url = template
+        for name, value in {"year": year, "station": station, "variable": order.spec.variable}.items():
+            url = url.replace(f"{{{name}}}", quote(str(value), safe=""))
+        if year is not None:
+            files.append(RemoteFile(url, keep_days=GROWING_DAYS, settled=settled_after(year)))
+        else:  # a station's whole record gains new days
+            files.append(RemoteFile(url, keep_days=GROWING_DAYS if station else math.inf))
+    return files
