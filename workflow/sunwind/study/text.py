@@ -65,7 +65,9 @@ def _is_json(text: str) -> bool:
 
 def _refuse_oversized(text: str) -> None:
     """Counts values as if every alias were written out, without writing any out."""
-    total, sizes, opened = 0, {}, []
+    total = 0
+    sizes: dict[str | None, int] = {}
+    opened: list[tuple[str | None, int]] = []
     for event in yaml.parse(text, LOADER):
         if isinstance(event, yaml.AliasEvent):
             if event.anchor in (anchor for anchor, _ in opened):
