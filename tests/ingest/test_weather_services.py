@@ -58,6 +58,9 @@ LAYOUTS = {
                     "{t:%Y/%m/%d;%H%M} UTC;,2;{v};", "-9999", ",", hourly=True),
     "logger": Layout("433.dat", "WS_Avg", '"TOA5","Mast","CR1000","1234"\n"TIMESTAMP","RECORD","WS_Avg"\n"TS","RN","m/s"\n"","","Avg"',
                      '"{t:%Y-%m-%d %H:%M:%S}",7,{v}', '"NAN"', hourly=True),
+    "BoM half-hourly": Layout("HM01X.txt", "Wind", "dc,Station Number,Year Month Day in YYYY,MM,DD,HH24,MI format in UTC,Wind",
+                              "hm,   433,{t:%Y,%m,%d,%H,%M},{v}", " ", hourly=True),
+    "FMI": Layout("433.csv", "Tuuli", "Vuosi,Kuukausi,Päivä,Aika [UTC],Tuuli [m/s]", "{t:%Y,%m,%d,%H:%M},{v}", "-", hourly=True),
     "day of year": Layout("433.txt", "wind", "year doy wind", "{t:%Y %j} {v}", "-99", foot="End of data\n"),
 }  # fmt: skip
 

@@ -177,6 +177,8 @@ def _means(
             checker.screen(window, daily.record_window(series, window), *means)
         yield means.values
         progress.advance()
+    if not anything and any(source.piece.stuck_days for source in series.sources):
+        raise InputError("no day has a value, as a sensor is stuck at one number. Name another with `field`.")
     if not anything:
         raise InputError(
             f"every daily value is missing in the {series.places.describe()}. Check `region`, `period` and "

@@ -85,6 +85,8 @@ def sniff(lines: list[str], source: str, separator: str | None = None) -> Dialec
         cells = [row[n] if n < len(row) else "" for n in anchors]
         if dated:
             return looks_like_date(cells[0])
+        if bare(row[0] if row else "") in ("id", "site", "station"):  # as in `id,1,2,3`
+            return False
         return is_value(cells[0]) and 2 * sum(map(is_value, cells)) > len(cells)
 
     data = [is_data(row) for row in rows]

@@ -25,7 +25,7 @@ class Times(NamedTuple):
 
 
 def read_times(table: Table) -> Times:
-    times = _from_one_column(table) or _from_parts(table)
+    times = _from_one_column(table) or _from_parts(table) or _from_parts(table, _unnamed_parts(table))
     if times is None:
         raise NotATable(
             f"{table.source} has no column of dates. It has: {', '.join(table.columns[:30])}. "
@@ -33,6 +33,9 @@ def read_times(table: Table) -> Times:
         )
     seconds, offsets, columns, _ = times
     clock = next((n for n in table.columns if bare(n) in words.CLOCK and n not in columns), None)
+    if clock is None:
+        following = table.columns[table.columns.index(columns[0]) + len(set(columns)) :][:1]
+        clock = next((name for name in following if _all_like(table, name, r"\d\d?:\d\d(:\d\d)?")), None)
     ending = False
     if clock and not (seconds % DAY).any():
         within, zones = _clock(table, clock)
@@ -70,8 +73,8 @@ def _from_one_column(table: Table) -> Times | None:
     return Times(seconds[codes], offsets[codes], names)
 
 
-def _from_parts(table: Table) -> Times | None:
-    year, month, day = (_first(table, names) for names in (words.YEAR, words.MONTH, words.DAY))
+def _from_parts(table: Table, parts: list[str] | None = None) -> Times | None:
+    year, month, day = parts or (_first(table, names) for names in (words.YEAR, words.MONTH, words.DAY))
     ordinal = _first(table, words.DAY_OF_YEAR)
     if year and month and day:
         columns = [year, month, day]
@@ -88,6 +91,20 @@ def _from_parts(table: Table) -> Times | None:
             int(beyond.argmax()), day, "is a day that does not exist. Correct or remove the row."
         )
     return Times(days.astype(np.int64) * DAY, np.full(len(table), np.nan), [*columns, ordinal or day])
+
+
+def _unnamed_parts(table: Table) -> list[str] | None:
+    """Year, month and day side by side, in any language. A day past the 12th shows their order."""
+    patterns = (r"(1[789]|2[01])\d\d", r"0?[1-9]|1[0-2]", r"[0-3]?\d")
+    for start in range(min(len(table.columns) - 2, 20)):
+        parts = table.columns[start : start + 3]
+        if all(_all_like(table, *pair) for pair in zip(parts, patterns, strict=True)):
+            return parts if table.numbers(parts[2]).max() > 12 else None
+    return None
+
+
+def _all_like(table: Table, column: str, pattern: str) -> bool:
+    return all(re.fullmatch(pattern, cell.strip()) for cell in table.cells[column][:1000])
 
 
 def _first(table: Table, aliases: tuple[str, ...]) -> str | None:
@@ -112,7 +129,7 @@ def _months(table: Table, column: str) -> np.ndarray:
 def _minute(table: Table, clock: str) -> str | None:
     """`min` and `mm` are minutes only right after the hour."""
     following = table.columns[table.columns.index(clock) + 1 :][:1]
-    if following and bare(following[0]) in (*words.MINUTE, "mm", "mn"):
+    if following and fold(following[0].split("\t")[0].split(" ")[0]) in (*words.MINUTE, "mm", "mn"):
         return following[0]
     return table.find("minute")
 

@@ -9,7 +9,7 @@ YEAR = ("year", "yr", "yyyy", "yy", "jahr", "annee", "an", "ano", "anno", "jaar"
 MONTH = ("month", "mo", "mon", "mm", "monat", "mois", "mes", "mese", "maand", "manad", "miesiac", "kk")
 DAY = ("day", "dy", "dd", "tag", "jour", "dia", "giorno", "dag", "dzien", "pv", "dayofmonth")
 DAY_OF_YEAR = ("doy", "dayofyear", "yday", "jday", "julianday", "julian", "ddd")
-CLOCK = ("time", "hour", "hr", "hh", "hhmm", "hora", "horautc", "horamedicao", "heure", "stunde", "uhrzeit",
+CLOCK = ("time", "hour", "hr", "hh", "hh24", "hhmm", "hora", "horautc", "horamedicao", "heure", "stunde", "uhrzeit",
          "zeit", "tid", "tijd", "uur", "ora", "timeutc", "hourutc", "utc", "klo", "hourending")  # fmt: skip
 MINUTE = ("minute", "minutes", "minuto", "minuut", "mi", "min")
 SITE = ("id", "site", "siteid", "station", "stationid", "stationsid", "stn", "stnid", "numposte", "indicativo",
