@@ -2,15 +2,15 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from sunwind.errors import InputError
 from sunwind.geometry.places import places_of
+from sunwind.ingest import power_json
 from sunwind.ingest.fields import Field, NoSuchField, find_fields
 from sunwind.ingest.piece import DAY, Piece
 from sunwind.ingest.table_sites import Sites, own_place
@@ -26,7 +26,6 @@ NSRDB = re.compile(r"(?im)^(?=.*Location.ID)(?=.*Time.Zone)(?=.*Latitude).*\n")
 POWER_END = re.compile(r"(?m)^\W*-END HEADER-.*\n")
 NSRDB_WIND_HEIGHT = 2.0  # m
 NSRDB_UNITS = {"rsds": "W m-2", "sfcWind": "m s-1"}
-POWER_FILL = -999.0
 SOLAR_DAYS = "NASA POWER's days are in local solar time here, and are kept so. For UTC days, ask it for UTC."
 
 
@@ -70,7 +69,7 @@ def read_power_csv(spec: Dataset, text: str, source: str, end: int, sites: Sites
     units = {fold(name): unit for name, unit in re.findall(r"(?m)^\W*(\w+)\s.*\((.*)\)\W*$", about)}
     for field in find_fields(spec, dict.fromkeys(table.columns, ""), source):
         values = table.numbers(field.name, small=True)
-        records = (stamps, lat, lon, np.where(values == POWER_FILL, np.nan, values))
+        records = (stamps, lat, lon, np.where(values == power_json.FILL, np.nan, values))
         yield _power(source, field, records, units.get(fold(field.name)), "in UTC" not in about, sites)
 
 
@@ -83,38 +82,32 @@ def read_power_json(spec: Dataset, text: str, source: str, sites: Sites | None) 
         raise InputError(f"{source} is truncated or damaged JSON ({error}). Fetch it again.") from None
     said = ""
     try:
-        said = "".join(f" NASA POWER says: {message}" for message in reply.get("messages") or ())[:500]
-        about, features = reply["parameters"], reply.get("features") or [reply]
-        header = reply["header"]
+        said = (messages := power_json.messages(reply)) and f" NASA POWER says: {messages}"
+        about, solar = reply["parameters"], power_json.time_standard(reply) != "UTC"
         for field in find_fields(spec, dict.fromkeys(about, ""), source):
-            records = _records(features, field.name, float(header.get("fill_value", POWER_FILL)), source)
-            solar = header.get("time_standard", "LST").upper() != "UTC"
+            records = _records(power_json.cells(reply, field.name), source)
             yield _power(source, field, records, about[field.name].get("units"), solar, sites)
     except NoSuchField as miss:
         raise NoSuchField(f"{miss}{said}") from None
     except InputError:
         raise
-    except (KeyError, IndexError, TypeError, ValueError, AttributeError, BadCell):
+    except (*power_json.MISSHAPEN, BadCell):
         raise NotATable(
             f"{source} is JSON, but no data from NASA POWER. Give a table or NetCDF.{said}"
         ) from None
 
 
-def _records(
-    features: list[Mapping[str, Any]], name: str, fill: float, source: str
-) -> tuple[np.ndarray, ...]:
+def _records(cells: Iterator[power_json.Cell], source: str) -> tuple[np.ndarray, ...]:
     parts, stamps = [], np.empty(0)
-    keys: list[str] = []
-    for feature in features:
-        series = feature["properties"]["parameter"][name]
-        if list(series) != keys:
-            keys = list(series)
-            if len(keys[0]) < 8:
+    known = None
+    for lat, lon, dates, values in cells:
+        if dates != known:
+            if len(dates[0]) < 8:
                 raise _monthly(source)
-            stamps = parse_dates(np.array(keys, dtype=object), None).seconds
-        lon, lat = (np.full(len(keys), float(degrees)) for degrees in feature["geometry"]["coordinates"][:2])
-        values = np.array(list(series.values()), dtype=np.float64)
-        parts.append((stamps, lat, lon, np.where(values == fill, np.nan, values)))
+            known, stamps = dates, parse_dates(np.array(dates, dtype=object), None).seconds
+        parts.append((stamps, np.full(len(dates), lat), np.full(len(dates), lon), values))
+    if not parts:
+        raise NotATable(f"{source} holds no place. Fetch it again.")
     return tuple(np.concatenate(column) for column in zip(*parts, strict=True))
 
 

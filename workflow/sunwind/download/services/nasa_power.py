@@ -19,6 +19,7 @@ from sunwind.download.remote_file import RemoteFile
 from sunwind.download.services.template import settled_after
 from sunwind.download.sites import Site, site_coordinates, sites_of
 from sunwind.download.transport import with_params
+from sunwind.ingest import power_json
 from sunwind.job import Progress
 from sunwind.study.base import Region
 from sunwind.study.source import NasaPower
@@ -95,24 +96,22 @@ def read_reply(path: Path, parameter: str, year: int) -> Reply:
     dates = _days(year).strftime("%Y%m%d").tolist()
     try:
         reply = json.loads(path.read_bytes())
-        header, features = reply["header"], reply.get("features", [reply])
-        series = [feature["properties"]["parameter"].get(parameter) for feature in features]
-        if not series or not all(series):
-            why = " ".join(map(str, reply.get("messages", ()))) or "It gave no reason."
+        header, sent = reply["header"], list(power_json.cells(reply, parameter))
+        if not sent or not all(cell.dates for cell in sent):
+            why = power_json.messages(reply) or "It gave no reason."
             raise DownloadError(
                 f"NASA POWER sent no {parameter} for {year}. {why} Check `period` and `field`."
             )
-        if header["time_standard"] != "UTC":
-            raise DownloadError(f"NASA POWER sent {header['time_standard']} days, not UTC. Check `base_url`.")
+        if (standard := power_json.time_standard(reply)) != "UTC":
+            raise DownloadError(f"NASA POWER sent {standard} days, not UTC. Check `base_url`.")
         cells = {}
-        for feature, by_date in zip(features, series, strict=True):
-            lon, lat = feature["geometry"]["coordinates"][:2]
-            values = np.array([by_date.get(date) for date in dates], dtype=np.float32)
-            values[values == header["fill_value"]] = np.nan
-            cells[round(lat, 4), round((lon + 180) % 360 - 180, 4)] = values
+        for cell in sent:
+            by_date = dict(zip(cell.dates, cell.values.tolist(), strict=True))
+            place = round(cell.lat, 4), round((cell.lon + 180) % 360 - 180, 4)
+            cells[place] = np.array([by_date.get(date) for date in dates], dtype=np.float32)
         units = reply["parameters"][parameter]["units"]
         return Reply(cells, units, header.get("api", {}).get("version", ""), header.get("sources", []))
-    except (ValueError, KeyError, TypeError, AttributeError):
+    except power_json.MISSHAPEN:
         raise DownloadError(
             "the reply is not NASA POWER's JSON. Check `base_url`, or try again later."
         ) from None
