@@ -11,7 +11,7 @@ from sunwind.study.origin import Origin
 
 
 class Dataset(Origin):
-    """Data to ingest. Give one of `path` and `url`."""
+    """Data to ingest. Give one of `path`, `url` and `source`."""
 
     variable: Name
     """The CMIP name of what it holds: rsds, rlds, sfcWind, psl or zg. Any other name keeps its own units."""
