@@ -9,6 +9,8 @@ CODES = np.array([99, 99.9, 99.99, 999, 999.9, 999.99, 6999, 7777, 7999, 8888, 9
                   99999, 99999.9, 999999])  # fmt: skip
 CODES = np.concatenate([CODES, -CODES, [-9, -9.9, -9.99]])
 SHORTEST_STUCK = {"daily": 5 * DAY, "sub-daily": DAY}
+LOW_SUN = np.radians(3)
+MOST_AT_DUSK = 0.02  # of all sunshine, in intervals that are stamped after sunset
 FALSE_ALARMS = 1e-3  # expected in a whole sound series
 
 
@@ -20,6 +22,25 @@ def mask_codes(values: np.ndarray) -> int:
     coded &= (values < 2 * low) | (values > 2 * high)
     values[coded] = np.nan
     return int(coded.sum())
+
+
+def fill_nights(values: np.ndarray, stamps: np.ndarray, lat: float, lon: float) -> bool:
+    """Set sunshine to 0 where a station, as INMET's do, leaves its nights blank. Returns whether it does."""
+    # Good to a few degrees, which is enough: little energy arrives that near the horizon.
+    declination = solar.LOWEST_DECLINATION * np.cos(2 * np.pi * (stamps / DAY + 10) / 365.2425)
+    solar_time, phi = stamps / DAY + lon / 360, np.radians(lat)
+    height = np.sin(phi) * np.sin(declination) - np.cos(phi) * np.cos(declination) * np.cos(
+        2 * np.pi * solar_time
+    )
+    dark = height < 0
+    # A low sun may not register. But it is all that a northern winter's day has, which must stay a gap.
+    worked = np.isin(solar_time // 1, solar_time[values > 0] // 1)
+    blank = np.isnan(values) & (dark | (worked & (height < np.sin(LOW_SUN))))
+    # Light in the dark means a wrong clock, and then the blanks may be gaps by day.
+    if 2 * blank[dark].sum() <= dark.sum() or np.nansum(values[dark]) >= MOST_AT_DUSK * np.nansum(values):
+        return False
+    values[blank] = 0
+    return True
 
 
 def stuck(values: np.ndarray, stamps: np.ndarray, lat: float | None) -> np.ndarray:

@@ -62,6 +62,10 @@ def read(spec: Dataset, table: Table, sites: Sites | None) -> Iterator[Piece]:
             *([axis[record.site]] for axis in (places.lat, places.lon)),
         )
         stuck = _screen(spec, record, stamps[record.rows], place, notes)
+        if spec.variable == "rsds" and not daily:
+            for column in record.values.values():
+                if sensors.fill_nights(column, stamps[record.rows], place.lat[0], place.lon[0]):
+                    notes.append("Radiation is blank at night, and is read as 0 while the sun is down.")
         for field, values in _stacked(spec, record.values):
             stated = KNMI_UNITS.get(field.name.upper()) if knmi else _units(spec, table, field.name)
             piece = Piece(table.source, values, place, stamps[record.rows], stated, stuck_days=stuck)

@@ -14,6 +14,7 @@ from sunwind.study.dataset import Dataset
 
 MOST_DAYS = 1_000_000
 SHORTEST_SEASON_LEFT_OUT = 90  # days
+MOST_DRIFT = 0.05  # of a step
 GREGORIAN = {"standard", "proleptic_gregorian"}
 NANOSECOND_DAYS = 106_000  # datetime64[ns] reaches this far from the epoch
 
@@ -163,6 +164,13 @@ def _intervals(
             stamps = bounds.sum(axis=1) // 2
         elif spec.stamps in ("end", "running"):
             stamps = stamps - DAY // 2
+        elif spec.stamps == "start":
+            stamps = stamps + DAY // 2 - 1
+        elif shift is None and ((stamps % DAY > DAY // 2) & (stamps % 1800 == 0)).all():
+            notes.append(
+                "Daily values stamped after noon keep the date of their stamp. If that is the next "
+                "day's local midnight, written in UTC, set `stamps: start`."
+            )
         elif shift is None and amounts and piece.stamps_end and not (stamps % DAY).any():
             notes.append(
                 "Daily totals stamped 00:00 are taken to belong to the day that starts then. If they are "
@@ -190,9 +198,17 @@ def _intervals(
                 "Each mean is taken to start at its time stamp. If it ends there, set `stamps: end`."
             )
         start = (stamps + offset) // step * step  # a value counts for the day in which its stamp falls
-    else:
-        start = stamps + offset - shift
-    return np.stack([start, start + step], axis=1)
+        return np.stack([start, start + step], axis=1)
+    return _abutting(stamps + offset - shift, step)
+
+
+def _abutting(starts: np.ndarray, step: int) -> np.ndarray:
+    """Stamps that drift a little, as DWD's hours of true solar time do, leave no gap and no overlap."""
+    start, position = np.unique(starts, return_inverse=True)
+    end = start + step
+    follows = np.flatnonzero(np.abs(start[1:] - end[:-1]) <= MOST_DRIFT * step)
+    start[follows + 1] = end[follows]
+    return np.stack([start, end], axis=1)[position]
 
 
 def _covered_before(moments: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:

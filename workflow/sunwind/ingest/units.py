@@ -1,6 +1,7 @@
 """Units as people spell them, converted with pint."""
 
 import re
+import unicodedata
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -8,13 +9,14 @@ from sunwind.errors import InputError
 from sunwind.variables import VARIABLES
 
 GRAVITY = 9.80665  # m s-2
-SUPERSCRIPTS = str.maketrans("⁻−¹²³·", "--123 ")  # noqa: RUF001
+SIGNS = str.maketrans("\u2212·", "- ")
 # Words that pint lacks, or reads as something else: to it, `mb` is a millibarn and `kt` a kilotonne.
 WORDS = {
     "mb": "mbar", "hpa": "hPa", "kpa": "kPa", "pa": "Pa", "w": "W", "kw": "kW", "j": "J", "kj": "kJ",
     "mj": "MJ", "wh": "Wh", "kwh": "kWh", "wm": "W m", "jm": "J m", "mjm": "MJ m", "jcm": "J cm",
     "kwhm": "kWh m", "whm": "Wh m", "ms": "m s", "kmh": "km/h", "kph": "km/h", "mps": "m/s", "kt": "knot",
     "kts": "knot", "kn": "knot", "gpm": "m", "gpdm": "dam", "ly": "langley", "per": "/", "m": "m", "s": "s",
+    "km": "km", "cm": "cm", "h": "h", "hr": "h", "d": "day", "sec": "s",
 }  # fmt: skip
 SLASHED = {"W m-2": "W/m2", "m s-1": "m/s"}
 LONGEST_SPELLING = 80
@@ -73,7 +75,8 @@ def _registry() -> Any:
 
 def _expression(units: str) -> str | None:
     """Rewrite for pint, which wants ** before a power. All that follows a slash divides."""
-    text = re.sub(r"\*\*|[\^{}$\[\]]", "", units.translate(SUPERSCRIPTS))
+    text = re.sub(r"\*\*|[\^{}$\[\]]", "", unicodedata.normalize("NFKC", units).translate(SIGNS))
+    text = re.sub(r"(?i)^\s*(tenths( of( an?)?)?|1/10)\s", "0.1 ", text)
     text = re.sub(r"(?<=[A-Za-z])\((-?\d)\)", r"\1", text)
     text = re.sub(r"(?<=[A-Za-z])[-_](?=[A-Za-z])|\.(?=[A-Za-z])|\*", " ", text)
     text = re.sub(r"[A-Za-z]+", lambda word: WORDS.get(word[0].lower(), _plain(word[0])), text)

@@ -30,6 +30,7 @@ CLOCK = re.compile(
 THREE = re.compile(r"(\d{1,4}) ?([-/. 年]) ?(\d\d?) ?(?:\2|月) ?(\d{1,4})[.日]?")
 ORDINAL = re.compile(r"((?:1[6-9]|2[0-3])\d\d)-?([0-3]\d\d)")
 ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?")
+INTERVAL = re.compile(r"(\d{4}-\d\d-\d\dT[^/]+)/(\d{4}-\d\d-\d\dT[^/]+)")
 NO_DATE = "is no date. Correct it, or write it as 2020-12-31."
 
 
@@ -46,6 +47,8 @@ def looks_like_date(text: str) -> bool:
 
 def parse_dates(texts: np.ndarray, order: str | None) -> Stamps:
     """`order` is DMY, MDY or YMD. Without it, one order alone must fit all the texts."""
+    if len(texts) and all(map(INTERVAL.fullmatch, texts)):
+        return _middles(texts)
     if all(map(ISO.fullmatch, texts)):
         moments = pd.to_datetime(texts, format="ISO8601", errors="coerce")
         if not moments.hasnans:
@@ -82,6 +85,17 @@ def parse_clock(text: str) -> tuple[int, float] | None:
         offset = int(match[6] + "1") * (3600 * int(match[7]) + 60 * int(match[8] or 0))
     seconds = 3600 * hour + 60 * minute + round(second)
     return (seconds, offset) if minute < 60 and second < 61 and seconds <= DAY else None
+
+
+def _middles(intervals: np.ndarray) -> Stamps:
+    """Of ISO 8601 intervals, as CAMS writes them."""
+    ends = np.array([text.split("/") for text in intervals], dtype=object)
+    try:
+        start, end = (parse_dates(column, None) for column in ends.T)
+    except BadCell as bad:
+        raise BadCell(intervals[(ends == bad.args[0]).any(axis=1).argmax()], bad.args[1]) from None
+    clock_change = np.nan_to_num(end.offsets - start.offsets).astype(np.int64)
+    return Stamps((start.seconds + end.seconds - clock_change) // 2, start.offsets)
 
 
 def _split(text: str) -> tuple[str, str]:

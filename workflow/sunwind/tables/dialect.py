@@ -160,7 +160,8 @@ def _header(rows: list[list[str]], above: list[int]) -> int:
     def merit(n: int) -> tuple[bool, bool, bool, int]:
         cells = [cell for cell in rows[n] if bare(cell) or UNIT.fullmatch(cell)]
         units = sum(bool(UNIT.fullmatch(cell) and not re.search(r"\w ?[(\[]", cell)) for cell in cells)
-        names = 2 * units < len(cells) and len(set(cells)) > len(cells) / 2
-        return names, any(bare(cell) in KEYS for cell in cells), not units, n
+        keyed = any(bare(cell) in KEYS for cell in cells)
+        names = 2 * units < len(cells) and (keyed or len(set(cells)) > len(cells) / 2)
+        return names, keyed, not units, n
 
     return max(above[-5:], key=merit)

@@ -96,6 +96,8 @@ def parse_table(
             )
     if not len(numbers):
         raise NotATable(f"{source} has no rows of data. Fill it in, or fetch it again.")
+    for line in lines[dialect.header + 1 : dialect.body]:
+        names = _qualified(names, split(line, dialect.separator))
     names = _unique([names[0].lstrip("#% ") or names[0], *names[1:]])
     under = split(lines[dialect.header + 1], dialect.separator) if dialect.body > dialect.header + 1 else []
     return Table(
@@ -176,6 +178,16 @@ def _data_rows(columns: list[np.ndarray], names: list[str], dialect: Dialect) ->
             break  # an id whose values were forgotten
         keep[row] = False
     return keep
+
+
+def _qualified(names: list[str], under: list[str]) -> list[str]:
+    """JMA repeats a value's name over its flags, and tells them apart in a line below."""
+    first: dict[str, str] = {}
+    result = list(names)
+    for n, (name, cell) in enumerate(zip(names, under, strict=False)):
+        if not first.setdefault(name, cell) and cell:
+            result[n] = f"{name} {cell}"
+    return result
 
 
 def _unique(names: list[str]) -> list[str]:

@@ -4,7 +4,8 @@ import re
 
 DATE = ("date", "datetime", "timestamp", "time", "day", "datum", "data", "fecha", "dato", "messdatum",
         "yyyymmdd", "aaaammjj", "aaaammjjhh", "validtime", "datumtid", "zeit", "zeitstempel", "datahora",
-        "referencetimestamp", "representativtdygn", "localdate", "datamedicao", "tag", "jour", "dia")  # fmt: skip
+        "referencetimestamp", "representativtdygn", "localdate", "datamedicao", "tag", "jour", "dia",
+        "年月日", "年月日時")  # fmt: skip
 YEAR = ("year", "yr", "yyyy", "yy", "jahr", "annee", "an", "ano", "anno", "jaar", "ar", "rok", "vuosi")
 MONTH = ("month", "mo", "mon", "mm", "monat", "mois", "mes", "mese", "maand", "manad", "miesiac", "kk")
 DAY = ("day", "dy", "dd", "tag", "jour", "dia", "giorno", "dag", "dzien", "pv", "dayofmonth")
