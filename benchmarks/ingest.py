@@ -10,8 +10,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from sunwind.geometry.places import regular_grid
 from sunwind.synthetic.radiation import shortwave
-from sunwind.synthetic.weather import Weather, daily_axis, regular_grid
+from sunwind.synthetic.weather import Weather, daily_axis
 from timing import run_study, show
 
 

@@ -16,11 +16,12 @@ from scipy import special, stats
 from threadpoolctl import threadpool_limits
 
 from sunwind.calendars import days_of, with_leap_day
+from sunwind.geometry.places import regular_grid
 from sunwind.radiation.parametric import Marginal, beta_shapes
 from sunwind.radiation.stage import apply, fit
 from sunwind.radiation.validation import validate
 from sunwind.synthetic.radiation import longwave, shortwave
-from sunwind.synthetic.weather import Weather, daily_axis, regular_grid
+from sunwind.synthetic.weather import Weather, daily_axis
 from timing import run_study, seconds, show
 
 RATE = "M cell-days/s"

@@ -83,6 +83,7 @@ dependencies:
       - rpds-py==2026.9.1
       - scipy==1.17.1 ; python_full_version < '3.12'
       - scipy==1.18.1 ; python_full_version >= '3.12'
+      - shapely==2.2.0
       - smart-open==7.7.1
       - smmap==5.0.3
       - snakemake==9.27.2

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from sunwind.geometry.places import regular_grid
 from sunwind.radiation.stage import apply, fit
 from sunwind.study.radiation import METHODS
 from sunwind.synthetic.radiation import longwave, shortwave
-from sunwind.synthetic.weather import Weather, daily_axis, regular_grid
+from sunwind.synthetic.weather import Weather, daily_axis
 
 COARSE = regular_grid([50.5, 51.5], [4.5, 5.5])
 FINE = regular_grid(np.arange(50.25, 52, 0.5), np.arange(4.25, 6, 0.5))

@@ -6,8 +6,7 @@ from scipy.interpolate import RegularGridInterpolator
 
 from sunwind.geometry.bilinear import bilinear_stencil
 from sunwind.geometry.nesting import find_nesting, nested_cuts
-from sunwind.geometry.places import area_weights
-from sunwind.synthetic.weather import regular_grid
+from sunwind.geometry.places import area_weights, regular_grid
 from sunwind.tiles import tiles_of
 
 

@@ -7,9 +7,8 @@ import xarray as xr
 
 from radiation_cases import observed
 from sunwind.errors import InputError
-from sunwind.geometry.places import places_of
+from sunwind.geometry.places import places_of, regular_grid
 from sunwind.stores import open_store, write_store
-from sunwind.synthetic.weather import regular_grid
 from sunwind.tiles import Output, map_tiles, read_cells
 
 

@@ -7,11 +7,11 @@ import xarray as xr
 
 from radiation_cases import EVERY_KIND, FINE, corrected, modelled, observed
 from sunwind.errors import InputError
+from sunwind.geometry.places import regular_grid
 from sunwind.radiation.metrics import summarise
 from sunwind.radiation.stage import apply, fit
 from sunwind.radiation.validation import validate
 from sunwind.stores import write_store
-from sunwind.synthetic.weather import regular_grid
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 SHORTWAVE = ["BCsdb2", "BCsda2", "BCsmb2", "BCsma2", "empirical"]

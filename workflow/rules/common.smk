@@ -18,6 +18,7 @@ from sunwind.errors import InputError
 from sunwind.job import recent_errors
 from sunwind.reruns import code_signature, files_signature
 from sunwind.study.base import NAME_PATTERN
+from sunwind.study.files import expand_paths
 from sunwind.study.layout import Results
 from sunwind.study.loading import demo_files, load_study
 
@@ -57,8 +58,18 @@ def about(wildcards):
 
 def fit_inputs(wildcards):
     """The stores that a task is fitted on, by the key that names each."""
-    needs = [need for need in study.needs(wildcards.task) if not need.key.startswith("apply.")]
+    later = task_of(wildcards).not_for_fit
+    needs = [need for need in study.needs(wildcards.task) if need.key.partition(".")[0] not in later]
     return {need.key: results.store(need.dataset) for need in needs}
+
+
+def apply_settings(wildcards):
+    return task_of(wildcards).apply_settings()
+
+
+def own_files(wildcards):
+    """The user's files that a task names, by their key."""
+    return {key.replace(".", "_"): expand_paths([path]) for key, path in task_of(wildcards).files()}
 
 
 def fit_settings(wildcards):
@@ -76,4 +87,11 @@ def projections(wildcards):
     return {
         "futures": [results.store(dataset) for dataset in apply.values()],
         "projections": [results.store(f"{wildcards.task}.{label}") for label in apply],
+    }
+
+
+def inputs_named(*keys):
+    """An input function for the stores that a task names under `keys`."""
+    return lambda wildcards: {
+        need.key: results.store(need.dataset) for need in study.needs(wildcards.task) if need.key in keys
     }

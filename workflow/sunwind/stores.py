@@ -14,7 +14,7 @@ from sunwind import __version__
 from sunwind.atomic import replacing
 from sunwind.calendars import calendar_of
 from sunwind.errors import InputError
-from sunwind.geometry.places import places_of
+from sunwind.geometry.places import Places, places_of
 from sunwind.tiles import tile_shape
 
 FORMAT_VERSION = 1
@@ -40,6 +40,17 @@ def open_series(path: str | Path) -> xr.DataArray:
     """The main variable of a store."""
     store = open_store(path)
     return store[store.attrs["variable"]]
+
+
+def described_like(data: xr.DataArray, places: Places) -> dict[str, Any]:
+    """The attributes of a variable that holds what `data` does, on `places`."""
+    kept = {
+        key: data.attrs[key]
+        for key in ("units", "standard_name", "long_name", "cell_methods")
+        if key in data.attrs
+    }
+    mappings = [name for name, coord in places.coords.items() if "grid_mapping_name" in coord.attrs]
+    return kept | ({"grid_mapping": mappings[0]} if mappings else {})
 
 
 def warn(dataset: xr.Dataset, message: str) -> None:

@@ -1,5 +1,6 @@
 """The places of a dataset: a regular grid, a native grid with 2-D coordinates, or sites."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -51,6 +52,46 @@ def places_of(data: xr.DataArray | xr.Dataset) -> Places:
     }
     flat = [np.asarray(axis.set_dims(sizes).values, dtype=np.float64).ravel() for axis in (lat, lon)]
     return Places(tuple(sizes), tuple(sizes.values()), flat[0], flat[1], coords)
+
+
+def regular_grid(lat: np.ndarray | list[float], lon: np.ndarray | list[float]) -> Places:
+    coords = {
+        "lat": ("lat", np.asarray(lat, dtype=float), {"units": "degrees_north"}),
+        "lon": ("lon", np.asarray(lon, dtype=float), {"units": "degrees_east"}),
+    }
+    return places_of(xr.Dataset(coords=coords))
+
+
+def sites(
+    ids: Sequence[str] | np.ndarray, lat: Sequence[float] | np.ndarray, lon: Sequence[float] | np.ndarray
+) -> Places:
+    lats, lons = np.asarray(lat, dtype=np.float64), np.asarray(lon, dtype=np.float64)
+    axes = {"site": np.array(ids, dtype=object), "lat": lats, "lon": lons}
+    return Places(("site",), (len(ids),), lats, lons, {n: xr.Variable("site", v) for n, v in axes.items()})
+
+
+def single_series(data: xr.DataArray, role: str) -> Places:
+    """The places of data that must have one series at each."""
+    places = places_of(data)
+    if others := set(data.dims) - {"time", *places.dims}:
+        raise InputError(
+            f"the {role} has the dimension '{others.pop()}', but one series at each place is needed here. "
+            "Choose one with the dataset's `select`."
+        )
+    return places
+
+
+def tangent_axes(xyz: np.ndarray) -> np.ndarray:
+    """(..., 3, 3): unit vectors east, north and up at each point."""
+    lat, lon = (
+        np.arctan2(xyz[..., 2], np.hypot(xyz[..., 0], xyz[..., 1])),
+        np.arctan2(xyz[..., 1], xyz[..., 0]),
+    )
+    east, up = (
+        np.stack([-np.sin(lon), np.cos(lon), 0 * lon], -1),
+        cartesian(*np.rad2deg([lat, lon])) / EARTH_RADIUS,
+    )
+    return np.stack([east, np.cross(up, east), up], axis=-2)
 
 
 def cartesian(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:

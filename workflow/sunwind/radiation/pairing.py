@@ -12,7 +12,7 @@ from sunwind.errors import InputError
 from sunwind.geometry.bilinear import Stencil, bilinear_stencil
 from sunwind.geometry.matching import match_places
 from sunwind.geometry.nesting import find_nesting, nested_cuts
-from sunwind.geometry.places import Places, area_weights, places_of
+from sunwind.geometry.places import Places, area_weights, single_series
 from sunwind.radiation.bounds import advanced_bound
 from sunwind.radiation.correction import fit_aggregates, fit_cells, fit_downscaled
 from sunwind.radiation.methods import Method
@@ -43,12 +43,7 @@ class Source:
 
 def open_source(data: xr.DataArray, role: str, on: Places | None = None) -> Source:
     """With `on`, the data must have all those places, and is read by their numbers."""
-    places = places_of(data)
-    if others := set(data.dims) - {"time", *places.dims}:
-        raise InputError(
-            f"the {role} has the dimension '{others.pop()}', but radiation corrects one series at each place. "
-            "Choose one with the dataset's `select`."
-        )
+    places = single_series(data, role)
     order = None if on is None else match_places(on, among=places)
     if on is not None and order is not None and (order < 0).any():
         raise InputError(

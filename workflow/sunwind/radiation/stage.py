@@ -14,7 +14,7 @@ from sunwind.radiation.empirical import KNOTS, PROBABILITIES
 from sunwind.radiation.methods import Method, parse_method
 from sunwind.radiation.pairing import PairedTile, Pairing, open_source
 from sunwind.radiation.subgrid import Groups
-from sunwind.stores import warn
+from sunwind.stores import described_like, warn
 from sunwind.tiles import Output, Tile, cells_of, map_tiles, read_cells, tile_shape
 from sunwind.variables import cf_attributes
 
@@ -95,7 +95,7 @@ def apply(fit: xr.Dataset, data: xr.DataArray, baseline: xr.DataArray | None = N
     cuts = nested_cuts(nesting, tile_shape(places.shape)) if nesting else None
     corrected = map_tiles(correct, places, {variable: Output({"time": data.sizes["time"]})}, cuts)
     corrected.coords["time"] = data["time"].variable
-    corrected[variable].attrs = cf_attributes(variable)
+    corrected[variable].attrs = described_like(data, places) | cf_attributes(variable)
     corrected.attrs = {
         "variable": variable,
         "method": method.name,

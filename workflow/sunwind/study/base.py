@@ -12,6 +12,8 @@ from pydantic import (
     ConfigDict,
     Field,
     StrictInt,
+    TypeAdapter,
+    WrapValidator,
     field_validator,
     model_validator,
 )
@@ -40,6 +42,25 @@ def one_of(choices: Iterable[str], kind: str) -> BeforeValidator:
         return word
 
     return BeforeValidator(check)
+
+
+def choice(choices: Iterable[str], kind: str) -> tuple[Any, ...]:
+    """Annotations for a word among `choices`, with a suggestion for any other."""
+    known = list(choices)
+    return one_of(known, kind), Field(json_schema_extra={"enum": list(known)})
+
+
+def name_or(section: type[BaseModel]) -> WrapValidator:
+    """For a key that takes a name or a mapping: errors speak only of the form that was given."""
+
+    def check(value: Any, either: Any) -> Any:
+        return (
+            section.model_validate(value)
+            if isinstance(value, dict)
+            else TypeAdapter(Text).validate_python(value)
+        )
+
+    return WrapValidator(check)
 
 
 def _as_text(value: Any) -> Any:
@@ -155,6 +176,10 @@ class Task(Section):
 
     def labels(self) -> list[str]:
         return list(getattr(self, "apply", {}))
+
+    def apply_settings(self) -> dict[str, Any]:
+        """What shapes the data: all but the lists of further results."""
+        return self.model_dump(mode="json", exclude={"apply", "compare"})
 
     def fit_settings(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude=set(self.not_for_fit))

@@ -8,8 +8,9 @@ from pydantic import Field, field_validator
 from sunwind.study.base import Name, Need, Region, Section, Task, Text
 from sunwind.study.dataset import Dataset
 from sunwind.study.radiation import Radiation
+from sunwind.study.regrid import Regrid
 
-STAGES = ("radiation",)
+STAGES = ("regrid", "radiation")
 
 
 class Study(Section):
@@ -27,6 +28,8 @@ class Study(Section):
     """A folder that is looked in, by file name, before any download."""
     datasets: dict[Name, Dataset] = Field(default_factory=dict)
     """Name: data to ingest."""
+    regrid: dict[Name, Regrid] = Field(default_factory=dict)
+    """Name: a regridding."""
     radiation: dict[Name, Radiation] = Field(default_factory=dict)
     """Name: a bias correction of radiation."""
 

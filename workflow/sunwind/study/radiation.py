@@ -5,12 +5,12 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from sunwind.study.base import Label, Need, Task, Text, Years, one_of, one_or_more
+from sunwind.study.base import Label, Need, Task, Text, Years, choice, one_or_more
 
 METHODS = [*(f"BC{v}{t}{p}{x}" for v in "sl" for t in "dm" for p in "ba" for x in "012"), "empirical"]
 LETTERS = {"rsds": "s", "rlds": "l"}
 
-Method = Annotated[str, one_of(METHODS, "methods"), Field(json_schema_extra={"enum": list(METHODS)})]
+Method = Annotated[str, *choice(METHODS, "methods")]
 
 
 class Radiation(Task):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from sunwind.geometry.places import Places, cartesian, places_of
+from sunwind.geometry.places import Places, cartesian
 from sunwind.variables import VARIABLES, cf_attributes
 
 WAVES = 150
@@ -14,14 +14,6 @@ WAVES = 150
 def daily_axis(first: int, last: int, calendar: str = "standard") -> xr.DataArray:
     days = xr.date_range(f"{first}-01-01", f"{last + 1}-01-01", calendar=calendar, inclusive="left")
     return xr.DataArray(days, dims="time", name="time")
-
-
-def regular_grid(lat: np.ndarray | list[float], lon: np.ndarray | list[float]) -> Places:
-    coords = {
-        "lat": ("lat", np.asarray(lat, dtype=float), {"units": "degrees_north"}),
-        "lon": ("lon", np.asarray(lon, dtype=float), {"units": "degrees_east"}),
-    }
-    return places_of(xr.Dataset(coords=coords))
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from sunwind.geometry.places import regular_grid
 from sunwind.synthetic.radiation import longwave, shortwave
-from sunwind.synthetic.weather import Weather, daily_axis, regular_grid
+from sunwind.synthetic.weather import Weather, daily_axis
 
 PRESENT, FUTURE = (1995, 2014), (2071, 2090)
 COARSE = regular_grid(np.arange(50.5, 53), np.arange(4.5, 8))

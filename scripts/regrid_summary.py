@@ -1,0 +1,23 @@
+"""Writes a regrid task's metrics and its section of the report."""
+
+from typing import Any
+
+from sunwind.atomic import write_json
+from sunwind.job import run
+from sunwind.regrid.section import summarise
+from sunwind.stores import open_series, open_store
+
+
+def main(job: Any) -> None:
+    fit, validation, result = (open_store(job.input[role]) for role in ("fit", "validation", "data"))
+    projections = dict(zip(job.params.labels, map(open_store, job.input.projections), strict=True))
+    source = open_series(job.input.source)
+    metrics, section = summarise(
+        job.wildcards.task, job.params.about, fit, validation.load(), source, result, projections
+    )
+    write_json(job.output.metrics, metrics)
+    section.write(job.output.section)
+
+
+if __name__ == "__main__":
+    run(main, globals()["snakemake"])

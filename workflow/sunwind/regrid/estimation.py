@@ -1,0 +1,115 @@
+"""Fits the kriging model: for each calendar month a threshold, a mean field, and two covariances."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from sunwind.calendars import days_of
+from sunwind.errors import InputError
+from sunwind.geometry.places import Places
+from sunwind.regrid.kriging import Covariance
+from sunwind.regrid.likelihood import block_moments, choose_blocks, drop_gappy_neighbours, fit_covariances
+from sunwind.regrid.sources import Sources
+from sunwind.regrid.transform import forward, threshold_of
+from sunwind.tiles import Output, Tile, cells_of, map_tiles, read_cells
+from sunwind.windows import weighted_mean
+
+SMOOTHNESS = (0.5, 1.0, 1.5, 2.5)
+FIELDS = ("mean", "daily")
+MOST_DAYS_A_MONTH = 310  # for thresholds and covariances; the mean field uses all
+POINTS_FOR_SMOOTHNESS = 30  # one field at fewer points says too little of it
+GAP_SWEEPS = 10
+DESCRIPTIONS = {
+    "sill": {"long_name": "variance of the transformed field"},
+    "range": {"long_name": "Matern range", "units": "km"},
+    "smoothness": {"long_name": "Matern smoothness", "units": "1"},
+    "nugget": {"long_name": "nugget as a share of the sill", "units": "1"},
+}
+
+
+def estimate(
+    data: xr.DataArray,
+    places: Places,
+    valid: np.ndarray,
+    smoothness: Sequence[float],
+    nugget: bool,
+    transform: bool,
+) -> xr.Dataset:
+    """`valid` marks the cells that have any value."""
+    sources = Sources(places, valid)
+    if len(sources) < 3:
+        raise InputError(
+            f"kriging needs data at 3 distinct places or more, but the source has {len(sources)}. "
+            "Widen its `region`, or use `method: nearest`."
+        )
+    month = days_of(data["time"]).month
+    months = np.unique(month)
+    rows = np.sort(np.concatenate([_thinned(np.flatnonzero(month == each)) for each in months]))
+    blocks = choose_blocks(sources.xyz)
+    points = np.unique(blocks[blocks >= 0])
+    sample = sources.read(data.isel(time=rows), points)
+    blocks = drop_gappy_neighbours(
+        np.where(blocks < 0, -1, np.searchsorted(points, blocks)), np.isfinite(sample)
+    )
+    if not len(blocks):
+        raise InputError("no two places of the source have values on the same days. Use `method: nearest`.")
+    samples = [sample[month[rows] == each] for each in months]
+    thresholds = np.array([threshold_of(values) if transform else np.nan for values in samples])
+    mean_field = _mean_field(data, places, month, thresholds)
+    means = sources.merged(mean_field.values.reshape(len(months), -1)[:, sources.cells_of(points)], points)
+    anomalies = (
+        forward(values, v) - mean for values, v, mean in zip(samples, thresholds, means, strict=True)
+    )
+    fields = [block_moments(values, blocks) for values in (*means[:, None], *anomalies)]
+    for_mean = smoothness if len(sources) >= POINTS_FOR_SMOOTHNESS else smoothness[:1]
+    ranges = (sources.spacing / 5, 5 * sources.extent)
+    choices = [for_mean] * len(months) + [smoothness] * len(months)
+    fitted = np.array(fit_covariances(sources.xyz[points], blocks, fields, ranges, choices, nugget))
+    # A month in which no block is ever complete borrows the other months' median, not a variance of 0.
+    fitted = fitted.reshape(len(FIELDS), len(months), -1)
+    for table, seen in zip(
+        fitted, np.reshape([f.days.any() for f in fields], (len(FIELDS), -1)), strict=True
+    ):
+        if seen.any():
+            table[~seen] = table[seen][np.argsort(table[seen][:, 0] / table[seen][:, 1])[seen.sum() // 2]]
+    state = {
+        name: (("field", "month"), fitted[..., n], DESCRIPTIONS[name])
+        for n, name in enumerate(Covariance._fields)
+    }
+    return xr.Dataset(
+        {
+            "mean_field": mean_field.assign_attrs(long_name="time mean of the transformed field"),
+            "threshold": ("month", thresholds, {"long_name": "where the transform turns linear"}),
+            **state,
+        },
+        coords={"month": months, "field": list(FIELDS)},
+        attrs={"gap_share": float(np.isnan(sample).mean())},
+    )
+
+
+def _thinned(rows: np.ndarray) -> np.ndarray:
+    return rows[np.unique(np.linspace(0, len(rows) - 1, MOST_DAYS_A_MONTH).round().astype(int))]
+
+
+def _mean_field(
+    data: xr.DataArray, places: Places, month: np.ndarray, thresholds: np.ndarray
+) -> xr.DataArray:
+    def average(tile: Tile) -> dict[str, np.ndarray]:
+        values = read_cells(data, places, cells_of(tile, places.shape)).astype(np.float32, copy=False)
+        pairs = zip(np.unique(month), thresholds, strict=True)
+        return {"mean": np.array([_place_means(forward(values[month == each], v)) for each, v in pairs])}
+
+    return map_tiles(average, places, {"mean": Output({"month": len(thresholds)}, np.float64)})[
+        "mean"
+    ].compute()
+
+
+def _place_means(values: np.ndarray) -> np.ndarray:
+    """Each place's mean, with the weather of the days that it lacks taken from the other places."""
+    means, missing = weighted_mean(values), ~np.isfinite(values)
+    if missing[~missing.all(axis=1)][:, ~missing.all(axis=0)].any():
+        for _ in range(GAP_SWEEPS):
+            weather = weighted_mean(values - means, axis=1)
+            means = weighted_mean(values - (weather - weighted_mean(weather))[:, None])
+    return means
