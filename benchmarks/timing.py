@@ -50,9 +50,11 @@ def run_study(folder: Path, study: dict[str, Any], cores: int, *options: str) ->
 def show(
     what: str, value: float, units: str = "", at_least: float | None = None, at_most: float | None = None
 ) -> None:
-    verdict = ""
-    if at_least is not None:
-        verdict = f"at least {at_least:g}: {'met' if value >= at_least else 'MISSED'}"
-    if at_most is not None:
-        verdict = f"at most {at_most:g}: {'met' if value <= at_most else 'MISSED'}"
+    limits = [
+        f"{words} {limit:g}"
+        for words, limit in (("at least", at_least), ("at most", at_most))
+        if limit is not None
+    ]
+    met = (at_least is None or value >= at_least) and (at_most is None or value <= at_most)
+    verdict = f"{' and '.join(limits)}: {'met' if met else 'MISSED'}" if limits else ""
     print(f"{what:<62}{value:>10.4g} {units:<16}{verdict}", flush=True)

@@ -3,6 +3,7 @@ name: demo
 description: >-
   All data here is synthetic, with a known truth. The model's sky is too clear and too steady, and its longwave
   radiation 12 W m-2 too low. Its future has 5 % more shortwave and 15 W m-2 more longwave radiation.
+  The stations' longwave radiation is 20 W m-2 plus 0.5, 0.3 and 0.1 times three models', plus noise of 5 W m-2.
 seed: 1
 
 datasets:
@@ -12,6 +13,15 @@ datasets:
   rlds_observed: {variable: rlds, path: results/demo/synthetic/rlds_observed.nc}
   rlds_model: {variable: rlds, path: results/demo/synthetic/rlds_model.nc}
   rlds_future: {variable: rlds, path: results/demo/synthetic/rlds_future.nc}
+  rlds_stations: {variable: rlds, path: results/demo/synthetic/rlds_stations.nc}
+  rlds_regular: {variable: rlds, path: results/demo/synthetic/rlds_regular.nc}
+  rlds_rotated: {variable: rlds, path: results/demo/synthetic/rlds_rotated.nc}
+  rlds_coarse: {variable: rlds, path: results/demo/synthetic/rlds_coarse.nc}
+
+regrid:  # three models on grids of their own, brought to the stations
+  regular: {source: rlds_regular, target: rlds_stations, members: 20, compare: [bilinear]}
+  rotated: {source: rlds_rotated, target: rlds_stations, members: 20, compare: [bilinear]}
+  coarse: {source: rlds_coarse, target: rlds_stations, members: 20}
 
 radiation:
   shortwave:  # a no-leap model on a grid twice as fine as the observations

@@ -62,6 +62,14 @@ def regular_grid(lat: np.ndarray | list[float], lon: np.ndarray | list[float]) -
     return places_of(xr.Dataset(coords=coords))
 
 
+def native_grid(lat: np.ndarray, lon: np.ndarray) -> Places:
+    coords = {
+        "lat": (("y", "x"), lat, {"units": "degrees_north"}),
+        "lon": (("y", "x"), lon, {"units": "degrees_east"}),
+    }
+    return places_of(xr.Dataset(coords=coords))
+
+
 def sites(
     ids: Sequence[str] | np.ndarray, lat: Sequence[float] | np.ndarray, lon: Sequence[float] | np.ndarray
 ) -> Places:

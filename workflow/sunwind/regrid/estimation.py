@@ -8,6 +8,7 @@ import xarray as xr
 from sunwind.calendars import days_of
 from sunwind.errors import InputError
 from sunwind.geometry.places import Places
+from sunwind.regrid.calibration import variance_scale
 from sunwind.regrid.kriging import Covariance
 from sunwind.regrid.likelihood import block_moments, choose_blocks, drop_gappy_neighbours, fit_covariances
 from sunwind.regrid.sources import Sources
@@ -18,7 +19,6 @@ from sunwind.windows import weighted_mean
 SMOOTHNESS = (0.5, 1.0, 1.5, 2.5)
 FIELDS = ("mean", "daily")
 MOST_DAYS_A_MONTH = 310  # for thresholds and covariances; the mean field uses all
-POINTS_FOR_SMOOTHNESS = 30  # one field at fewer points says too little of it
 GAP_SWEEPS = 10
 DESCRIPTIONS = {
     "sill": {"long_name": "variance of the transformed field"},
@@ -47,10 +47,12 @@ def estimate(
     months = np.unique(month)
     rows = np.sort(np.concatenate([_thinned(np.flatnonzero(month == each)) for each in months]))
     blocks = choose_blocks(sources.xyz)
-    points = np.unique(blocks[blocks >= 0])
+    surrounded = sources.near(sources.xyz[blocks[:, 0]], blocks.shape[1])
+    points = np.union1d(blocks[blocks >= 0], surrounded)
     sample = sources.read(data.isel(time=rows), points)
-    blocks = drop_gappy_neighbours(
-        np.where(blocks < 0, -1, np.searchsorted(points, blocks)), np.isfinite(sample)
+    blocks, surrounded = (
+        drop_gappy_neighbours(np.where(each < 0, -1, np.searchsorted(points, each)), np.isfinite(sample))
+        for each in (blocks, surrounded)
     )
     if not len(blocks):
         raise InputError("no two places of the source have values on the same days. Use `method: nearest`.")
@@ -58,14 +60,12 @@ def estimate(
     thresholds = np.array([threshold_of(values) if transform else np.nan for values in samples])
     mean_field = _mean_field(data, places, month, thresholds)
     means = sources.merged(mean_field.values.reshape(len(months), -1)[:, sources.cells_of(points)], points)
-    anomalies = (
+    anomalies = [
         forward(values, v) - mean for values, v, mean in zip(samples, thresholds, means, strict=True)
-    )
+    ]
     fields = [block_moments(values, blocks) for values in (*means[:, None], *anomalies)]
-    for_mean = smoothness if len(sources) >= POINTS_FOR_SMOOTHNESS else smoothness[:1]
     ranges = (sources.spacing / 5, 5 * sources.extent)
-    choices = [for_mean] * len(months) + [smoothness] * len(months)
-    fitted = np.array(fit_covariances(sources.xyz[points], blocks, fields, ranges, choices, nugget))
+    fitted = np.array(fit_covariances(sources.xyz[points], blocks, fields, ranges, smoothness, nugget))
     # A month in which no block is ever complete borrows the other months' median, not a variance of 0.
     fitted = fitted.reshape(len(FIELDS), len(months), -1)
     for table, seen in zip(
@@ -73,6 +73,15 @@ def estimate(
     ):
         if seen.any():
             table[~seen] = table[seen][np.argsort(table[seen][:, 0] / table[seen][:, 1])[seen.sum() // 2]]
+    scale = variance_scale(
+        sources.xyz[points],
+        surrounded,
+        [
+            [(means[[n]], Covariance(*fitted[0, n])), (anomalies[n], Covariance(*fitted[1, n]))]
+            for n in range(len(months))
+        ],
+    )
+    fitted[..., 0] *= scale
     state = {
         name: (("field", "month"), fitted[..., n], DESCRIPTIONS[name])
         for n, name in enumerate(Covariance._fields)
@@ -84,7 +93,7 @@ def estimate(
             **state,
         },
         coords={"month": months, "field": list(FIELDS)},
-        attrs={"gap_share": float(np.isnan(sample).mean())},
+        attrs={"variance_scale": scale, "gap_share": float(np.isnan(sample).mean())},
     )
 
 

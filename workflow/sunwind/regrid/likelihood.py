@@ -15,6 +15,9 @@ from sunwind.seeding import stream
 NEIGHBOURS = 20
 MOST_BLOCKS = 300
 RANGE_STEPS = 14
+# The deviance by which a smoother model must win ("very strong" on Kass and Raftery's scale). Smoothness below
+# the source's spacing is a guess, and guessing too high understates every error.
+EVIDENCE = 10.0
 NUGGETS = (0.0, 1e-4, 1e-3, 0.004, 0.015, 0.05, 0.15, 0.5, 2.0)
 
 
@@ -49,10 +52,22 @@ def drop_gappy_neighbours(blocks: np.ndarray, present: np.ndarray) -> np.ndarray
     return blocks[(blocks[:, 1:] >= 0).any(axis=1)]
 
 
-def block_moments(values: np.ndarray, blocks: np.ndarray) -> Moments:
-    """`values` is (day, point). Differences from a block's own point suffice, and keep the digits."""
+def differences(values: np.ndarray, blocks: np.ndarray) -> np.ndarray:
+    """(day, point) to (block, day, point), less the block's own point: that suffices, and keeps the digits."""
     stacked = values[:, blocks].transpose(1, 0, 2)
-    stacked = np.where(blocks[:, None] >= 0, stacked - stacked[..., :1], 0)
+    return np.where(blocks[:, None] >= 0, stacked - stacked[..., :1], 0)
+
+
+def block_distances(xyz: np.ndarray, blocks: np.ndarray) -> np.ndarray:
+    real = blocks >= 0
+    distance = np.linalg.norm(xyz[blocks][:, :, None] - xyz[blocks][:, None], axis=-1)
+    distance[~(real[:, :, None] & real[:, None])] = 1e9  # padding is correlated with nothing
+    distance[:, np.arange(real.shape[1]), np.arange(real.shape[1])] = 0
+    return distance
+
+
+def block_moments(values: np.ndarray, blocks: np.ndarray) -> Moments:
+    stacked = differences(values, blocks)
     complete = np.isfinite(stacked).all(axis=2)
     stacked[~complete] = 0
     return Moments(stacked.transpose(0, 2, 1) @ stacked, complete.sum(axis=1))
@@ -63,40 +78,35 @@ def fit_covariances(
     blocks: np.ndarray,
     fields: Sequence[Moments],
     ranges: tuple[float, float],
-    smoothness: Sequence[Sequence[float]],
+    smoothness: Sequence[float],
     nugget: bool,
 ) -> list[Covariance]:
-    """One for each field, with one of that field's `smoothness`. A candidate's weights serve all fields."""
-    real = blocks >= 0
-    distance = np.linalg.norm(xyz[blocks][:, :, None] - xyz[blocks][:, None], axis=-1)
-    distance[~(real[:, :, None] & real[:, None])] = 1e9  # padding is correlated with nothing
-    distance[:, np.arange(real.shape[1]), np.arange(real.shape[1])] = 0
+    """One for each field, with one of `smoothness`, which ascends. A candidate's weights serve all fields."""
+    real, distance = blocks >= 0, block_distances(xyz, blocks)
     products, days = np.array([f.products for f in fields]), np.array([f.days for f in fields])
 
     def profile(shape: Covariance, which: slice = slice(None)) -> tuple[np.ndarray, np.ndarray]:
-        weights, variance = _first_from_rest(shape.among(distance), real)
+        weights, variance = first_from_rest(shape.among(distance), real)
         squares = ((products[which] @ weights[..., None])[..., 0] * weights).sum(axis=-1)
         count = days[which].sum(axis=1)
         sill = np.maximum((squares / variance).sum(axis=1), 0) / np.maximum(count, 1)
         return count * np.log(sill + 1e-300) + days[which] @ np.log(variance), sill
 
     steps = np.linspace(np.log(ranges[0]), np.log(ranges[1]), RANGE_STEPS)
-    kinds = [
-        (v, share) for v in sorted(set().union(*smoothness)) for share in (NUGGETS if nugget else (0.0,))
-    ]
+    kinds = [(v, share) for v in smoothness for share in (NUGGETS if nugget else (0.0,))]
     deviance = np.array(
         [[profile(Covariance(1, np.exp(step), *kind))[0] for step in steps] for kind in kinds]
     )
     fitted = []
-    for n, allowed in enumerate(smoothness):
-        table = np.where([[kind[0] in allowed] for kind in kinds], deviance[..., n], np.inf)
+    for n in range(len(fields)):
+        table = deviance[..., n] + [[EVIDENCE * smoothness.index(kind[0])] for kind in kinds]
         kind, step = np.unravel_index(np.argmin(table), table.shape)
         shape = Covariance(1, float(np.exp(_vertex(steps, table[kind], int(step)))), *kinds[kind])
         fitted.append(shape._replace(sill=float(profile(shape, slice(n, n + 1))[1][0])))
     return fitted
 
 
-def _first_from_rest(correlation: np.ndarray, real: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def first_from_rest(correlation: np.ndarray, real: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each block, the weights that give its first point's kriging error, and that error's variance."""
     sides = np.stack([np.arange(real.shape[1]) == np.zeros((len(real), 1)), real], axis=-1)
     first, ones = np.linalg.solve(correlation, sides.astype(float)).transpose(2, 0, 1)

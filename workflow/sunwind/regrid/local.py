@@ -81,5 +81,7 @@ def _krige_tile(problem: Problem, cells: np.ndarray, members: range) -> dict[str
                 if free is not None:
                     truth = free[..., len(points) + chosen]
                     errors = truth[:, :1] - state.mean.mean[1:] + truth[:, 1:] - state.daily.mean[1:]
-                    draws[:, month.rows[:, None], chosen] = realised(state.centre + errors, month.threshold, state.known)
+                    draws[:, month.rows[:, None], chosen] = realised(
+                        state.centre + errors, month.threshold, state.known
+                    )
     return results | {"draws": draws}

@@ -6,11 +6,11 @@ import xarray as xr
 from sunwind.calendars import days_of, with_leap_day
 from sunwind.geometry.places import Places
 from sunwind.solar import insolation_climatology
-from sunwind.synthetic.weather import Weather, labelled
+from sunwind.synthetic.weather import Mixture, Weather, labelled
 
 
 def shortwave(
-    weather: Weather, time: xr.DataArray, places: Places, clearer: float = 0.0, spread: float = 1.2
+    weather: Weather | Mixture, time: xr.DataArray, places: Places, clearer: float = 0.0, spread: float = 1.2
 ) -> xr.DataArray:
     """The clearness is a logistic function of the weather, between 0.05 and 0.78. `clearer` shifts it."""
     anomaly = weather.at(places, len(time))
@@ -20,7 +20,7 @@ def shortwave(
 
 
 def longwave(
-    weather: Weather, time: xr.DataArray, places: Places, warmer: float = 0.0, spread: float = 25.0
+    weather: Weather | Mixture, time: xr.DataArray, places: Places, warmer: float = 0.0, spread: float = 25.0
 ) -> xr.DataArray:
     """An annual wave, with weather that is skewed towards clear, cold days. All in W m-2."""
     anomaly = weather.at(places, len(time))

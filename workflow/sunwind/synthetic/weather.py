@@ -37,6 +37,20 @@ class Weather:
         return amplitudes @ waves.astype(np.float32)
 
 
+@dataclass(frozen=True)
+class Mixture:
+    """Weather that has `share` of its variance in common with others."""
+
+    common: Weather
+    own: Weather
+    share: float
+
+    def at(self, places: Places, days: int) -> np.ndarray:
+        return self.share**0.5 * self.common.at(places, days) + (1 - self.share) ** 0.5 * self.own.at(
+            places, days
+        )
+
+
 def labelled(values: np.ndarray, variable: str, time: xr.DataArray, places: Places) -> xr.DataArray:
     attributes = cf_attributes(variable) if variable in VARIABLES else {}
     return xr.DataArray(

@@ -5,13 +5,27 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from sunwind.geometry.places import regular_grid
+from sunwind.geometry.places import native_grid, regular_grid, sites
 from sunwind.synthetic.radiation import longwave, shortwave
-from sunwind.synthetic.weather import Weather, daily_axis
+from sunwind.synthetic.weather import Mixture, Weather, daily_axis, labelled
 
 PRESENT, FUTURE = (1995, 2014), (2071, 2090)
 COARSE = regular_grid(np.arange(50.5, 53), np.arange(4.5, 8))
 FINE = regular_grid(np.arange(50.25, 53, 0.5), np.arange(4.25, 8, 0.5))
+HINDCAST = (2003, 2014)
+STATIONS = sites(
+    [f"station_{number}" for number in range(1, 11)],
+    [50.6, 50.9, 51.2, 51.4, 51.7, 51.9, 52.1, 52.3, 52.6, 52.8],
+    [5.8, 7.2, 4.6, 6.3, 5.1, 7.5, 6.0, 4.7, 6.9, 5.5],
+)
+ROWS, COLUMNS = np.mgrid[-3:4, -3:4]
+MODEL_GRIDS = {
+    "regular": regular_grid(np.arange(49.9, 54, 0.6), np.arange(3.3, 9.5, 0.9)),
+    "rotated": native_grid(51.7 + 0.6 * ROWS + 0.2 * COLUMNS, 6 + 0.95 * COLUMNS - 0.3 * ROWS),
+    "coarse": regular_grid(np.arange(49.5, 54.6, 1.0), np.arange(2.5, 10.1, 1.5)),
+}
+BLEND = {"intercept": 20.0, "regular": 0.5, "rotated": 0.3, "coarse": 0.1}
+BLEND_NOISE = 5.0  # W m-2
 SHORTWAVE_RATIO = 1.05
 LONGWAVE_RISE = 15.0  # W m-2
 
@@ -19,6 +33,7 @@ LONGWAVE_RISE = 15.0  # W m-2
 def world() -> Iterator[tuple[str, xr.DataArray]]:
     """Each file's name, without its ending, and its content."""
     yield from _radiation()
+    yield from _hindcasts()
 
 
 def _radiation() -> Iterator[tuple[str, xr.DataArray]]:
@@ -36,3 +51,14 @@ def _radiation() -> Iterator[tuple[str, xr.DataArray]]:
 
 def _moved(present: xr.DataArray, values: np.ndarray, calendar: str) -> xr.DataArray:
     return present.copy(data=values).assign_coords(time=daily_axis(*FUTURE, calendar).values)
+
+
+def _hindcasts() -> Iterator[tuple[str, xr.DataArray]]:
+    """Three models that share much of their weather, and stations that are a known blend of them."""
+    time, common = daily_axis(*HINDCAST), Weather(10)
+    blend = BLEND["intercept"] + np.random.default_rng(0).normal(0, BLEND_NOISE, (len(time), STATIONS.size))
+    for number, (name, grid) in enumerate(MODEL_GRIDS.items()):
+        weather = Mixture(common, Weather(11 + number), share=0.5)
+        blend += BLEND[name] * longwave(weather, time, STATIONS, warmer=5 * number).values
+        yield f"rlds_{name}", longwave(weather, time, grid, warmer=5 * number)
+    yield "rlds_stations", labelled(blend, "rlds", time, STATIONS)
