@@ -107,3 +107,18 @@ def test_what_cannot_give_days(grid, read):
         read(grid(), grid(calendar="360_day"))
     with pytest.raises(InputError, match="covers 2001-01-01 to 2001-02-09"):
         read(grid(), period=[1990, 1991])
+
+
+@pytest.mark.parametrize("calendar", ["standard", "360_day"])
+def test_the_absolute_axis_of_cdo(grid, read, calendar):
+    data = grid(steps=4 * 40, freq="6h", start="2004-02-01", calendar=calendar)
+    numbers = data.time.dt.strftime("%Y%m%d").values.astype(float) + data.time.dt.hour.values / 24
+    attrs = {"units": "day as %Y%m%d.%f", "calendar": calendar}
+    xr.testing.assert_identical(read(data.assign_coords(time=("time", numbers, attrs))), read(data))
+    for wrong, units, message in (
+        (numbers + 40, attrs["units"], "impossible stamps"),
+        (numbers.astype("f4"), attrs["units"], "single precision"),
+        (numbers // 100, "month as %Y%m.%f", "monthly"),
+    ):
+        with pytest.raises(InputError, match=message):
+            read(data.assign_coords(time=("time", wrong, attrs | {"units": units})))

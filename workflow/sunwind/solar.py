@@ -6,20 +6,28 @@ from sunwind.calendars import FEBRUARY_28, YEAR_LENGTH
 
 SOLAR_CONSTANT = 1360.8  # W m-2
 ECCENTRICITY = 0.0167086
+TURN = 2 * np.pi / 365.25  # of the Earth about the sun, a day
 LOWEST_DECLINATION = np.deg2rad(-23.4392811)
 # Below this insolation (W m-2), light scattered from lower latitudes can exceed it at the ground.
 TWILIGHT = 50.0
 
 
+def declination(day: np.ndarray) -> np.ndarray:
+    """Of the sun, in radians. `day` counts from 1 January of a four-year cycle."""
+    return np.arcsin(np.cos(TURN * (day + 10) + _anomaly(day)) * np.sin(LOWEST_DECLINATION))
+
+
+def _anomaly(day: np.ndarray) -> np.ndarray:
+    return 2 * ECCENTRICITY * np.sin(TURN * (day - 2))
+
+
 def insolation(day: np.ndarray, lat: np.ndarray) -> np.ndarray:
     """Eqs. B1 to B4 as (day, place), in W m-2. `day` counts from 1 January of a four-year cycle."""
-    turn = 2 * np.pi / 365.25
-    anomaly = 2 * ECCENTRICITY * np.sin(turn * (day - 2))
-    irradiance = SOLAR_CONSTANT * (1 + ECCENTRICITY * np.cos(turn * (day - 2) + anomaly)) ** 2
-    declination = np.arcsin(np.cos(turn * (day + 10) + anomaly) * np.sin(LOWEST_DECLINATION))[:, None]
+    irradiance = SOLAR_CONSTANT * (1 + ECCENTRICITY * np.cos(TURN * (day - 2) + _anomaly(day))) ** 2
+    delta = declination(day)[:, None]
     phi = np.deg2rad(lat)
-    sunrise = np.arccos(np.clip(-np.tan(phi) * np.tan(declination), -1, 1))
-    height = sunrise * np.sin(phi) * np.sin(declination) + np.sin(sunrise) * np.cos(phi) * np.cos(declination)
+    sunrise = np.arccos(np.clip(-np.tan(phi) * np.tan(delta), -1, 1))
+    height = sunrise * np.sin(phi) * np.sin(delta) + np.sin(sunrise) * np.cos(phi) * np.cos(delta)
     return np.maximum(irradiance[:, None] / np.pi * height, 0)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from sunwind.ingest.piece import DAY
 from sunwind.ingest.series import Series, Source, Window
 
-BLOCK_VALUES = 2**22
+BLOCK_VALUES = 2**20
 # A block grows to hold a whole chunk of the source, up to this. A larger chunk is read several times.
 LARGEST_BLOCK_VALUES = 2**26
 

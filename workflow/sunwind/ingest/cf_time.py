@@ -12,6 +12,8 @@ from sunwind.ingest.piece import DAY, EPOCH
 SECONDS = {"d": DAY, "h": 3600, "min": 60, "s": 1, "milli": 1e-3, "ms": 1e-3, "micro": 1e-6, "nano": 1e-9}
 CALENDARS = {"gregorian": "standard", "365_day": "noleap", "no_leap": "noleap", "366_day": "all_leap"}
 ROUND_STEPS = (1, 60, 300, 600, 900, 1800, 3600)
+ABSOLUTE = re.compile(r"(?i)\s*(day|month|year) as %Y")
+ABSOLUTE_DAYS = re.compile(r"\s*(?i:day) as %Y%m%d(\.%f)?\s*")
 FARTHEST = 10_000 * 366 * DAY
 
 
@@ -20,7 +22,7 @@ def time_name(dataset: xr.Dataset, name: str) -> str:
     found = {
         str(other): variable
         for other, variable in dataset.variables.items()
-        if " since " in str(variable.attrs.get("units")).lower() and set(variable.dims) <= dims
+        if _is_time(str(variable.attrs.get("units"))) and set(variable.dims) <= dims
     }
     if not found:
         raise InputError(
@@ -54,7 +56,7 @@ def decode(dataset: xr.Dataset, name: str) -> tuple[np.ndarray, np.ndarray | Non
         return stamps, None, calendar
     pairs = edges.transpose(*time.dims, ...).values.reshape(-1, 2)
     own_units = str(edges.attrs.get("units"))
-    bounds = _seconds(pairs, own_units if " since " in own_units else units, calendar)
+    bounds = _seconds(pairs, own_units if _is_time(own_units) else units, calendar)
     if bounds is not None:
         bounds = np.sort(bounds, axis=1)
         # Tools that move a time axis often leave its bounds behind.
@@ -63,8 +65,31 @@ def decode(dataset: xr.Dataset, name: str) -> tuple[np.ndarray, np.ndarray | Non
     return stamps, bounds, calendar
 
 
+def _is_time(units: str) -> bool:
+    return " since " in units.lower() or bool(ABSOLUTE.match(units))
+
+
+def _absolute(numbers: np.ndarray, calendar: str) -> np.ndarray | None:
+    """CDO's axis, on which 20010131.5 is noon of 31 January 2001."""
+    if numbers.dtype.kind == "f" and numbers.itemsize < 8:
+        raise InputError("dates such as 20010131.5 do not fit single precision. Write time as double.")
+    if not ((numbers > 0) & (numbers < 1e8)).all():
+        return None
+    dates, which = np.unique(np.floor(numbers).astype(np.int64), return_inverse=True)
+    try:
+        days = [
+            cftime.datetime(n // 10_000, n // 100 % 100, n % 100, calendar=calendar) for n in dates.tolist()
+        ]
+        midnights = np.asarray(cftime.date2num(days, f"seconds since {EPOCH}", calendar), dtype=np.int64)
+    except ValueError:
+        return None
+    return midnights[which].reshape(numbers.shape) + np.round(numbers % 1 * DAY).astype(np.int64)
+
+
 def _seconds(numbers: np.ndarray, units: str, calendar: str) -> np.ndarray | None:
-    unit, origin = re.split(" since ", units.strip(), maxsplit=1, flags=re.IGNORECASE)
+    if ABSOLUTE_DAYS.fullmatch(units):
+        return _absolute(numbers, calendar)
+    unit, origin = re.split(" since | as ", units.strip(), maxsplit=1, flags=re.IGNORECASE)
     unit = unit.strip().lower()
     if unit.startswith(("month", "year")):
         raise InputError(f"time counts {unit}: monthly or yearly means cannot give days. Use daily data.")

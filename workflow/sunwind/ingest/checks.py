@@ -58,7 +58,11 @@ class Checker:
             # Rows of 0.05 degrees keep the table small on any grid, and move insolation by under 0.5 W m-2.
             latitudes, rows = np.unique(np.round(series.places.lat * 20) / 20, return_inverse=True)
             self.rows = rows.reshape(series.places.shape)
-            self.insolation = with_leap_day(solar.insolation_climatology(latitudes)).astype(np.float32)
+            # A few at a time, since the climatology needs 30 times the room of its result.
+            bands = np.array_split(latitudes, 1 + len(latitudes) // 32)
+            self.insolation = np.hstack(
+                [with_leap_day(solar.insolation_climatology(band)).astype(np.float32) for band in bands]
+            )
             ceiling = np.where(self.insolation < solar.TWILIGHT, np.inf, ABOVE_INSOLATION * self.insolation)
             self.ceiling = np.minimum(ceiling, self.limits.day[1]).astype(np.float32)
         timeline = series.timeline

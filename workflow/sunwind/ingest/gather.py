@@ -12,6 +12,7 @@ from sunwind.geometry.places import Places
 from sunwind.ingest.fields import NoSuchField
 from sunwind.ingest.piece import Piece, listed
 from sunwind.ingest.readers import pieces_of
+from sunwind.ingest.spilled import Shelf
 from sunwind.ingest.table_sites import Sites
 from sunwind.job import Progress
 from sunwind.study.dataset import Dataset
@@ -34,13 +35,14 @@ def gather(spec: Dataset, paths: Sequence[Path], scratch: Path, notes: list[str]
     alike = len({path.name for path in paths}) < len(paths)
     progress = Progress("opening files", len(paths))
     sites = Sites(spec.sites) if spec.sites else None
+    shelf = Shelf(scratch)
     for path in paths:
         if spec.sites and len(paths) > 1 and path.resolve() == Path(spec.sites).expanduser().resolve():
             continue  # a glob caught it
         for member in unpack(path, scratch):
             if alike:
                 member = member._replace(name=str(path.parent / member.name))
-            for piece in pieces_of(spec, member, sites, misses):
+            for piece in pieces_of(spec, member, sites, shelf, misses):
                 places = grids.setdefault(_fingerprint(piece.places), piece.places)
                 pieces.append(replace(piece, places=places))
         progress.advance()

@@ -30,11 +30,11 @@ class Piece:
     (optional with one stamp), those of `places` (optional with one place) and those of `labels`."""
     places: Places
     """Dimensions (lat, lon), or (site,) with string ids in coords["site"], or two native ones."""
-    stamps: np.ndarray
+    stamps: np.ndarray | xr.Variable
     """int64 seconds since EPOCH in `calendar`, in UTC, in any order. Daily values keep their own date."""
     units: str | None
     calendar: str = "standard"
-    bounds: np.ndarray | None = None
+    bounds: np.ndarray | xr.Variable | None = None
     """(time, 2) like `stamps`, where the file says which interval each value stands for."""
     stamps_end: bool = False
     """Whether the maker is known to stamp a sub-daily interval at its end."""

@@ -3,16 +3,18 @@
 To add a format, write a reader that yields `Piece`s and give it a branch here.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from sunwind.errors import InputError
 from sunwind.ingest import cf, containers, issued, site_table
 from sunwind.ingest.fields import NoSuchField
 from sunwind.ingest.piece import Piece
+from sunwind.ingest.spilled import Shelf
 from sunwind.ingest.table_sites import Sites
 from sunwind.study.dataset import Dataset
 from sunwind.tables.archives import Member, head_of
-from sunwind.tables.reading import parse_table, texts_of
+from sunwind.tables.reading import parse_table, peek, texts_of
 from sunwind.tables.text import HEAD, NotATable
 
 OTHER_FORMATS = {
@@ -25,7 +27,7 @@ OTHER_FORMATS = {
 
 
 def pieces_of(
-    spec: Dataset, member: Member, sites: Sites | None, misses: dict[str, InputError]
+    spec: Dataset, member: Member, sites: Sites | None, shelf: Shelf, misses: dict[str, InputError]
 ) -> Iterator[Piece]:
     """`misses` collects sound files of other variables, and what an archive or workbook has besides data."""
     try:
@@ -37,7 +39,7 @@ def pieces_of(
             fields = [spec.field] if isinstance(spec.field, str) else list(spec.field or ())
             for source, text in texts_of(member, [*fields, *(sites.ids + sites.names if sites else ())]):
                 try:
-                    yield from _from_text(spec, text, source, sites)
+                    yield from _from_text(spec, text, source, sites, shelf)
                 except (NoSuchField, NotATable) as miss:
                     if source == member.name:
                         raise
@@ -48,16 +50,19 @@ def pieces_of(
         misses[member.name] = miss
 
 
-def _from_text(spec: Dataset, text: str, source: str, sites: Sites | None) -> Iterator[Piece]:
-    head = text[:HEAD]
+def _from_text(
+    spec: Dataset, chunks: Iterable[str], source: str, sites: Sites | None, shelf: Shelf
+) -> Iterator[Piece]:
+    start, rest = peek(chunks, HEAD)
+    head, text = start[:HEAD], chain([start], rest)
     if head.lstrip().startswith(("{", "[{", "[\n", "[ ")):
-        return issued.read_power_json(spec, text, source, sites)
+        return map(shelf.put, issued.read_power_json(spec, "".join(text), source, sites))
     if match := issued.NSRDB.search(head[:2000]):
-        return issued.read_nsrdb(spec, text, source, match.start(), sites)
+        return map(shelf.put, issued.read_nsrdb(spec, "".join(text), source, match.start(), sites))
     if "POWER" in head[:2000] and (match := issued.POWER_END.search(head)):
-        return issued.read_power_csv(spec, text, source, match.end(), sites)
-    table = parse_table(text, source, decimal=spec.decimal, date_order=spec.date_order)
-    return site_table.read(spec, table, sites)
+        return map(shelf.put, issued.read_power_csv(spec, "".join(text), source, match.end(), sites))
+    table = parse_table(text, source, decimal=spec.decimal, date_order=spec.date_order, scratch=shelf.scratch)
+    return site_table.read(spec, table, sites, shelf)
 
 
 def _head(member: Member) -> bytes:

@@ -14,7 +14,7 @@ from sunwind.geometry.places import Places
 from sunwind.ingest.series import Window
 from sunwind.tiles import Output, Tile, map_tiles, tile_shape
 
-MOST_VALUES_IN_MEMORY = 2**23
+MOST_VALUES_IN_MEMORY = 2**20
 MOST_VALUES = 10**11
 ITEM = np.dtype(np.float32).itemsize
 

@@ -26,8 +26,7 @@ def mask_codes(values: np.ndarray) -> int:
 
 def fill_nights(values: np.ndarray, stamps: np.ndarray, lat: float, lon: float) -> bool:
     """Set sunshine to 0 where a station, as INMET's do, leaves its nights blank. Returns whether it does."""
-    # Good to a few degrees, which is enough: little energy arrives that near the horizon.
-    declination = solar.LOWEST_DECLINATION * np.cos(2 * np.pi * (stamps / DAY + 10) / 365.2425)
+    declination = solar.declination(stamps / DAY)
     solar_time, phi = stamps / DAY + lon / 360, np.radians(lat)
     height = np.sin(phi) * np.sin(declination) - np.cos(phi) * np.cos(declination) * np.cos(
         2 * np.pi * solar_time

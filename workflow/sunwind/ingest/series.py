@@ -12,6 +12,7 @@ from sunwind.geometry.places import Places
 from sunwind.ingest.containers import damaged
 from sunwind.ingest.layout import Link
 from sunwind.ingest.piece import DAY, Piece
+from sunwind.ingest.runs import Runs
 from sunwind.ingest.timeline import Timeline, date_text
 from sunwind.ingest.units import Conversion
 
@@ -30,7 +31,7 @@ Window = tuple[slice, ...]  # time, then the spatial axes
 class Source:
     piece: Piece
     conversion: Conversion
-    links: tuple[Link, ...]  # time, then the spatial axes
+    links: tuple[Runs | Link, ...]  # time, then the spatial axes
     fill_values: np.ndarray
 
 

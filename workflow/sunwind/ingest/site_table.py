@@ -1,9 +1,8 @@
 """The general reader of site tables. KNMI's files are such tables, whose units are known."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,14 +10,16 @@ import xarray as xr
 
 from sunwind.errors import InputError
 from sunwind.geometry.places import Places
+from sunwind.geometry.places import sites as sites_at
 from sunwind.ingest import sensors, table_series, units
 from sunwind.ingest.fields import Field
 from sunwind.ingest.piece import DAY, Piece, listed
+from sunwind.ingest.spilled import Shelf
+from sunwind.ingest.table_records import Record, Records, records_of
 from sunwind.ingest.table_sites import Sites
 from sunwind.study.dataset import Dataset
-from sunwind.tables.sites import site_places
 from sunwind.tables.table import Table
-from sunwind.tables.times import Times, read_times
+from sunwind.tables.times import Times, distinct_times
 from sunwind.variables import VARIABLES
 
 MOST_NOTES = 12
@@ -29,15 +30,7 @@ KNMI_UNITS |= dict.fromkeys(("PG", "P", "PX", "PN"), "0.1 hPa") | dict.fromkeys(
 )
 
 
-class Record(NamedTuple):
-    """The rows of one site, and their values in each column that is read."""
-
-    site: int
-    rows: np.ndarray | slice
-    values: dict[Field, np.ndarray]
-
-
-def read(spec: Dataset, table: Table, sites: Sites | None) -> Iterator[Piece]:
+def read(spec: Dataset, table: Table, sites: Sites | None, shelf: Shelf) -> Iterator[Piece]:
     notes: list[str] = []
     if knmi := bool(table.find("STN") and table.find("YYYYMMDD")):
         known = KNMI_FIELDS.get(spec.variable, ())
@@ -46,37 +39,38 @@ def read(spec: Dataset, table: Table, sites: Sites | None) -> Iterator[Piece]:
     table = table_series.selected(spec, table)
     if spec.field:  # a file of other matters is left out, whatever its dates are like
         table_series.value_fields(spec, table, table.columns, sites)
-    times = read_times(table)
-    places, records = _records(spec, table, times, sites, notes)
-    daily = _is_daily(times.seconds, records)
-    stamps = (
-        times.seconds - times.ending * DAY // 2
-        if daily
-        else _in_utc(spec, table, times, records, knmi, notes)
-    )
+    times, moments = distinct_times(table)
+    free = [name for name in table.columns if name not in times.columns]
+    records = records_of(spec, table, free, moments, sites, notes)
+    places, daily = records.places, _is_daily(times.seconds, records)
+    to_utc = None if daily else _in_utc(spec, moments.table, times, knmi, notes)
 
-    pieces = []
-    for record in records:
-        place = site_places(
+    pieces, used = [], np.zeros(len(times.seconds), dtype=bool)
+    dates = times.seconds - times.ending * DAY // 2
+    for record in map(records.load, range(records.size)):
+        stamps = to_utc(record.moments) if to_utc else dates[record.moments]
+        used[record.moments] = True
+        place = sites_at(
             [places.coords["site"].values[record.site]],
             *([axis[record.site]] for axis in (places.lat, places.lon)),
         )
-        stuck = _screen(spec, record, stamps[record.rows], place, notes)
+        stuck = _screen(spec, record, stamps, place, notes)
         if spec.variable == "rsds" and not daily:
             for column in record.values.values():
-                if sensors.fill_nights(column, stamps[record.rows], place.lat[0], place.lon[0]):
+                if sensors.fill_nights(column, stamps, place.lat[0], place.lon[0]):
                     notes.append("Radiation is blank at night, and is read as 0 while the sun is down.")
         for field, values in _stacked(spec, record.values):
             stated = KNMI_UNITS.get(field.name.upper()) if knmi else _units(spec, table, field.name)
-            piece = Piece(table.source, values, place, stamps[record.rows], stated, stuck_days=stuck)
+            piece = Piece(table.source, values, place, stamps, stated, stuck_days=stuck)
             heights = {"height": np.array(values.attrs.pop("heights"))} if "height" in values.dims else {}
-            bounds = _ending(piece.stamps) if times.ending and not daily else None
-            pieces.append(
-                replace(piece, component=field.component, height=field.height, labels=heights, bounds=bounds)
+            bounds = _ending(stamps) if times.ending and not daily else None
+            piece = replace(
+                piece, component=field.component, height=field.height, labels=heights, bounds=bounds
             )
+            pieces.append(shelf.put(piece))
             stuck = 0
     if daily:
-        pieces = _evidently_daily(pieces)
+        pieces = _evidently_daily(pieces, np.unique(dates[used] // DAY), shelf)
     notes = list(dict.fromkeys(notes))
     if len(notes) > MOST_NOTES:
         notes[MOST_NOTES:] = [
@@ -86,61 +80,48 @@ def read(spec: Dataset, table: Table, sites: Sites | None) -> Iterator[Piece]:
     yield from pieces[1:]
 
 
-def _records(
-    spec: Dataset, table: Table, times: Times, sites: Sites | None, notes: list[str]
-) -> tuple[Places, list[Record]]:
-    free = [name for name in table.columns if name not in times.columns]
-    # No wind is written with thousands.
-    small = spec.variable == "sfcWind" and spec.decimal is None
-    if sites and (wide := table_series.site_columns(spec, table, free, sites, notes)):
-        return sites.places, [
-            Record(wide[name], slice(None), {Field(name): table.numbers(name, small=small)})
-            for name in sorted(wide, key=lambda name: wide[name])
-        ]
-    fields = table_series.value_fields(spec, table, free, sites)
-    values = {field: table.numbers(field.name, small=small) for field in fields}
-    rest = [name for name in free if name not in {field.name for field in fields}]
-    places, owner = table_series.owners(table, rest, sites, notes)
-    order = np.argsort(owner, kind="stable")
-    groups = np.split(order, np.searchsorted(owner[order], np.arange(places.size)))[1:]
-    return places, [
-        Record(site, rows, {field: column[rows] for field, column in values.items()})
-        for site, rows in enumerate(groups)
-    ]
-
-
-def _is_daily(seconds: np.ndarray, records: list[Record]) -> bool:
+def _is_daily(seconds: np.ndarray, records: Records) -> bool:
     if not (seconds % DAY).any():
         return True
-    steps = (np.diff(np.unique(seconds[record.rows])) for record in records[:50])
+    steps = (np.diff(np.unique(seconds[records.load(n).moments])) for n in range(min(records.size, 50)))
     return all(np.median(step) > 0.75 * DAY for step in steps if len(step))
 
 
 def _in_utc(
-    spec: Dataset, table: Table, times: Times, records: list[Record], knmi: bool, notes: list[str]
-) -> np.ndarray:
+    spec: Dataset, table: Table, times: Times, knmi: bool, notes: list[str]
+) -> Callable[[np.ndarray], np.ndarray]:
+    """From the moments of one site to its stamps. `table` has a row for each of `times`."""
     unsaid = np.isnan(times.offsets)
     stamps = times.seconds - np.nan_to_num(times.offsets).astype(np.int64)
     if not unsaid.any() or knmi:
-        return stamps
+        return stamps.take
     if spec.time_zone is None:
         notes.append("The time stamps name no zone, and are read as UTC. If they are local, set `time_zone`.")
-        return stamps
+        return stamps.take
     if not isinstance(spec.time_zone, str):
-        return stamps - unsaid * round(3600 * spec.time_zone)
-    # When clocks go back an hour comes twice, first in summer time.
-    summer = np.ones(len(table), dtype=bool)
-    for record in records[:1] if isinstance(records[0].rows, slice) else records:
-        own = times.seconds[record.rows]
-        summer[record.rows] = ~pd.Index(own).duplicated("first" if own[0] <= own[-1] else "last")
+        return (stamps - unsaid * round(3600 * spec.time_zone)).take
     local = pd.DatetimeIndex(times.seconds.astype("datetime64[s]"))
-    zoned = local.tz_localize(spec.time_zone, ambiguous=summer, nonexistent="NaT")
-    if (skipped := zoned.isna() & unsaid).any():
+    zoned = [
+        local.tz_localize(spec.time_zone, ambiguous=np.full(len(local), is_summer), nonexistent="NaT")
+        for is_summer in (True, False)
+    ]
+    if (skipped := zoned[0].isna() & unsaid).any():
         problem = (
             f"is a time that {spec.time_zone} skips. For standard time all year, give `time_zone` in hours."
         )
         raise table.error(int(skipped.argmax()), times.columns[0], problem)
-    return np.where(unsaid, zoned.tz_convert(None).to_numpy("datetime64[s]").astype(np.int64), stamps)
+    summer, winter = (
+        np.where(unsaid, one.tz_convert(None).to_numpy("datetime64[s]").astype(np.int64), stamps)
+        for one in zoned
+    )
+
+    def of_site(moments: np.ndarray) -> np.ndarray:
+        # When clocks go back an hour comes twice, first in summer time.
+        own = times.seconds[moments]
+        again = pd.Index(own).duplicated("first" if own[0] <= own[-1] else "last")
+        return np.where(again, winter[moments], summer[moments])
+
+    return of_site
 
 
 def _ending(stamps: np.ndarray) -> np.ndarray:
@@ -201,20 +182,21 @@ def _units(spec: Dataset, table: Table, column: str) -> str | None:
     return None
 
 
-def _evidently_daily(pieces: list[Piece]) -> list[Piece]:
+def _evidently_daily(pieces: list[Piece], days: np.ndarray, shelf: Shelf) -> list[Piece]:
     """A site that never has two days in a row gets a blank one, lest it pass for weekly or monthly data."""
-    days = np.unique(np.concatenate([piece.stamps // DAY for piece in pieces]))
     if len(days) > 3 and np.diff(days).min() > 1:
         return pieces  # not daily after all, which the timeline explains
     result = []
     for piece in pieces:
-        own = piece.stamps // DAY
+        stamps = np.asarray(piece.stamps)
+        own = stamps // DAY
         if len(own) > 1 and 1 not in np.diff(np.unique(own)):
             blank = piece.values[:1].copy(data=np.full_like(piece.values.values[:1], np.nan))
             piece = replace(
                 piece,
                 values=xr.Variable.concat([piece.values, blank], "time"),
-                stamps=np.append(piece.stamps, piece.stamps.min() + DAY),
+                stamps=np.append(stamps, stamps.min() + DAY),
             )
+            piece = shelf.put(piece)
         result.append(piece)
     return result

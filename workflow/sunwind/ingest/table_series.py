@@ -7,13 +7,14 @@ import numpy as np
 
 from sunwind.errors import InputError
 from sunwind.geometry.places import Places
+from sunwind.geometry.places import sites as sites_at
 from sunwind.ingest.fields import Field, NoSuchField, find_fields
 from sunwind.ingest.piece import listed
 from sunwind.ingest.table_sites import Sites
 from sunwind.study.dataset import Dataset
 from sunwind.tables import words
 from sunwind.tables.numbers import NUMBER
-from sunwind.tables.sites import coordinates, site_places
+from sunwind.tables.sites import coordinates
 from sunwind.tables.table import Table
 from sunwind.tables.text import bare, fold
 
@@ -30,7 +31,8 @@ class Owners(NamedTuple):
 def selected(spec: Dataset, table: Table) -> Table:
     """The rows that `select` keeps, as where one column names the quantity and another has its value."""
     for key, choice in spec.select.items():
-        codes, texts = table.distinct(table.column(key))
+        choices = table.distinct_rows([column := table.column(key)])
+        codes, texts = choices.table.distinct(column)
         wanted = {
             one if isinstance(one, str) else f"{one:.15g}"
             for one in (choice if isinstance(choice, list) else [choice])
@@ -40,7 +42,7 @@ def selected(spec: Dataset, table: Table) -> Table:
             raise NoSuchField(
                 f"{table.source} has no {listed(list(wanted))} under '{key}'. Choose from {listed(texts)}."
             )
-        table = table.where(keep[codes])
+        table = table.where(keep[codes[rows]] for rows in choices.batches())
     return table
 
 
@@ -92,9 +94,16 @@ def value_fields(spec: Dataset, table: Table, free: list[str], sites: Sites | No
     )
 
 
+def owner_columns(table: Table, free: list[str], sites: Sites | None) -> list[str]:
+    """All that `owners` may look at."""
+    if sites is None:
+        return [*_named(free), *filter(None, (table.find(*words.LATITUDE), table.find(*words.LONGITUDE)))]
+    return [*_named(free), *_starting_with_a_site(table, free, sites)]
+
+
 def owners(table: Table, free: list[str], sites: Sites | None, notes: list[str]) -> Owners:
     """`free` are the columns that hold neither times nor values."""
-    named = [name for alias in (*words.SITE, *words.NAME) for name in free if bare(name) == alias]
+    named = _named(free)
     if sites is None:
         return _by_coordinates(table, named)
     for name in named:
@@ -110,8 +119,7 @@ def owners(table: Table, free: list[str], sites: Sites | None, notes: list[str])
             return _owners(sites, rows, codes)
     others = [
         (codes, rows)
-        for name in free
-        if not FLAG.search(name) and sites.row(table.cells[name][0].strip()) is not None
+        for name in _starting_with_a_site(table, free, sites)
         for codes, texts in [table.distinct(name)]
         if None not in (rows := [sites.row(text) for text in texts])
     ]
@@ -134,6 +142,14 @@ def owners(table: Table, free: list[str], sites: Sites | None, notes: list[str])
     return Owners(sites.take([row]), np.zeros(len(table), dtype=np.int64))
 
 
+def _named(free: list[str]) -> list[str]:
+    return [name for alias in (*words.SITE, *words.NAME) for name in free if bare(name) == alias]
+
+
+def _starting_with_a_site(table: Table, free: list[str], sites: Sites) -> list[str]:
+    return [n for n in free if not FLAG.search(n) and sites.row(table.head(n, 1)[0].strip()) is not None]
+
+
 def _owners(sites: Sites, rows: list[int | None], codes: np.ndarray) -> Owners:
     used = {row: n for n, row in enumerate(sorted({row for row in rows if row is not None}))}
     return Owners(sites.take(list(used)), np.array([-1 if row is None else used[row] for row in rows])[codes])
@@ -148,9 +164,9 @@ def _by_coordinates(table: Table, named: list[str]) -> Owners:
         first = np.unique(codes, return_index=True)[1]
         if (moved := np.maximum(abs(lat - lat[first][codes]), abs(lon - lon[first][codes])) > 0.01).any():
             raise table.error(int(moved.argmax()), named[0], "has moved. Give its one place in `sites`.")
-        return Owners(site_places(list(texts), lat[first], lon[first]), codes)
+        return Owners(sites_at(list(texts), lat[first], lon[first]), codes)
     spots, codes = np.unique(lat + 1j * lon, return_inverse=True)
-    return Owners(site_places([f"{s.real:.10g}_{s.imag:.10g}" for s in spots], spots.real, spots.imag), codes)
+    return Owners(sites_at([f"{s.real:.10g}_{s.imag:.10g}" for s in spots], spots.real, spots.imag), codes)
 
 
 def _numeric(table: Table, names: list[str]) -> list[str]:
@@ -161,5 +177,5 @@ def _numeric(table: Table, names: list[str]) -> list[str]:
         if bare(name) not in NOT_VALUES
         and fold(name) not in words.CLOCK
         and not FLAG.search(name)
-        and any(NUMBER.fullmatch(cell.strip()) for cell in table.cells[name][::step])
+        and any(NUMBER.fullmatch(cell.strip()) for cell in table.sample(name, step))
     ]

@@ -6,9 +6,10 @@ from decimal import Decimal
 from pathlib import PurePosixPath
 
 from sunwind.geometry.places import Places
+from sunwind.geometry.places import sites as sites_at
 from sunwind.tables import words
 from sunwind.tables.reading import read_table
-from sunwind.tables.sites import site_places, sites_of
+from sunwind.tables.sites import sites_of
 from sunwind.tables.text import bare, fold
 
 
@@ -68,7 +69,7 @@ class Sites:
         return (rows - {None}).pop() if labelled is None and len(rows - {None}) == 1 else labelled
 
     def take(self, rows: Sequence[int]) -> Places:
-        return site_places([self.ids[row] for row in rows], self.places.lat[rows], self.places.lon[rows])
+        return sites_at([self.ids[row] for row in rows], self.places.lat[rows], self.places.lon[rows])
 
 
 def own_place(site: str, lat: float, lon: float, sites: Sites | None) -> Places:
@@ -77,4 +78,4 @@ def own_place(site: str, lat: float, lon: float, sites: Sites | None) -> Places:
         near = (abs(sites.places.lat - lat) < 1e-3) & (abs(sites.places.lon - lon) < 1e-3)
         if near.sum() == 1:
             return sites.take([int(near.argmax())])
-    return site_places([site], [lat], [lon])
+    return sites_at([site], [lat], [lon])

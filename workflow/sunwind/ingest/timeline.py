@@ -1,6 +1,6 @@
 """From time stamps to intervals, and from intervals to the days of the result."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import cftime
@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 
 from sunwind.errors import InputError
-from sunwind.ingest.layout import Link
 from sunwind.ingest.piece import DAY, EPOCH, Piece, listed
+from sunwind.ingest.runs import Runs, union
 from sunwind.study.dataset import Dataset
 
 MOST_DAYS = 1_000_000
@@ -25,7 +25,7 @@ class Timeline:
 
     start: np.ndarray
     end: np.ndarray
-    links: Sequence[Link]  # for each piece, from its stamps to the records
+    links: Sequence[Runs]  # for each piece, from its stamps to the records
     days: np.ndarray  # since the epoch
     complete: np.ndarray
     calendar: str
@@ -57,14 +57,20 @@ def build(spec: Dataset, pieces: Sequence[Piece], amounts: bool, notes: list[str
     """`amounts` says that the values are totals, which are stamped when they are complete."""
     calendar = _calendar(pieces)
     offset = round(spec.utc_offset * 3600)
-    common = _step(np.concatenate([piece.stamps for piece in pieces]))
-    spans = [_intervals(spec, piece, common, amounts, offset, notes) for piece in pieces]
-    first_day = min(int(span[:, 0].min()) for span in spans) // DAY
-    last_day = (max(int(span[:, 1].max()) for span in spans) - 1) // DAY
+    stamps = union(np.asarray(piece.stamps) for piece in pieces)
+    common = _step(stamps)
+
+    def spans(notes: list[str]) -> Iterator[np.ndarray]:
+        """Made anew for each use, since those of all sites together are larger than their values."""
+        return (_intervals(spec, piece, common, amounts, offset, notes) for piece in pieces)
+
+    pairs = union(span[:, 0] + 1j * span[:, 1] for span in spans(notes))
+    start, end = pairs.real.astype(np.int64), pairs.imag.astype(np.int64)
+    first_day, last_day = int(start[0]) // DAY, (int(end.max()) - 1) // DAY
     covered = f"{date_text(first_day, calendar)} to {date_text(last_day, calendar)}"
-    if all((span[:, 1] - span[:, 0] < DAY).all() for span in spans):
+    if (end - start < DAY).all():
         # A first stamp at 00:00 that ends an interval does not add the day before.
-        first_day = max(first_day, (min(int(piece.stamps.min()) for piece in pieces) + offset) // DAY)
+        first_day = max(first_day, (int(stamps[0]) + offset) // DAY)
     if spec.period:
         first_day = max(first_day, _new_year(spec.period[0], calendar))
         last_day = min(last_day, _new_year(spec.period[1] + 1, calendar) - 1)
@@ -73,32 +79,31 @@ def build(spec: Dataset, pieces: Sequence[Piece], amounts: bool, notes: list[str
 
     # A running total needs the record before the first.
     running = amounts or spec.stamps == "running"
-    kept = [
-        np.flatnonzero((end + running * (end - start) > first_day * DAY) & (start < (last_day + 1) * DAY))
-        for start, end in (span.T for span in spans)
-    ]
-    records = np.concatenate([span[index] for span, index in zip(spans, kept, strict=True)])
-    if last_day < first_day or not (records[:, 1] > first_day * DAY).any():
+
+    def kept(start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        return np.flatnonzero(
+            (end + running * (end - start) > first_day * DAY) & (start < (last_day + 1) * DAY)
+        )
+
+    start, end = np.array([start, end])[:, kept(start, end)]
+    if last_day < first_day or not (end > first_day * DAY).any():
         raise InputError(f"no day lies in `period` {list(spec.period or ())}: the data covers {covered}.")
-    start, once, position = np.unique(records[:, 0], return_index=True, return_inverse=True)
-    end = records[once, 1]
-    clashes = np.concatenate([records[end[position] != records[:, 1], 0], start[1:][start[1:] < end[:-1]]])
-    if len(clashes):
+    if len(clashes := start[1:][start[1:] < end[:-1]]):
         moment = clashes.min()
         names = [
             p.source
-            for p, s in zip(pieces, spans, strict=True)
+            for p, s in zip(pieces, spans([]), strict=True)
             if ((s[:, 0] <= moment) & (s[:, 1] > moment)).any()
         ]
         raise InputError(
             f"time steps of different lengths overlap on {date_text(moment // DAY, calendar)} in "
             f"{listed(names)}. Narrow `path` to one time step, or check `stamps`."
         )
-    positions = np.split(position, np.cumsum([len(index) for index in kept])[:-1])
-    links = [
-        Link(index[np.argsort(own, kind="stable")], np.sort(own))
-        for index, own in zip(kept, positions, strict=True)
-    ]
+    links = []
+    for span in spans([]):
+        index = kept(*span.T)
+        own = np.searchsorted(start, span[index, 0])
+        links.append(Runs(index[np.argsort(own, kind="stable")], np.sort(own)))
 
     days = np.arange(max(first_day, start[0] // DAY), min(last_day, (end[-1] - 1) // DAY) + 1)
     seconds = np.diff(_covered_before(np.append(days, days[-1] + 1) * DAY, start, end))
@@ -135,7 +140,7 @@ def _new_year(year: int, calendar: str) -> int:
 
 def _step(stamps: np.ndarray) -> int:
     """The commonest step. Days with many gaps between them are still days."""
-    steps, counts = np.unique(np.diff(np.unique(stamps)), return_counts=True)
+    steps, counts = np.unique(np.diff(union([stamps])), return_counts=True)
     if not len(steps):
         return DAY
     step = int(steps[counts.argmax()])
@@ -146,7 +151,8 @@ def _intervals(
     spec: Dataset, piece: Piece, common: int, amounts: bool, offset: int, notes: list[str]
 ) -> np.ndarray:
     """(stamp, 2): when each value's interval starts and ends."""
-    stamps, bounds = piece.stamps, None if spec.stamps else piece.bounds
+    stamps = np.asarray(piece.stamps)
+    bounds = None if spec.stamps or piece.bounds is None else np.asarray(piece.bounds)
     step = _step(stamps) if len(stamps) > 3 else common
     if bounds is not None:
         widths = bounds[:, 1] - bounds[:, 0]

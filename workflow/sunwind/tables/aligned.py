@@ -10,16 +10,20 @@ STAMPED_WORD = re.compile(r'"[^"]*"|\S{8,10} \d\d?:\d\d\S*|\S+')
 PHRASE = re.compile(r"\S+(?: \S+)*")
 
 
-def with_tabs(header: str, body: str, source: str, first_line: int) -> tuple[list[str], str]:
-    """The names, and the rows with tabs between their cells."""
+def aligned_names(header: str, lines: list[str]) -> list[re.Match[str]]:
+    """The names with their positions. `lines` are the first of the data."""
     header = re.sub(r"^[#%]+", lambda marks: " " * len(marks[0]), header.expandtabs())
-    lines = body.split("\n")
     counts = {len(pattern.findall(line)) for line in lines[:50] for pattern in (WORD, STAMPED_WORD)}
     names = list(WORD.finditer(header))
     if len(names) not in counts and len(phrases := list(PHRASE.finditer(header))) in counts - {0, 1}:
-        names = phrases
+        return phrases
+    return names
+
+
+def with_tabs(names: list[re.Match[str]], body: str, source: str, first_line: int) -> str:
+    """The rows with tabs between their cells."""
     rows = []
-    for number, line in enumerate(lines, first_line):
+    for number, line in enumerate(body.split("\n"), first_line):
         cells = line.split()
         if len(cells) != len(names) or '"' in line:
             cells = _cells(line.expandtabs(), names)
@@ -31,7 +35,7 @@ def with_tabs(header: str, body: str, source: str, first_line: int) -> tuple[lis
                     )
                 cells = [" ".join(line.split())]
         rows.append("\t".join(cells))
-    return [name[0].strip('"') for name in names], "\n".join(rows)
+    return "\n".join(rows)
 
 
 def _cells(line: str, names: list[re.Match[str]]) -> list[str]:

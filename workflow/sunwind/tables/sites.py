@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-import xarray as xr
 
-from sunwind.geometry.places import Places
+from sunwind.geometry.places import Places, sites
 from sunwind.tables import words
 from sunwind.tables.reading import read_table
 from sunwind.tables.table import Table
@@ -33,15 +32,7 @@ def sites_of(table: Table) -> Places:
                 row, column, f"is {'given twice' if site else 'empty'}. Give each site its own id."
             )
         seen.add(site)
-    return site_places(list(ids), lat, lon)
-
-
-def site_places(
-    ids: Sequence[str], lat: Sequence[float] | np.ndarray, lon: Sequence[float] | np.ndarray
-) -> Places:
-    lats, lons = np.asarray(lat, dtype=np.float64), np.asarray(lon, dtype=np.float64)
-    axes = {"site": np.array(ids, dtype=object), "lat": lats, "lon": lons}
-    return Places(("site",), (len(ids),), lats, lons, {n: xr.Variable("site", v) for n, v in axes.items()})
+    return sites(list(ids), lat, lon)
 
 
 def id_column(table: Table) -> str:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sunwind.tables import words
-from sunwind.tables.dates import DAY, looks_like_date, parse_clock, parse_dates
+from sunwind.tables.dates import DAY, Stamps, looks_like_date, parse_clock, parse_dates
 from sunwind.tables.numbers import BadCell
-from sunwind.tables.table import Table
+from sunwind.tables.table import Distinct, Table
 from sunwind.tables.text import NotATable, bare, fold
 
 ASIDE = re.compile(r"(?i)(?<![a-z])(to|till|until|bis|end|ende|fin|updated?|created|modified|woz)(?![a-z])")
@@ -25,35 +25,50 @@ class Times(NamedTuple):
 
 
 def read_times(table: Table) -> Times:
-    times = _from_one_column(table) or _from_parts(table) or _from_parts(table, _unnamed_parts(table))
-    if times is None:
+    """For each row."""
+    times, moments = distinct_times(table)
+    rows = moments.of_rows()
+    return times._replace(seconds=times.seconds[rows], offsets=times.offsets[rows])
+
+
+def distinct_times(table: Table) -> tuple[Times, Distinct]:
+    """For each distinct way in which the rows say when."""
+    dated = _date_columns(table)
+    parts = [] if dated else _named_parts(table) or _unnamed_parts(table)
+    if not (dated or parts):
         raise NotATable(
             f"{table.source} has no column of dates. It has: {', '.join(table.columns[:30])}. "
             "Name one `date`, or name three `year`, `month` and `day`."
         )
-    seconds, offsets, columns, _ = times
+    columns = dated or [*parts, _first(table, words.DAY_OF_YEAR) or parts[-1]]
     clock = next((n for n in table.columns if bare(n) in words.CLOCK and n not in columns), None)
     if clock is None:
         following = table.columns[table.columns.index(columns[0]) + len(set(columns)) :][:1]
         clock = next((name for name in following if _all_like(table, name, r"\d\d?:\d\d(:\d\d)?")), None)
+    minute = _minute(table, clock) if clock else None
+    moments = table.distinct_rows([*(dated[:1] or parts), *filter(None, (clock, minute))])
+    table = moments.table
+    seconds, offsets = _from_one_column(table, dated[0]) if dated else _from_parts(table, parts)
     ending = False
     if clock and not (seconds % DAY).any():
         within, zones = _clock(table, clock)
         columns = [*columns, clock]
-        if not (within % 3600).any() and (minute := _minute(table, clock)):
+        if not (within % 3600).any() and minute:
             within = within + 60 * _whole(table, minute, 0, 59)
             columns.append(minute)
         seconds, offsets = seconds + within, np.where(np.isnan(zones), offsets, zones)
         ending = within.min() > 0 and within.max() == DAY
     if any(re.search(r"(?i)(utc|gmt)(?! ?[-+]\d)", name) for name in columns):
         offsets = np.nan_to_num(offsets)
-    return Times(seconds, offsets, columns, bool(ending))
+    return Times(seconds, offsets, columns, bool(ending)), moments
 
 
-def _from_one_column(table: Table) -> Times | None:
+def _date_columns(table: Table) -> list[str]:
+    """Those that hold whole dates, the likeliest first."""
     dated, named = [], []
-    for name, cells in table.cells.items():
-        sample = [text.strip() for text in cells[:: max(1, len(cells) // 8)]]
+    step = max(1, len(table) // 8)
+    for name in table.columns:
+        sample = [text.strip() for text in table.sample(name, step)]
         known = bare(name) in words.DATE or bool(re.search("date|datum|time", fold(name)))
         if 2 * sum(map(looks_like_date, sample)) > len(sample):
             dated.append((not known, bool(ASIDE.search(name)), bare(name) not in words.DATE, name))
@@ -63,48 +78,54 @@ def _from_one_column(table: Table) -> Times | None:
             named.append(name)
     dated.sort(key=lambda entry: entry[:3])
     # Long ids can look like dates, so columns that are named as parts of one come first.
-    if (not dated or dated[0][0]) and _first(table, words.YEAR) and (parts := _from_parts(table)):
-        return parts
-    if not (names := [entry[3] for entry in dated] + named):
-        return None
-    codes, texts = table.distinct(names[0])
-    with table.blame(names[0]):
+    if (not dated or dated[0][0]) and _named_parts(table):
+        return []
+    return [entry[3] for entry in dated] + named
+
+
+def _from_one_column(table: Table, column: str) -> Stamps:
+    codes, texts = table.distinct(column)
+    with table.blame(column):
         seconds, offsets = parse_dates(texts, table.date_order)
-    return Times(seconds[codes], offsets[codes], names)
+    return Stamps(seconds[codes], offsets[codes])
 
 
-def _from_parts(table: Table, parts: list[str] | None = None) -> Times | None:
-    year, month, day = parts or (_first(table, names) for names in (words.YEAR, words.MONTH, words.DAY))
-    ordinal = _first(table, words.DAY_OF_YEAR)
+def _named_parts(table: Table) -> list[str]:
+    """Year, month and day, or year and day of the year."""
+    year, month, day = (_first(table, names) for names in (words.YEAR, words.MONTH, words.DAY))
     if year and month and day:
-        columns = [year, month, day]
-        months = 12 * (_whole(table, year, 1000, 9999) - 1970) + _months(table, month) - 1
-        start = months.astype("datetime64[M]")
-    elif year and (day := ordinal or day):
-        columns = [year, day]
-        start = (_whole(table, year, 1000, 9999) - 1970).astype("datetime64[Y]")
+        return [year, month, day]
+    day = _first(table, words.DAY_OF_YEAR) or day
+    return [year, day] if year and day else []
+
+
+def _from_parts(table: Table, parts: list[str]) -> Stamps:
+    year, *month, day = parts
+    years = _whole(table, year, 1000, 9999) - 1970
+    if month:
+        start = (12 * years + _months(table, month[0]) - 1).astype("datetime64[M]")
     else:
-        return None
+        start = years.astype("datetime64[Y]")
     days = start.astype("datetime64[D]") + _whole(table, day, 1, 366) - 1
     if (beyond := days.astype(start.dtype) != start).any():
         raise table.error(
             int(beyond.argmax()), day, "is a day that does not exist. Correct or remove the row."
         )
-    return Times(days.astype(np.int64) * DAY, np.full(len(table), np.nan), [*columns, ordinal or day])
+    return Stamps(days.astype(np.int64) * DAY, np.full(len(table), np.nan))
 
 
-def _unnamed_parts(table: Table) -> list[str] | None:
+def _unnamed_parts(table: Table) -> list[str]:
     """Year, month and day side by side, in any language. A day past the 12th shows their order."""
     patterns = (r"(1[789]|2[01])\d\d", r"0?[1-9]|1[0-2]", r"[0-3]?\d")
     for start in range(min(len(table.columns) - 2, 20)):
         parts = table.columns[start : start + 3]
         if all(_all_like(table, *pair) for pair in zip(parts, patterns, strict=True)):
-            return parts if table.numbers(parts[2]).max() > 12 else None
-    return None
+            return parts if table.distinct_rows(parts[2:]).table.numbers(parts[2]).max() > 12 else []
+    return []
 
 
 def _all_like(table: Table, column: str, pattern: str) -> bool:
-    return all(re.fullmatch(pattern, cell.strip()) for cell in table.cells[column][:1000])
+    return all(re.fullmatch(pattern, cell.strip()) for cell in table.head(column, 1000))
 
 
 def _first(table: Table, aliases: tuple[str, ...]) -> str | None:
