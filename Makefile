@@ -46,6 +46,7 @@ $(BIN)/python:
 .venv/.requirements: envs/requirements.txt | $(BIN)/python
 	$(PIP) -r $<
 	$(BIN)/python -c 'import pathlib, site; pathlib.Path(site.getsitepackages()[0], "sunwind.pth").write_text(str(pathlib.Path("workflow").resolve()))'
+	$(BIN)/python -m compileall -q workflow/sunwind
 	touch $@
 
 .venv/.%: envs/%.txt .venv/.requirements

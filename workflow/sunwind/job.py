@@ -50,6 +50,10 @@ def run(main: Callable[[Any], None], snakemake: Any) -> None:
         log.debug("an unexpected fault; please report it", exc_info=True)
         raise
     log.debug("finished in %.1f s", time.monotonic() - started)
+    # Every output is closed and renamed by now, and unloading the libraries would take half a second.
+    logging.shutdown()
+    sys.stdout.flush()
+    os._exit(0)
 
 
 def recent_errors(folder: str | Path, since: float) -> list[str]:
