@@ -7,7 +7,7 @@ import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sunwind.ingest import blocks, runs
+from sunwind.ingest import blocks, retile, runs
 from sunwind.ingest.layout import Link
 from sunwind.tables import rows, spill
 
@@ -57,3 +57,15 @@ def test_runs_equal_the_link_they_pack(records, start, length):
     packed, part = runs.Runs(*link), slice(start, start + length)
     np.testing.assert_array_equal([packed.source, packed.target], link)
     np.testing.assert_array_equal(packed.within(part), link.within(part))
+
+
+def test_sites_pass_through_the_scratch_file_in_several_tiles(read, tmp_path, monkeypatch):
+    ids = [f"s{n}" for n in range(7)]
+    time = pd.date_range("2020-01-01", periods=40, name="date")
+    wide = pd.DataFrame(np.random.default_rng(1).uniform(1, 9, (40, 7)).round(2), time, ids)
+    wide.to_csv(path := tmp_path / "t.csv")
+    pd.DataFrame({"id": ids, "lat": 52, "lon": range(7)}).to_csv(sites := tmp_path / "s.csv", index=False)
+    monkeypatch.setattr(retile, "MOST_VALUES_IN_MEMORY", 0)
+    monkeypatch.setattr(retile, "SITES_AT_ONCE", 3)
+    monkeypatch.setattr(blocks, "BLOCK_VALUES", 80)
+    np.testing.assert_allclose(read(path, sites=str(sites)).sfcWind, wide, rtol=1e-6)

@@ -12,9 +12,11 @@ import xarray as xr
 from sunwind.errors import InputError
 from sunwind.geometry.places import Places
 from sunwind.ingest.series import Window
-from sunwind.tiles import Output, Tile, map_tiles, tile_shape
+from sunwind.tiles import TILE_CELLS, Output, Tile, map_tiles, tile_shape
 
 MOST_VALUES_IN_MEMORY = 2**20
+# Writing holds about four copies of a tile. Two of these make up one tile of the later stages.
+SITES_AT_ONCE = TILE_CELLS // 2
 MOST_VALUES = 10**11
 ITEM = np.dtype(np.float32).itemsize
 
@@ -48,7 +50,8 @@ def retile(
         return xr.Variable((*sizes, *places.dims), whole).transpose(*order, ...)
 
     # The file holds block after block, and within a block the share of one tile after another.
-    path, steps = scratch / "blocks.f4", tile_shape(places.shape)
+    path = scratch / "blocks.f4"
+    steps = (SITES_AT_ONCE,) if len(places.shape) == 1 else tile_shape(places.shape)
     offsets = []
     with path.open("wb") as file:
         for window, block in zip(windows, blocks, strict=True):
@@ -79,7 +82,9 @@ def retile(
                 result[_spanning((time, *space))] = share
         return {"values": np.moveaxis(result, 0, order.index("time"))}
 
-    return map_tiles(read, places, {"values": Output({dim: sizes[dim] for dim in order})})["values"].variable
+    cuts = [[*range(0, size, step), size] for size, step in zip(places.shape, steps, strict=True)]
+    outputs = {"values": Output({dim: sizes[dim] for dim in order})}
+    return map_tiles(read, places, outputs, cuts)["values"].variable
 
 
 def _spanning(window: Window) -> tuple:
