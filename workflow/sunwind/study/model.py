@@ -3,14 +3,15 @@
 from functools import cached_property
 from typing import Any
 
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from sunwind.study.base import Name, Need, Region, Section, Task, Text
 from sunwind.study.dataset import Dataset
 from sunwind.study.radiation import Radiation
+from sunwind.study.regression import Regression
 from sunwind.study.regrid import Regrid
 
-STAGES = ("regrid", "radiation")
+STAGES = ("regrid", "regression", "radiation")
 
 
 class Study(Section):
@@ -30,6 +31,8 @@ class Study(Section):
     """Name: data to ingest."""
     regrid: dict[Name, Regrid] = Field(default_factory=dict)
     """Name: a regridding."""
+    regression: dict[Name, Regression] = Field(default_factory=dict)
+    """Name: a regression at each place."""
     radiation: dict[Name, Radiation] = Field(default_factory=dict)
     """Name: a bias correction of radiation."""
 
@@ -37,6 +40,14 @@ class Study(Section):
     @classmethod
     def _blank_is_empty(cls, section: Any) -> Any:
         return {} if section is None else section
+
+    @field_validator("regression")
+    @classmethod
+    def _draws_exist(cls, tasks: dict[str, Regression], info: ValidationInfo) -> dict[str, Regression]:
+        for name, task in tasks.items():
+            if "regrid" in info.data and (problem := task.missing_draws(info.data["regrid"])):
+                raise ValueError(f"in '{name}', {problem}")
+        return tasks
 
     @cached_property
     def stage_of(self) -> dict[str, str]:

@@ -1,0 +1,78 @@
+import json
+
+import numpy as np
+import pytest
+import xarray as xr
+import yaml
+from pydantic import ValidationError
+
+from running import snakemake
+from sunwind.study.checks import find_problems
+from sunwind.study.model import Study
+
+# Satellite cells kriged to stations, then regressed on what the stations measured.
+NETHERLANDS = """
+name: netherlands
+seed: 1
+datasets:
+  stations:
+    variable: rsds
+    path: ../shared/data/netherlands/stations_radiation.csv.gz
+    sites: ../shared/data/netherlands/stations.csv
+    units: MJ m-2 day-1
+    period: [2001, 2010]
+  satellite:
+    variable: rsds
+    path: ../shared/data/netherlands/satellite_radiation.csv.gz
+    sites: ../shared/data/netherlands/satellite_cells.csv
+    units: MJ m-2 day-1
+    region: {lat: [48, 57], lon: [-2, 14]}
+regrid:
+  satellite_at_stations: {source: satellite, target: stations, members: 100}
+regression:
+  blend: {reference: stations, predictors: [satellite_at_stations], method: joint, compare: [naive, two_step]}
+"""
+
+
+def test_the_netherlands_study(tmp_path, real_data):
+    for folder in ("run", "shared"):
+        (tmp_path / folder).mkdir()
+    (tmp_path / "shared/data").symlink_to(real_data)
+    snakemake(tmp_path / "run", study=yaml.safe_load(NETHERLANDS))
+    task = tmp_path / "run/results/netherlands/regression/blend"
+    scores = json.loads((task / "metrics.json").read_text())["cross_validation"]
+    assert 0.93 <= scores["joint"]["coverage"] <= 0.97
+    assert scores["joint"]["rmse"] < min(
+        scores[name]["rmse"] for name in ("two_step", "raw satellite_at_stations")
+    )
+    coefficient = xr.open_zarr(task / "fit.zarr")["coefficient"]
+    assert coefficient.dims == ("quantile", "group", "term", "site")
+    assert coefficient["group"].values.tolist() == [str(month) for month in range(1, 13)]
+    assert coefficient["term"].values.tolist() == ["intercept", "satellite_at_stations"]
+
+
+def test_apply_takes_a_list_or_a_mapping(tmp_path, truth):
+    (y, a), (_, b) = truth(), truth(seed=1)
+    series = {"y": y, "a": a["tas"], "b": b["tas"], "warm": a["tas"] + 1}
+    for name, data in series.items():
+        data.assign_attrs(units="K").to_netcdf(tmp_path / f"{name}.nc")
+    futures = {"listed": ["warm", "b"], "mapped": {"b": "b", "a": "warm"}}
+    study = {
+        "name": "s",
+        "datasets": {name: {"variable": "tas", "path": f"{name}.nc"} for name in series},
+        "regression": {"r": {"reference": "y", "predictors": ["a", "b"], "months": 1, "apply": futures}},
+    }
+    snakemake(tmp_path, "regression", study=study)
+    change = json.loads((tmp_path / "results/s/regression/r/metrics.json").read_text())["change"]
+    assert change["listed"] == change["mapped"]
+    assert np.isclose(change["listed"]["predicted"], 0.8, atol=0.06)
+
+
+def test_a_wrong_task_is_caught_at_load_time():
+    study = yaml.safe_load(NETHERLANDS)
+    study["regression"]["blend"]["apply"] = {"one": "satellite", "two": ["satellite", "stations"]}
+    keys = [key for key, _ in find_problems(Study(**study), ())]
+    assert "regression.blend.apply.two" in keys and "regression.blend.apply.one" not in keys
+    del study["regrid"]["satellite_at_stations"]["members"]
+    with pytest.raises(ValidationError, match="members: 100"):
+        Study(**study)

@@ -1,0 +1,1 @@
+"""Bayesian regression at each place, on predictors that carry a regridding error."""

@@ -1,0 +1,129 @@
+"""The content of a regression task's metrics.json. docs/regression.md describes it."""
+
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from sunwind.averages import area_mean, common_dates, period_warnings, time_mean
+from sunwind.calendars import days_of
+from sunwind.geometry.places import places_of
+from sunwind.regression.posterior import SPARE_DAYS
+from sunwind.regression.validation import SCORES
+from sunwind.stores import warn, warnings_of
+
+LEAST_CORRELATION = 0.2
+COLLINEAR = 1000  # a variance inflation factor
+IN_PERCENT = ("rsds", "sfcWind")
+
+Changes = dict[str, np.ndarray]  # by label: the change at each place
+
+
+def summarise(
+    fit: xr.Dataset, validation: xr.Dataset, result: xr.Dataset, projections: Mapping[str, xr.Dataset]
+) -> tuple[dict[str, Any], Changes]:
+    places, methods = places_of(fit), list(map(str, validation["estimator"].values))
+    notes, table = xr.Dataset(), {}
+    if validation["days"].values.any():
+        for candidate in map(str, validation["candidate"].values):
+            table[candidate] = {name: pooled(validation, candidate, name) for name in SCORES}
+    metrics = {
+        **{key: fit.attrs[key] for key in ("variable", "method", "errors", "train")},
+        "units": json.loads(fit.attrs["described"]).get("units", ""),
+        "cross_validation": table,
+        "best": min(methods, key=lambda method: table[method]["crps"]) if table else None,
+        "anomaly_correlation": {
+            str(field["predictor"].item()): area_mean(field.values, places)
+            for field in validation["correlation"]
+        },
+        "arma": _orders(validation),
+        "change": {},
+    }
+    for message in (*_fit_warnings(fit), *_weather_warnings(validation)):
+        warn(notes, message)
+    changes = {}
+    for label, projection in projections.items():
+        metrics["change"][label], changes[label] = _change(fit, result, label, projection, notes)
+    return metrics | {"warnings": warnings_of(notes, fit, validation, result, *projections.values())}, changes
+
+
+def score_map(validation: xr.Dataset, candidate: str, score: str) -> np.ndarray:
+    """Over all held-out days of each place."""
+    values, days = validation[score].sel(candidate=candidate).values, validation["days"].values
+    power, weight = 2 if score == "rmse" else 1, np.where(np.isfinite(values), days, 0)
+    with np.errstate(invalid="ignore"):
+        return (np.nansum(weight * values.astype(np.float64) ** power, axis=0) / weight.sum(axis=0)) ** (
+            1 / power
+        )
+
+
+def pooled(validation: xr.Dataset, candidate: str, score: str) -> float:
+    return area_mean(score_map(validation, candidate, score), places_of(validation))
+
+
+def _orders(validation: xr.Dataset) -> dict[str, Any]:
+    """For each criterion and order: the share of fits that prefer it, and its mean less ARMA(0,0)'s."""
+    table = {}
+    for criterion in validation["criterion"].values:
+        values = (
+            validation["information"].sel(criterion=criterion).values.reshape(validation.sizes["order"], -1)
+        )
+        values = values[:, np.isfinite(values).all(axis=0)]
+        if values.size:
+            table[str(criterion)] = {
+                str(order): {
+                    "preferred": float(np.mean(values.argmin(axis=0) == n)),
+                    "mean": float(values[n].mean()),
+                }
+                for n, order in enumerate(validation["order"].values)
+            }
+    return table
+
+
+def _fit_warnings(fit: xr.Dataset) -> Iterator[str]:
+    used = fit[["days", "degrees_of_freedom", "inflation"]].sel(
+        group=np.atleast_1d(fit.attrs["fitted_groups"])
+    )
+    days, fitted = used["days"].values, np.isfinite(used["degrees_of_freedom"].values)
+    if not days.any():
+        yield "No place has a day with the reference and all predictors, so all output is missing."
+    if short := (~fitted & days.any(axis=0)).sum():
+        yield (
+            f"{short:,} of the {fitted.size:,} fits (month groups by places) have fewer than "
+            f"{fit.sizes['term'] + SPARE_DAYS} days, and their output is missing. Join months with `months`."
+        )
+    if collinear := (used["inflation"].values > COLLINEAR).sum():
+        yield (
+            f"In {collinear:,} of the {fitted.sum():,} fits a predictor is constant or collinear with other terms. "
+            "Predictions hold while that stays so, but the single coefficients mean little. Drop a predictor."
+        )
+
+
+def _weather_warnings(validation: xr.Dataset) -> Iterator[str]:
+    for field in validation["correlation"]:
+        if (strength := area_mean(np.abs(field.values), places_of(validation))) < LEAST_CORRELATION:
+            yield (
+                f"The daily anomalies of '{field['predictor'].item()}' hardly correlate with the reference's "
+                f"({strength:.2f}). Regression needs series that share their weather, and flattens any other. "
+                "Correct a free-running model with a `radiation` task instead."
+            )
+
+
+def _change(
+    fit: xr.Dataset, result: xr.Dataset, label: str, projection: xr.Dataset, notes: xr.Dataset
+) -> tuple[dict[str, Any], np.ndarray]:
+    places, variable, train = places_of(fit), fit.attrs["variable"], tuple(fit.attrs["train"])
+    past, future = days_of(result["time"]), days_of(projection["time"])
+    dates = common_dates(past[past.within(train)], future)
+    for message in period_warnings(label, future, dates):
+        warn(notes, message)
+    before = time_mean(result[variable], places, train, dates).mean
+    after = time_mean(projection[variable], places, dates=dates).mean
+    both, relative = np.isfinite(before + after), variable in IN_PERCENT
+    old, new = (np.append(field, area_mean(field, places, both)) for field in (before, after))
+    with np.errstate(invalid="ignore", divide="ignore"):
+        change = 100 * (new / old - 1) if relative else new - old
+    units = "%" if relative else result[variable].attrs.get("units", "")
+    return {"units": units, "predicted": float(change[-1])}, change[:-1]

@@ -1,0 +1,149 @@
+"""Regression at each place, on xarray objects. Results are lazy, tile by tile."""
+
+import json
+
+import numpy as np
+import xarray as xr
+
+from sunwind.errors import InputError
+from sunwind.geometry.places import places_of
+from sunwind.regression.inputs import Predictors, Series, read_predictors
+from sunwind.regression.limits import limited, limits_of
+from sunwind.regression.posterior import Posterior, predict
+from sunwind.regression.sample import harmonics_of
+from sunwind.regression.training import Months, Training, TrainingTile, months_in
+from sunwind.stores import described_like, warn
+from sunwind.tiles import Output, Tile, cells_of, map_tiles, read_cells
+from sunwind.variables import VARIABLES, cf_attributes
+
+LONG_NAMES = {
+    "coefficient": "posterior quantile of the coefficient",
+    "location": "centre of the coefficients' Student-t posterior",
+    "scale_matrix": "scale matrix of the coefficients' Student-t posterior",
+    "error_variance": "variance of the error, without the kriging error that is weighed apart",
+    "kriging_weight": "variance of a prediction for each unit of a predictor's daily kriging variance",
+    "degrees_of_freedom": "degrees of freedom of the posterior",
+    "eta": "AR(1) or MA(1) parameter of the errors",
+    "inflation": "largest variance inflation factor among the predictors",
+    "days": "number of training days",
+}
+ENDS = {"_lower": "lower end of the 95 % interval", "": "", "_upper": "upper end of the 95 % interval"}
+
+
+def fit(
+    reference: xr.DataArray,
+    predictors: Predictors,
+    method: str = "joint",
+    train: tuple[int, int] | None = None,
+    months: Months = None,
+    harmonics: int = 0,
+    errors: str = "independent",
+    seed: int = 0,
+    task: str = "",
+) -> xr.Dataset:
+    """The posterior for each month group and place. A predictor is a series, or a whole regridded dataset."""
+    training = Training(reference, predictors, [method], train, months, harmonics, errors, (seed, task))
+    terms = len(training.terms)
+    inner = {
+        "location": {"term": terms},
+        "scale_matrix": {"term": terms, "other_term": terms},
+        "kriging_weight": {"predictor": len(predictors)},
+    }
+    outputs = {
+        name: Output({"group": len(training.groups), **inner.get(name, {})}, np.float64)
+        for name in LONG_NAMES
+    } | {"coefficient": Output(training.coefficient_sizes)}
+
+    def of_tile(tile: Tile) -> dict[str, np.ndarray]:
+        data = TrainingTile(training, tile)
+        found = {n: np.full((*out.leading.values(), len(data.cells)), np.nan) for n, out in outputs.items()}
+        found["days"][:] = 0
+        for group, sample, [(posterior, quantiles)] in data.fits([method], folds=False):
+            found["coefficient"][:, group], found["days"][group] = quantiles, sample.present.sum(axis=(1, 2))
+            for name, part in posterior._asdict().items():
+                found[name][group] = np.moveaxis(part[:, 0], 0, -1)
+        return found
+
+    state = map_tiles(of_tile, training.places, outputs)
+    for name, long_name in LONG_NAMES.items():
+        state[name].attrs["long_name"] = long_name
+    training.label(state, predictor=list(predictors), other_term=training.terms)
+    if "height" in reference.coords:
+        state.coords["height"] = reference["height"].variable
+    variable = training.reference.variable
+    described = described_like(reference, training.places)
+    return state.assign_attrs(
+        method=method,
+        harmonics=harmonics,
+        fitted_groups=[training.groups[group] for group in training.layouts],
+        predictor_variables=json.dumps([_holds(series) for series in training.predictors]),
+        described=json.dumps(described | (cf_attributes(variable) if variable in VARIABLES else {})),
+    )
+
+
+def _holds(series: Series) -> tuple[str, str | None]:
+    return series.variable, series.data.attrs.get("units")
+
+
+def apply(fit: xr.Dataset, predictors: Predictors) -> xr.Dataset:
+    """The median and the 95 % interval, on the first predictor's days within the span that all share."""
+    places, variable = places_of(fit), fit.attrs["variable"]
+    series = _as_fitted(fit, predictors)
+    first = series[0]
+    kept = (first.dates >= max(s.dates[0] for s in series)) & (
+        first.dates <= min(s.dates[-1] for s in series)
+    )
+    if not kept.any():
+        raise InputError("the predictors share no day. Give them all the same `period`.")
+    days, dates = first.days[kept], first.dates[kept]
+    seasons = harmonics_of(days, fit.attrs["harmonics"])
+    groups = [np.flatnonzero(np.isin(days.month, months_in(group))) for group in fit["group"].values]
+    arrays = [fit[name].transpose(..., *places.dims) for name in Posterior._fields]
+
+    def of_tile(tile: Tile) -> dict[str, np.ndarray]:
+        cells = cells_of(tile, places.shape).ravel()
+        tables = [np.moveaxis(read_cells(array, places, cells), -1, 0) for array in arrays]
+        x, variance = read_predictors(series, cells, dates)
+        lowest, highest = limits_of(variable, days, places.lat[cells])
+        found = np.full((len(ENDS), len(days), len(cells)), np.nan, dtype=np.float32)
+        for group, chosen in enumerate(groups):
+            design = np.ones((fit.sizes["term"], len(cells), 1, len(chosen)))
+            design[1 : len(x) + 1, :, 0], design[len(x) + 1 :] = (
+                x[..., chosen],
+                seasons[:, None, None, chosen],
+            )
+            posterior = Posterior(*(table[:, group, None] for table in tables))
+            median, reach = predict(
+                posterior, design, None if variance is None else variance[:, :, None, chosen]
+            )
+            found[:, chosen] = limited(median[:, 0], reach[:, 0], lowest, highest[:, chosen]).swapaxes(1, 2)
+        return {variable + end: values for end, values in zip(ENDS, found, strict=True)}
+
+    result = map_tiles(of_tile, places, {variable + end: Output({"time": len(days)}) for end in ENDS})
+    result.coords["time"] = first.data["time"].variable[kept]
+    if "height" in fit.coords:
+        result.coords["height"] = fit["height"].variable
+    described = json.loads(fit.attrs["described"])
+    for end, meaning in ENDS.items():
+        long_name = f"{described.get('long_name', variable)}: {meaning}"
+        result[variable + end].attrs = described | ({"long_name": long_name} if end else {})
+    result.attrs = {"variable": variable, "method": fit.attrs["method"]}
+    fitted = {month for group in np.atleast_1d(fit.attrs["fitted_groups"]) for month in months_in(group)}
+    if unfitted := sorted(set(days.month.tolist()) - fitted):
+        warn(result, f"There is no fit for month(s) {', '.join(map(str, unfitted))}, which stay missing.")
+    return result
+
+
+def _as_fitted(fit: xr.Dataset, predictors: Predictors) -> list[Series]:
+    names = [str(name) for name in fit["predictor"].values]
+    if set(predictors) != set(names):
+        raise InputError(f"give one dataset for each of the fit's predictors: {', '.join(names)}.")
+    series = [Series(name, predictors[name], places_of(fit)) for name in names]
+    for given, (variable, units) in zip(series, json.loads(fit.attrs["predictor_variables"]), strict=True):
+        held, held_units = _holds(given)
+        if held != variable or (units and held_units and units != held_units):
+            raise InputError(
+                f"'{given.name}' was fitted as {variable} in {units}, but what stands for it holds {held} in "
+                f"{held_units}. Check the datasets under `apply`, and their order."
+            )
+    return series

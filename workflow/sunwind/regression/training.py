@@ -1,0 +1,160 @@
+"""A reference paired with its predictors, and the estimators on one tile of them."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import xarray as xr
+
+from sunwind.calendars import training_years
+from sunwind.errors import InputError
+from sunwind.geometry.places import single_series
+from sunwind.regression.inputs import Predictors, Series, read_predictors
+from sunwind.regression.posterior import QUANTILES, Posterior, estimate, quantiles_of
+from sunwind.regression.sample import Sample, harmonics_of, layout_of, sample_of
+from sunwind.regression.two_step import Pool
+from sunwind.seeding import Key
+from sunwind.study.regression import ERRORS, METHODS, draws_problem
+from sunwind.tiles import Tile, cells_of
+
+MEMBERS_A_READ = 5
+
+Months = Sequence[int | Sequence[int]] | None
+
+
+def group_name(months: Sequence[int]) -> str:
+    return "-".join(map(str, months))
+
+
+def months_in(group: str) -> list[int]:
+    return [int(month) for month in group.split("-")]
+
+
+class Training:
+    """All that follows from the coordinates alone."""
+
+    def __init__(
+        self,
+        reference: xr.DataArray,
+        predictors: Predictors,
+        methods: Sequence[str],
+        train: tuple[int, int] | None,
+        months: Months,
+        harmonics: int,
+        errors: str,
+        key: Key,
+    ) -> None:
+        groups = [np.atleast_1d(group).tolist() for group in months or range(1, 13)]
+        _check_options(predictors, methods, groups, errors)
+        self.places, self.errors, self.key = single_series(reference, "reference"), errors, key
+        self.reference = Series("reference", reference, self.places)
+        self.predictors = [Series(name, data, self.places) for name, data in predictors.items()]
+        members = {series.name: series.members for series in self.predictors if series.is_kriged}
+        if "two_step" in methods and (problem := draws_problem(members)):
+            raise InputError(problem)
+        self.members = min(members.values(), default=0)
+        spans = {f"predictor '{series.name}'": series.days for series in self.predictors}
+        self.years = training_years({"reference": self.reference.days, **spans}, train, at_least=1)
+        days = self.reference.days
+        kept = days.within(self.years) & np.isin(days.month, np.concatenate(groups))
+        for series in self.predictors:
+            kept &= np.isin(self.reference.dates, series.dates)
+        if not kept.any():
+            raise InputError(
+                "the reference and the predictors share no day to fit on. Check `train`, `months` and each `period`."
+            )
+        self.days, self.dates = days[kept], self.reference.dates[kept]
+        self.groups = [group_name(group) for group in groups]
+        chosen = (np.isin(self.days.month, group) for group in groups)
+        self.layouts = {n: layout_of(self.days, days) for n, days in enumerate(chosen) if days.any()}
+        self.seasons = harmonics_of(self.days, harmonics)
+        waves = (f"{wave}({n})" for n in range(1, harmonics + 1) for wave in ("cos", "sin"))
+        self.terms = ["intercept", *predictors, *waves]
+
+    @property
+    def coefficient_sizes(self) -> dict[str, int]:
+        return {"quantile": len(QUANTILES), "group": len(self.groups), "term": len(self.terms)}
+
+    def label(self, result: xr.Dataset, **more: Sequence[str]) -> None:
+        names = {"group": self.groups, "term": self.terms, **more}
+        result.coords.update({dim: np.array(labels, dtype=object) for dim, labels in names.items()})
+        result.coords["quantile"] = list(QUANTILES)
+        result.attrs.update(variable=self.reference.variable, errors=self.errors, train=list(self.years))
+
+
+def _check_options(
+    predictors: Predictors, methods: Sequence[str], groups: list[list[int]], errors: str
+) -> None:
+    if unknown := set(methods) - set(METHODS):
+        raise InputError(f"'{unknown.pop()}' is no regression method. Use {', '.join(METHODS)}.")
+    if errors not in ERRORS:
+        raise InputError(f"'{errors}' is no error model. Use {', '.join(ERRORS)}.")
+    if not predictors or "intercept" in predictors:
+        raise InputError("give at least one predictor, and name none 'intercept'.")
+    months = [month for group in groups for month in group]
+    if not all(groups) or len(set(months) & set(range(1, 13))) < len(months):
+        raise InputError("`months` takes the numbers 1 to 12, each once at most.")
+
+
+class TrainingTile:
+    def __init__(self, training: Training, tile: Tile) -> None:
+        self.training, self.cells = training, cells_of(tile, training.places.shape).ravel()
+        self.y = training.reference.read(self.cells, training.dates)
+        self.y = np.where(np.isinf(self.y), np.nan, self.y)
+        self.x, self.variance = read_predictors(training.predictors, self.cells, training.dates)
+
+    def sample(self, group: int) -> Sample:
+        training = self.training
+        return sample_of(training.layouts[group], self.y, self.x, self.variance, training.seasons)
+
+    def fits(
+        self, methods: Sequence[str], folds: bool
+    ) -> Iterator[tuple[int, Sample, list[tuple[Posterior, np.ndarray]]]]:
+        """For each group with days: its number, its sample, and each method's posterior and quantiles."""
+        training = self.training
+        pools = self._pools(folds) if "two_step" in methods else {}
+        for group in training.layouts:
+            sample, found = self.sample(group), []
+            for method in methods:
+                if method == "two_step":
+                    found.append((pools[group].posterior(), pools[group].quantiles(self._keys(group))))
+                else:
+                    posterior = estimate(sample, training.errors, method == "joint", folds)
+                    found.append((posterior, quantiles_of(posterior)))
+            yield group, sample, found
+
+    def _keys(self, group: int) -> list[Key]:
+        training = self.training
+        lat, lon = training.places.lat[self.cells], training.places.lon[self.cells]
+        return [
+            (
+                *training.key,
+                "posterior",
+                training.groups[group],
+                round(1e4 * north),
+                round(1e4 * (east % 360)),
+            )
+            for north, east in zip(lat, lon, strict=True)
+        ]
+
+    def _pools(self, folds: bool) -> dict[int, Pool]:
+        training = self.training
+        pools = {group: Pool() for group in training.layouts}
+        for x in self._members():
+            for group, pool in pools.items():
+                # Members are exchangeable, so the first one's eta serves all.
+                eta = np.nan_to_num(pool.first.eta[:, 0]) if pool.members else None
+                sample = sample_of(training.layouts[group], self.y, x, None, training.seasons)
+                pool.add(estimate(sample, training.errors, False, folds, eta))
+        return pools
+
+    def _members(self) -> Iterator[np.ndarray]:
+        training, missing = self.training, np.isnan(self.x)
+        for start in range(0, training.members, MEMBERS_A_READ):
+            some = slice(start, min(start + MEMBERS_A_READ, training.members))
+            draws = [
+                series.read(self.cells, training.dates, "_draws", some) if series.is_kriged else None
+                for series in training.predictors
+            ]
+            for member in range(some.stop - start):
+                x = [mean if own is None else own[member] for mean, own in zip(self.x, draws, strict=True)]
+                yield np.where(missing, np.nan, x)

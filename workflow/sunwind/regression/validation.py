@@ -1,0 +1,134 @@
+"""Scores on held-out years, and the diagnostics of the fit. The result is lazy, tile by tile."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import xarray as xr
+from scipy.special import ndtr
+
+from sunwind.regression.diagnostics import ORDERS, anomaly_correlation, order_criteria
+from sunwind.regression.inputs import Predictors
+from sunwind.regression.limits import limited, limits_of
+from sunwind.regression.posterior import Posterior, estimate, predict
+from sunwind.regression.sample import Sample, harmonics_of
+from sunwind.regression.training import Months, Training, TrainingTile
+from sunwind.scores import NORMAL_95
+from sunwind.stores import warn
+from sunwind.tiles import Output, Tile, map_tiles
+
+SCORES = ("coverage", "rmse", "crps")
+SEASONAL_HARMONICS = 4
+RAW = "raw "  # and the predictor's name
+
+
+def validate(
+    reference: xr.DataArray,
+    predictors: Predictors,
+    method: str = "joint",
+    compare: Sequence[str] = (),
+    train: tuple[int, int] | None = None,
+    months: Months = None,
+    harmonics: int = 0,
+    errors: str = "independent",
+    seed: int = 0,
+    task: str = "",
+) -> xr.Dataset:
+    """Leave one year out. The candidates are the methods, the climatology, and the raw predictors."""
+    methods = list(dict.fromkeys([method, *compare]))
+    training = Training(reference, predictors, methods, train, months, harmonics, errors, (seed, task))
+    alike = [
+        n for n, series in enumerate(training.predictors) if series.variable == training.reference.variable
+    ]
+    candidates = [*methods, "climatology", *(RAW + training.predictors[n].name for n in alike)]
+    groups = {"group": len(training.groups)}
+    outputs = {
+        **dict.fromkeys(SCORES, Output({"candidate": len(candidates), **groups})),
+        "days": Output(groups),
+        "coefficient": Output({"estimator": len(methods), **training.coefficient_sizes}),
+        "information": Output({"criterion": 2, "order": len(ORDERS), **groups}),
+        "correlation": Output({"predictor": len(predictors)}),
+    }
+
+    def of_tile(tile: Tile) -> dict[str, np.ndarray]:
+        data = TrainingTile(training, tile)
+        found = {n: np.full((*out.leading.values(), len(data.cells)), np.nan) for n, out in outputs.items()}
+        found["days"][:] = 0
+        cycle = harmonics_of(training.days, SEASONAL_HARMONICS)
+        found["correlation"] = anomaly_correlation(data.y, data.x, cycle)
+        lowest, ceiling = limits_of(
+            training.reference.variable, training.days, training.places.lat[data.cells]
+        )
+        raw = [(data.x[n], _whole_error(data, n)) for n in alike]
+        for group, sample, fits in data.fits(methods, folds=True):
+            layout = training.layouts[group]
+            y, highest = layout.spread(data.y), layout.spread(ceiling)
+            posteriors = [posterior for posterior, _ in fits]
+            forecasts = list(_held_out(sample, posteriors))
+            # All are scored on the same days. The polar night would flatter them.
+            scored = sample.present & (highest > 0) & np.isfinite(sum(median for median, _ in forecasts))
+            scores = [_score(y, limited(*each, lowest, highest), each[1], scored) for each in forecasts]
+            for x, sd in raw:
+                median, reach = layout.spread(x), NORMAL_95 * layout.spread(sd)
+                scores.append(_score(y, limited(median, reach, -np.inf, np.array(np.inf)), reach, scored))
+                scores[-1][0, ~(reach > 0).any(axis=(1, 2))] = np.nan  # it claims no interval
+            for name, values in zip(SCORES, np.swapaxes(scores, 0, 1), strict=True):
+                found[name][:, group] = values
+            found["days"][group] = scored.sum(axis=(1, 2))
+            found["coefficient"][:, :, group] = [quantiles for _, quantiles in fits]
+            residual = _residual(sample, posteriors[0])
+            found["information"][:, :, group] = order_criteria(residual, sample.present, sample.skipped)
+        return found
+
+    result = map_tiles(of_tile, training.places, outputs)
+    training.label(
+        result,
+        candidate=candidates,
+        estimator=methods,
+        predictor=list(predictors),
+        criterion=["aic", "bic"],
+        order=[f"ARMA({p},{q})" for p, q in ORDERS],
+    )
+    result.attrs["method"] = method
+    if training.years[0] == training.years[1]:
+        warn(result, "With one training year none can be held out, so there are no scores.")
+    return result
+
+
+def _whole_error(data: TrainingTile, number: int) -> np.ndarray:
+    series = data.training.predictors[number]
+    if f"{series.variable}_sd" in series.store:
+        return series.read(data.cells, data.training.dates, "_sd")
+    return np.zeros_like(data.y)
+
+
+def _held_out(sample: Sample, posteriors: list[Posterior]) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Each year as predicted from the others: by each posterior, then by the seasons alone."""
+    design = sample.columns[:-1] + sample.centre[:-1, :, None, None]
+    for posterior in posteriors:
+        yield predict(Posterior(*(part[:, 1:] for part in posterior)), design, sample.variance)
+    kept = [0, *range(len(sample.variance) + 1, len(sample.columns))]
+    bare = sample._replace(
+        columns=sample.columns[kept], centre=sample.centre[kept], variance=sample.variance[:0]
+    )
+    climate = estimate(bare, "independent", joint=False, folds=True)
+    yield predict(Posterior(*(part[:, 1:] for part in climate)), design[kept[:-1]], None)
+
+
+def _residual(sample: Sample, posterior: Posterior) -> np.ndarray:
+    """Of the fit to all years, about their mean."""
+    slopes = posterior.location[:, 0, 1:]
+    return sample.columns[-1] - np.einsum("ck,kcys->cys", slopes, sample.columns[1:-1])
+
+
+def _score(y: np.ndarray, ends: np.ndarray, reach: np.ndarray, scored: np.ndarray) -> np.ndarray:
+    """(score, cell). The CRPS is that of the normal distribution with the same median and interval."""
+    lower, median, upper = ends.astype(np.float32)
+    error, sd = y - median, np.maximum(reach / NORMAL_95, 1e-12).astype(np.float32)
+    z = np.minimum(np.abs(error) / sd, 10)
+    crps = np.abs(error) * (2 * ndtr(z) - 1) + sd * (2**0.5 * np.exp(-z * z / 2) - 1) / np.pi**0.5
+    days = scored.sum(axis=(1, 2))
+    daily = ((lower <= y) & (y <= upper), error**2, crps)
+    means = np.array([np.where(scored, each, 0).sum(axis=(1, 2), dtype=np.float64) for each in daily])
+    means /= np.where(days, days, np.nan)
+    means[1] **= 0.5
+    return means
