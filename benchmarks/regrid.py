@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from sunwind.geometry.places import Places, cartesian, regular_grid
 from sunwind.ingest.pipeline import ingest
-from sunwind.regrid.section import pooled_scores
+from sunwind.regrid.metrics import pooled_scores
 from sunwind.regrid.stage import apply, fit
 from sunwind.regrid.validation import validate
 from sunwind.study.dataset import Dataset

@@ -1,7 +1,7 @@
 import pytest
 
 from sunwind.ingest.pipeline import ingest
-from sunwind.regrid.section import pooled_scores
+from sunwind.regrid.metrics import pooled_scores
 from sunwind.regrid.validation import validate
 from sunwind.study.dataset import Dataset
 
