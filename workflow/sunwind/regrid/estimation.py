@@ -13,6 +13,7 @@ from sunwind.regrid.kriging import Covariance
 from sunwind.regrid.likelihood import block_moments, choose_blocks, drop_gappy_neighbours, fit_covariances
 from sunwind.regrid.sources import Sources
 from sunwind.regrid.transform import forward, threshold_of
+from sunwind.stores import warn
 from sunwind.tiles import Output, Tile, cells_of, map_tiles, read_cells
 from sunwind.windows import weighted_mean
 
@@ -86,7 +87,7 @@ def estimate(
         name: (("field", "month"), fitted[..., n], DESCRIPTIONS[name])
         for n, name in enumerate(Covariance._fields)
     }
-    return xr.Dataset(
+    result = xr.Dataset(
         {
             "mean_field": mean_field.assign_attrs(long_name="time mean of the transformed field"),
             "threshold": ("month", thresholds, {"long_name": "where the transform turns linear"}),
@@ -95,6 +96,18 @@ def estimate(
         coords={"month": months, "field": list(FIELDS)},
         attrs={"variance_scale": scale, "gap_share": float(np.isnan(sample).mean())},
     )
+    lone = [
+        each
+        for each, values in zip(months, samples, strict=True)
+        if np.isfinite(values).sum(axis=0).max() == 1
+    ]
+    if lone:
+        warn(
+            result,
+            f"The source has one day only in month(s) {', '.join(map(str, lone))}, which cannot tell weather from "
+            "the mean field. All the error counts as the mean field's, so `daily_sd` is 0. Fit on more days.",
+        )
+    return result
 
 
 def _thinned(rows: np.ndarray) -> np.ndarray:

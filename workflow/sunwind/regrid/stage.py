@@ -1,4 +1,4 @@
-"""Regridding on xarray objects. `apply` is lazy."""
+"""Regridding on xarray objects. The result of `apply` is lazy."""
 
 from typing import Any
 
@@ -41,14 +41,19 @@ def fit(
     """What regridding needs to know of the source, on its own places. It serves any target."""
     if method != "kriging" and method not in WEIGHERS:
         raise InputError(f"'{method}' is no regridding method. Use kriging, {', '.join(WEIGHERS)}.")
-    places = single_series(source, "source")
+    if covariance not in ("matern", "exponential"):
+        raise InputError(f"'{covariance}' is no covariance. Use matern or exponential.")
+    if source.name is None:
+        raise InputError("the source has no name. Name it after its variable, as in `source.rename('rsds')`.")
+    places, whole = single_series(source, "source"), source
     if train is not None:
         days = days_of(source["time"])
         if not days.within(train).any():
             raise InputError(
                 f"the source covers {days.year[0]}-{days.year[-1]}, outside `train`. Move `train`."
             )
-        source = source.isel(time=np.flatnonzero(days.within(train)))
+        if method == "kriging":  # the others learn nothing, so every place serves them
+            source = source.isel(time=np.flatnonzero(days.within(train)))
     lowest, highest = _extremes(source, places)
     valid = np.isfinite(lowest)
     if not valid.any():
@@ -66,6 +71,14 @@ def fit(
             )
         choices = (0.5,) if covariance == "exponential" else (smoothness,) if smoothness else SMOOTHNESS
         state = estimate(source, places, valid, choices, nugget, transform).assign(state)
+        if source is not whole and not valid.all():
+            unused = int((np.isfinite(_extremes(whole, places)[0]) & ~valid).sum())
+            if unused:
+                warn(
+                    state,
+                    f"{unused:,} of the source's places have values only outside `train`, and are never used. "
+                    "Widen `train`, or remove it.",
+                )
     return state.assign_attrs(variable=str(source.name), method=method)
 
 
@@ -91,12 +104,15 @@ def apply(
 ) -> xr.Dataset:
     """Bring `data`, on the fit's places, to those of `target`. Members follow from `seed` and `task`."""
     variable, method = fit.attrs["variable"], fit.attrs["method"]
+    if members and method != "kriging":
+        raise InputError(f"only kriging makes draws, and {method} does not. Remove `members`.")
     places = target if isinstance(target, Places) else places_of(target)
     data, sources = _aligned(fit, data)
     xyz, reach = cartesian(places.lat, places.lon), max_distance or sources.reach
     reached = sources.tree.query(xyz)[0] <= reach
     result = xr.Dataset(coords={"time": data["time"].variable, **places.coords})
     if method == "kriging":
+        _check_transformable(fit, data, sources.places)
         days = days_of(data["time"])
         months = list(months_of(fit, days, sources))
         problem = Problem(data, days, sources, months, xyz, places.lat, reached, (seed, task))
@@ -128,6 +144,18 @@ def apply(
             "and stay missing. Widen the source's `region`, or set `max_distance`.",
         )
     return result.assign_attrs(variable=variable, method=method, out_of_reach=int((~reached).sum()))
+
+
+def _check_transformable(fit: xr.Dataset, data: xr.DataArray, places: Places) -> None:
+    """The floor at 0 was seen in the training data only, and the transform would cut off what lies below it."""
+    if data.name in NEVER_NEGATIVE or fit["threshold"].isnull().all():
+        return
+    lowest, highest = _extremes(data, places)
+    if (floor := np.fmin.reduce(lowest)) < -NEAR_ZERO * np.fmax.reduce(highest):
+        raise InputError(
+            f"the data goes down to {floor:.3g}, but the fit has a transform for values that are never negative. "
+            "Set `transform: false`."
+        )
 
 
 def _aligned(fit: xr.Dataset, data: xr.DataArray) -> tuple[xr.DataArray, Sources]:
@@ -175,6 +203,12 @@ def _krige(problem: Problem, places: Places, members: int, gap_share: float) -> 
 def _interpolate(
     data: xr.DataArray, sources: Sources, places: Places, method: str, reached: np.ndarray
 ) -> da.Array:
+    needing_order = {"bilinear": [sources.places], "conservative": [sources.places, places]}.get(method, [])
+    for grid in needing_order:
+        if grid.is_regular and any((np.diff(grid.axis(name)) <= 0).any() for name in grid.dims):
+            raise InputError(
+                f"{method} needs `lat` and `lon` to ascend. Sort them, with `sortby(['lat', 'lon'])`."
+            )
     weigher = WEIGHERS[method](sources, places)
 
     def of_tile(tile: Tile) -> dict[str, np.ndarray]:

@@ -6,6 +6,7 @@ from sunwind.errors import InputError
 from sunwind.geometry.places import Places, edges, regular_grid
 
 MOST_CELLS = 50_000_000
+FULL_CIRCLE_GAP = 10.0  # degrees; longitudes without such a gap go round the globe, or round a pole
 
 Span = tuple[float, float]
 
@@ -28,8 +29,19 @@ def grid_by_resolution(source: Places, resolution: float, box: tuple[Span, Span]
 
 
 def _span(source: Places, name: str) -> Span:
-    values = edges(source.axis(name)) if source.is_regular else getattr(source, name)
+    if name == "lon" and not source.is_regular:
+        return _shortest_arc(source.lon)
+    values = edges(source.axis(name)) if source.is_regular else source.lat
     return float(values.min()), float(values.max())
+
+
+def _shortest_arc(lon: np.ndarray) -> Span:
+    """West and east of scattered longitudes: all but their widest gap, wherever the date line lies."""
+    ordered = np.unique((lon + 180) % 360 - 180)
+    gaps = np.diff(ordered, prepend=ordered[-1] - 360)
+    if gaps.max() < FULL_CIRCLE_GAP:
+        return -180.0, 180.0
+    return float(ordered[gaps.argmax()]), float(ordered[gaps.argmax() - 1])
 
 
 def _centres(low: float, high: float, step: float) -> np.ndarray:

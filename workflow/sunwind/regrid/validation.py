@@ -55,6 +55,8 @@ def validate(
                 if name == "kriging":
                     limit = NORMAL_95 * estimate[f"{source.name}_sd"].values + 1e-6 * np.abs(values)
                     covered[:, held] = np.abs(errors[n][:, held]) <= limit
+            if folds and np.isnan(errors[n]).all():
+                warn(result, f"{name} could not be scored: it gives no value at the source's held-out cells.")
         except InputError as error:
             errors[n] = np.nan
             warn(result, f"{name} could not be scored on held-out cells: {error}")
