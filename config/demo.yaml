@@ -4,6 +4,7 @@ description: >-
   All data here is synthetic, with a known truth. The model's sky is too clear and too steady, and its longwave
   radiation 12 W m-2 too low. Its future has 5 % more shortwave and 15 W m-2 more longwave radiation.
   The stations' longwave radiation is 20 W m-2 plus 0.5, 0.3 and 0.1 times three models', plus noise of 5 W m-2.
+  The model's wind is too strong, too steady and too alike between places, and weakens by 4 %.
 seed: 1
 
 datasets:
@@ -17,11 +18,20 @@ datasets:
   rlds_regular: {variable: rlds, path: results/demo/synthetic/rlds_regular.nc}
   rlds_rotated: {variable: rlds, path: results/demo/synthetic/rlds_rotated.nc}
   rlds_coarse: {variable: rlds, path: results/demo/synthetic/rlds_coarse.nc}
+  wind_observed: {variable: sfcWind, path: results/demo/synthetic/wind_observed.nc}
+  wind_model: {variable: sfcWind, path: results/demo/synthetic/wind_model.nc}
+  wind_future: {variable: sfcWind, path: results/demo/synthetic/wind_future.nc}
 
 regrid:  # three models on grids of their own, brought to the stations
   regular: {source: rlds_regular, target: rlds_stations, members: 20, compare: [bilinear]}
   rotated: {source: rlds_rotated, target: rlds_stations, members: 20, compare: [bilinear]}
   coarse: {source: rlds_coarse, target: rlds_stations, members: 20}
+
+regression:
+  blend:
+    reference: rlds_stations
+    predictors: [regular, rotated, coarse]
+    compare: [naive, two_step]
 
 radiation:
   shortwave:  # a no-leap model on a grid twice as fine as the observations
@@ -34,3 +44,12 @@ radiation:
     model: rlds_model
     apply: {future: rlds_future}
     compare: [BCldb2, empirical]
+
+wind:
+  breeze:
+    reference: wind_observed
+    model: wind_model
+    apply: {future: wind_future}
+    covariance: sample  # twelve cells are too few for the default
+    clusters: 3
+    compare: [MV, copula]

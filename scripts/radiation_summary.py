@@ -3,11 +3,12 @@
 from typing import Any
 
 from sunwind.atomic import write_json
+from sunwind.changes import projected_changes
 from sunwind.geometry.places import places_of
 from sunwind.job import log, run
 from sunwind.radiation.metrics import summarise
 from sunwind.radiation.section import radiation_section
-from sunwind.stores import open_series, open_store, warnings_of
+from sunwind.stores import open_series, open_store
 
 
 def main(job: Any) -> None:
@@ -15,9 +16,12 @@ def main(job: Any) -> None:
     stores = zip(job.params.labels, job.input.futures, job.input.projections, strict=True)
     projections = {label: (open_series(future), open_store(result)) for label, future, result in stores}
     model, corrected = open_series(job.input.model), open_series(job.input.data)
-    metrics, changes = summarise(fit, validation, model, corrected, projections)
-    for warning in metrics["warnings"][len(warnings_of(fit, validation)) :]:
+    changes = projected_changes(
+        model, corrected, projections, fit.attrs["train"], relative=model.name == "rsds"
+    )
+    for warning in changes.warnings:
         log.warning(warning)
+    metrics = summarise(fit, validation, changes)
     write_json(job.output.metrics, metrics)
     section = radiation_section(
         job.wildcards.task, job.params.about, metrics, changes, validation, places_of(fit)

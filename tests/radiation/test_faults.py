@@ -6,9 +6,9 @@ import pytest
 import xarray as xr
 
 from radiation_cases import EVERY_KIND, FINE, corrected, modelled, observed
+from sunwind.changes import projected_changes
 from sunwind.errors import InputError
 from sunwind.geometry.places import regular_grid
-from sunwind.radiation.metrics import summarise
 from sunwind.radiation.stage import apply, fit
 from sunwind.radiation.validation import validate
 from sunwind.stores import write_store
@@ -182,8 +182,6 @@ def test_a_future_of_one_summer_is_compared_with_summers():
     summers = model.sel(time=model.time.dt.month.isin([6, 7, 8]))[: 3 * 92]
     state = fit(reference, model).compute()
     projections = {"summer": (summers, apply(state, summers, model))}
-    metrics = summarise(state, xr.Dataset(), model, apply(state, model)["rsds"], projections)[0]
-    assert abs(metrics["change"]["summer"]["corrected"]) < 5
-    assert (
-        len([warning for warning in metrics["warnings"] if "92 days" in warning or "3 year" in warning]) == 2
-    )
+    changes = projected_changes(model, apply(state, model)["rsds"], projections, (1991, 2002), relative=True)
+    assert abs(changes.means["summer"]["corrected"]) < 5
+    assert len([warning for warning in changes.warnings if "92 days" in warning or "3 year" in warning]) == 2

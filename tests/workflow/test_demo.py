@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 from running import planned, snakemake
-from sunwind.synthetic.world import LONGWAVE_RISE, SHORTWAVE_RATIO
+from sunwind.synthetic.world import BLEND, LONGWAVE_RISE, MODEL_GRIDS, SHORTWAVE_RATIO, WIND_RATIO
 
 
 @pytest.fixture(scope="module")
@@ -42,6 +42,23 @@ def test_radiation_finds_the_known_truth(demo):
         assert scores[found["method"]]["daily"]["ks"] < scores["raw"]["daily"]["ks"] / 1.8
         assert found["change"]["future"]["corrected"] == pytest.approx(change, rel=0.01)
         assert found["warnings"] == []
+
+
+def test_regression_finds_the_known_blend(demo):
+    slopes = (
+        xr.open_zarr(demo / "regression/blend/fit.zarr")["coefficient"]
+        .sel(quantile=0.5)
+        .mean(["group", "site"])
+    )
+    for name in MODEL_GRIDS:
+        assert float(slopes.sel(term=name)) == pytest.approx(BLEND[name], abs=0.03)
+
+
+def test_wind_finds_the_known_truth(demo):
+    found = metrics(demo, "breeze")
+    scores = found["cross_validation"]
+    assert scores["TC"]["energy_distance"] < scores["M"]["energy_distance"] / 2
+    assert found["change"]["future"]["corrected"] == pytest.approx(100 * (WIND_RATIO - 1), rel=0.01)
 
 
 def test_the_report_is_offline_and_says_synthetic(demo):

@@ -26,18 +26,22 @@ def common_dates(*axes: Days) -> np.ndarray:
     return np.all([np.isin(np.arange(YEAR_LENGTH), days.slot) for days in axes], axis=0)
 
 
+def date_weights(
+    days: Days, dates: np.ndarray | None = None, years: tuple[int, int] | None = None
+) -> np.ndarray:
+    """Weights under which each day of the year counts alike, so a part of a year at either end favours no season."""
+    chosen = np.append(np.ones(YEAR_LENGTH, dtype=bool) if dates is None else dates, False)[days.slot]
+    chosen &= days.within(years) if years else True
+    return chosen / np.maximum(np.bincount(days.slot, chosen)[days.slot], 1)
+
+
 def time_mean(
     data: xr.DataArray, on: Places, years: tuple[int, int] | None = None, dates: np.ndarray | None = None
 ) -> TimeMean:
-    """The mean over `years`, or over all, at the places `on`, which the data must have.
-
-    Each day of the year counts alike, so a part of a year at either end favours no season. `dates` keeps some.
-    """
+    """The mean over `years`, or over all, at the places `on`, which the data must have. `dates` keeps some."""
     places, days = places_of(data), days_of(data["time"])
     order = match_places(on, among=places)
-    chosen = np.append(np.ones(YEAR_LENGTH, dtype=bool) if dates is None else dates, False)[days.slot]
-    chosen &= days.within(years) if years else True
-    weight = chosen / np.maximum(np.bincount(days.slot, chosen)[days.slot], 1)
+    weight = date_weights(days, dates, years)
 
     def average(tile: Tile) -> dict[str, np.ndarray]:
         values = read_cells(data, places, order[cells_of(tile, on.shape)])

@@ -6,6 +6,8 @@ Use chordal distance: with great-circle distance it is not positive definite for
 import numpy as np
 from scipy import special
 
+SMOOTHNESS = (0.5, 1.0, 1.5, 2.5)  # those that are quick to compute, and that fits choose from
+
 
 def matern(distance: np.ndarray, range_km: float, smoothness: float) -> np.ndarray:
     h = distance * (np.sqrt(2 * smoothness) / range_km)

@@ -21,11 +21,12 @@ def threads(wildcards: Any, input: Iterable[str]) -> int:
     return min(MOST_THREADS, 1 + int(megabytes(input) / MEGABYTES_A_THREAD))
 
 
-def memory(base: int = 1000, per_thread: int = 400) -> Callable[..., int]:
-    """In MB. Work goes tile by tile, so memory follows the threads and not the size. A retry doubles it."""
+def memory(base: int = 1000, per_thread: int = 400, per_megabyte: float = 0) -> Callable[..., int]:
+    """In MB. Work that goes tile by tile follows the threads and not the size. A retry doubles it."""
 
-    def estimate(wildcards: Any, threads: int, attempt: int) -> int:
-        return (base + per_thread * threads) * 2 ** (attempt - 1)
+    def estimate(wildcards: Any, input: Iterable[str], threads: int, attempt: int) -> int:
+        whole = per_megabyte * megabytes(input) if per_megabyte else 0
+        return math.ceil(base + per_thread * threads + whole) * 2 ** (attempt - 1)
 
     return estimate
 

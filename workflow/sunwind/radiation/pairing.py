@@ -20,6 +20,7 @@ from sunwind.radiation.series import Series, Tables
 from sunwind.radiation.subgrid import Groups
 from sunwind.tiles import Tile, cells_of, even_cuts, read_cells, tile_shape
 from sunwind.variables import VARIABLES
+from sunwind.windows import blank_years_without
 
 
 @dataclass(frozen=True)
@@ -150,12 +151,8 @@ class PairedTile:
     def model(self) -> Series:
         """Without the years in which a place's reference is empty, so that a trend is not taken for a bias."""
         model, reference = self.pairing.model.read(self.cells), self.reference
-        for year in np.unique(reference.days.year):
-            rows = slice(*np.searchsorted(reference.days.year, [year, year + 1]))
-            if (empty := np.isnan(reference.values[rows]).all(axis=0)).any():
-                model.values[
-                    np.ix_(model.days.year == year, self.groups.spread(empty) if self.groups else empty)
-                ] = np.nan
+        own = reference.values if self.groups is None else self.groups.spread(reference.values)
+        blank_years_without(model.values, model.days, own, reference.days)
         return model
 
     @cached_property

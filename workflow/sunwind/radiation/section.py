@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from sunwind.changes import Changes
 from sunwind.geometry.places import Places, places_of
-from sunwind.radiation.metrics import Changes
 from sunwind.report import figures
+from sunwind.report.changes import add_changes
 from sunwind.report.section import Section, number
 
 FLUX = figures.pretty("W m-2")
@@ -23,7 +24,6 @@ COLUMNS = {
     "skewness_bias": ("Bias of skewness", 2),
     "maximum_bias": (f"Bias of maximum, {FLUX}", 1),
 }
-MOST_CHANGE_MAPS = 4
 
 
 def radiation_section(
@@ -31,8 +31,11 @@ def radiation_section(
 ) -> Section:
     first, last = metrics["train"]
     about = f"{about}: {metrics['variable']} corrected by {metrics['method']}, trained on {first}-{last}."
-    section = Section(name, about, _findings(metrics), metrics["warnings"])
-    if metrics["cross_validation"]:
+    section = Section(name, about, warnings=metrics["warnings"])
+    if ks := {method: scores["daily"]["ks"] for method, scores in metrics["cross_validation"].items()}:
+        floor = ks.pop("sampling")
+        section.verdict("KS distance of daily values", ks, metrics["method"], 3)
+        section.findings[0] += f" Sampling alone gives {number(floor, 3)}."
         section.text(
             "Odd years were corrected with a fit to the even years, and the reverse. All scores are of those."
         )
@@ -40,32 +43,8 @@ def radiation_section(
         _annual_cycle(section, validation)
         _quantile_plots(section, validation)
         _bias_maps(section, validation)
-    for label, change in list(changes.items())[:MOST_CHANGE_MAPS]:
-        figure, axes = figures.panels(2)
-        units = figures.pretty(metrics["change"][label]["units"])
-        figures.draw_maps(axes, places, change, f"Change, {units}", centred=True)
-        section.figure(f"The change of the mean from {first}-{last} to '{label}'.", figures.picture(figure))
+    add_changes(section, changes, places, metrics["train"])
     return section
-
-
-def _findings(metrics: dict[str, Any]) -> list[str]:
-    findings = []
-    if ks := {method: scores["daily"]["ks"] for method, scores in metrics["cross_validation"].items()}:
-        method, best = metrics["method"], metrics["best"]
-        findings.append(
-            f"The correction {'helped' if ks[method] < ks['raw'] else 'did not help'} on held-out years: the KS "
-            f"distance of daily values went from {ks['raw']:.3f} to {ks[method]:.3f}. "
-            f"Sampling alone gives {number(ks['sampling'], 3)}."
-        )
-        if len(ks) > 3:
-            findings.append(f"Of the {len(ks) - 2} methods compared, {best} did best, with {ks[best]:.3f}.")
-    for label, change in metrics["change"].items():
-        ours, theirs = (
-            f"{number(change[side], 1, signed=True)} {figures.pretty(change['units'])}"
-            for side in ("corrected", "model")
-        )
-        findings.append(f"{label}: the mean changes by {ours}. The model's own change is {theirs}.")
-    return findings
 
 
 def _score_tables(section: Section, metrics: dict[str, Any]) -> None:
@@ -99,18 +78,12 @@ def _score_tables(section: Section, metrics: dict[str, Any]) -> None:
         )
 
 
-def _styles(validation: xr.Dataset) -> dict[str, dict[str, Any]]:
-    methods = map(str, validation["series"].values[2:])
-    return {
-        "reference": {"color": figures.REFERENCE, "label": "reference"},
-        "raw": {"color": figures.RAW, "label": "uncorrected"},
-        **{method: {"color": figures.colour(n), "label": method} for n, method in enumerate(methods)},
-    }
-
-
 def _annual_cycle(section: Section, validation: xr.Dataset) -> None:
     figure, axes = figures.panels(3, height=3.2)
-    styles, cycle = list(_styles(validation).items())[:3], validation["cycle"]
+    styles, cycle = (
+        list(figures.series_styles(validation["series"].values[2:]).items())[:3],
+        validation["cycle"],
+    )
     titles = {"mean": "Mean", "sd": "Standard deviation", "maximum": "Maximum"}
     for panel, (statistic, title) in zip(axes, titles.items(), strict=True):
         for series, style in styles:
@@ -129,7 +102,7 @@ def _annual_cycle(section: Section, validation: xr.Dataset) -> None:
 
 def _quantile_plots(section: Section, validation: xr.Dataset) -> None:
     figure, axes = figures.panels(4, height=3.1)
-    styles = _styles(validation)
+    styles = figures.series_styles(validation["series"].values[2:])
     for panel, season in zip(axes, validation["season"].values, strict=True):
         quantiles = validation["quantiles"].sel(season=season)
         observed = quantiles.sel(series="reference")

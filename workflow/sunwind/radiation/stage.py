@@ -9,8 +9,9 @@ from sunwind.calendars import YEAR_LENGTH
 from sunwind.errors import InputError
 from sunwind.geometry.nesting import Nesting, nested_cuts
 from sunwind.geometry.places import area_weights, places_of
+from sunwind.quantiles import KNOTS
 from sunwind.radiation.correction import apply_cells
-from sunwind.radiation.empirical import KNOTS, PROBABILITIES
+from sunwind.radiation.empirical import PROBABILITIES
 from sunwind.radiation.methods import Method, parse_method
 from sunwind.radiation.pairing import PairedTile, Pairing, open_source
 from sunwind.radiation.subgrid import Groups

@@ -17,7 +17,6 @@ from sunwind.stores import warn
 from sunwind.tiles import Output, Tile, cells_of, map_tiles, read_cells
 from sunwind.windows import weighted_mean
 
-SMOOTHNESS = (0.5, 1.0, 1.5, 2.5)
 FIELDS = ("mean", "daily")
 MOST_DAYS_A_MONTH = 310  # for thresholds and covariances; the mean field uses all
 GAP_SWEEPS = 10

@@ -7,13 +7,13 @@ C is factored once. On a day with gaps, the missing sources are themselves krige
 error is carried on to the targets, which is exact.
 """
 
-from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import cho_solve, cholesky, solve_triangular
 
+from sunwind.correlations import gap_patterns
 from sunwind.matern import matern
 
 JITTER = 1e-9  # a nugget too small to matter, which keeps smooth covariances positive definite
@@ -80,7 +80,7 @@ class Kriging:
         gaps = []
         if missing.any():
             fields = np.where(missing, 0.0, fields)
-            for rows, absent in _patterns(missing):
+            for rows, absent in gap_patterns(missing):
                 if len(absent) == missing.shape[1]:
                     fields[:, rows], variance[rows] = np.nan, np.nan
                     continue
@@ -113,10 +113,3 @@ class Kriging:
         weights = np.zeros((count, len(absent)))
         weights[present] = few.weights
         return weights, few.error_root(self._between[np.ix_(absent, absent)])
-
-
-def _patterns(missing: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    days: dict[bytes, list[int]] = {}
-    for day in np.flatnonzero(missing.any(axis=1)).tolist():
-        days.setdefault(missing[day].tobytes(), []).append(day)
-    return ((np.array(rows), np.flatnonzero(missing[rows[0]])) for rows in days.values())

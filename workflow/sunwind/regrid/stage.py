@@ -10,10 +10,11 @@ from sunwind.calendars import days_of
 from sunwind.errors import InputError
 from sunwind.geometry.matching import match_places
 from sunwind.geometry.places import Places, cartesian, places_of, single_series
+from sunwind.matern import SMOOTHNESS
 from sunwind.regrid import exact, local
 from sunwind.regrid.conditioning import Problem, months_of
 from sunwind.regrid.conservative import conservative
-from sunwind.regrid.estimation import SMOOTHNESS, estimate
+from sunwind.regrid.estimation import estimate
 from sunwind.regrid.interpolation import bilinear, interpolate, nearest
 from sunwind.regrid.sources import Sources
 from sunwind.stores import described_like, warn

@@ -2,7 +2,8 @@
 
 import base64
 import io
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -43,6 +44,15 @@ def pretty(units: str) -> str:
 
 def colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
+
+
+def series_styles(methods: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """Keywords for `plot`: for the reference, the raw model, and each method."""
+    return {
+        "reference": {"color": REFERENCE, "label": "reference"},
+        "raw": {"color": RAW, "label": "uncorrected"},
+        **{str(method): {"color": colour(n), "label": str(method)} for n, method in enumerate(methods)},
+    }
 
 
 def panels(count: int, columns: int = 4, height: float = 2.9, **shared: bool) -> tuple[Figure, list[Axes]]:

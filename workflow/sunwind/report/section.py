@@ -17,6 +17,19 @@ class Section:
     warnings: list[str] = field(default_factory=list)
     blocks: list[dict[str, Any]] = field(default_factory=list)
 
+    def verdict(self, score: str, values: dict[str, float], method: str, digits: int) -> None:
+        """Whether `method` helped and which did best, by a score that is smaller when better. "raw" has no method."""
+        raw, ours = values["raw"], values[method]
+        self.findings.append(
+            f"The correction {'helped' if ours < raw else 'did not help'} on held-out years: the {score} went from "
+            f"{number(raw, digits)} to {number(ours, digits)}."
+        )
+        if len(methods := [name for name in values if name != "raw"]) > 1:
+            best = min(methods, key=values.__getitem__)
+            self.findings.append(
+                f"Of the {len(methods)} methods compared, {best} did best, with {number(values[best], digits)}."
+            )
+
     def text(self, text: str) -> None:
         self.blocks.append({"kind": "text", "text": text})
 

@@ -10,8 +10,9 @@ from sunwind.study.dataset import Dataset
 from sunwind.study.radiation import Radiation
 from sunwind.study.regression import Regression
 from sunwind.study.regrid import Regrid
+from sunwind.study.wind import Wind
 
-STAGES = ("regrid", "regression", "radiation")
+STAGES = ("regrid", "regression", "radiation", "wind")
 
 
 class Study(Section):
@@ -35,6 +36,8 @@ class Study(Section):
     """Name: a regression at each place."""
     radiation: dict[Name, Radiation] = Field(default_factory=dict)
     """Name: a bias correction of radiation."""
+    wind: dict[Name, Wind] = Field(default_factory=dict)
+    """Name: an adjustment of wind."""
 
     @field_validator("datasets", *STAGES, mode="before")
     @classmethod

@@ -8,6 +8,7 @@ import xarray as xr
 from sunwind.geometry.places import native_grid, regular_grid, sites
 from sunwind.synthetic.radiation import longwave, shortwave
 from sunwind.synthetic.weather import Mixture, Weather, daily_axis, labelled
+from sunwind.synthetic.wind import wind_speed
 
 PRESENT, FUTURE = (1995, 2014), (2071, 2090)
 COARSE = regular_grid(np.arange(50.5, 53), np.arange(4.5, 8))
@@ -27,6 +28,7 @@ MODEL_GRIDS = {
 BLEND = {"intercept": 20.0, "regular": 0.5, "rotated": 0.3, "coarse": 0.1}
 BLEND_NOISE = 5.0  # W m-2
 SHORTWAVE_RATIO = 1.05
+WIND_RATIO = 0.96
 LONGWAVE_RISE = 15.0  # W m-2
 
 
@@ -34,6 +36,7 @@ def world() -> Iterator[tuple[str, xr.DataArray]]:
     """Each file's name, without its ending, and its content."""
     yield from _radiation()
     yield from _hindcasts()
+    yield from _wind()
 
 
 def _radiation() -> Iterator[tuple[str, xr.DataArray]]:
@@ -47,6 +50,13 @@ def _radiation() -> Iterator[tuple[str, xr.DataArray]]:
     cold = longwave(Weather(4), daily_axis(*PRESENT, "360_day"), COARSE, warmer=-12, spread=32)
     yield "rlds_model", cold
     yield "rlds_future", _moved(cold, cold.values + LONGWAVE_RISE, "360_day")
+
+
+def _wind() -> Iterator[tuple[str, xr.DataArray]]:
+    yield "wind_observed", wind_speed(Weather(5, 200), daily_axis(*PRESENT), COARSE, mean=4.5, shape=2.0)
+    smooth = wind_speed(Weather(6, 800), daily_axis(*PRESENT, "noleap"), COARSE, mean=5.5, shape=3.0)
+    yield "wind_model", smooth
+    yield "wind_future", _moved(smooth, smooth.values * WIND_RATIO, "noleap")
 
 
 def _moved(present: xr.DataArray, values: np.ndarray, calendar: str) -> xr.DataArray:

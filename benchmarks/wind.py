@@ -1,0 +1,218 @@
+"""The wind stage beside xsdba and SBCK, at scale, and in the simulation study of Zhang et al. (2021).
+
+python benchmarks/wind.py [speed] [scale] [simulation] [skill --data FOLDER]
+"""
+
+import argparse
+import importlib.util
+import tempfile
+import warnings
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+from scipy.spatial.distance import cdist
+from threadpoolctl import threadpool_limits
+
+from sunwind.calendars import days_of
+from sunwind.geometry.places import regular_grid
+from sunwind.ingest.pipeline import ingest
+from sunwind.study.dataset import Dataset
+from sunwind.synthetic.weather import Weather, daily_axis
+from sunwind.synthetic.wind import wind_speed
+from sunwind.wind.adjustment import adjust_sites, fit_sites
+from sunwind.wind.divergence import Divergence, energy_distance
+from sunwind.wind.record import Options, Record
+from sunwind.wind.stage import apply, fit
+from timing import run_study, seconds, show
+
+SIMULATIONS = 20
+
+
+def pair(rows: int, columns: int, last: int = 1992) -> tuple[xr.DataArray, xr.DataArray]:
+    places, time = (
+        regular_grid(16 + 0.25 * np.arange(rows), 34 + 0.3 * np.arange(columns)),
+        daily_axis(1980, last),
+    )
+    shape = 1.6 + np.sin(places.lat) ** 2
+    return wind_speed(Weather(1, 300), time, places, 4, shape), wind_speed(
+        Weather(2, 700), time, places, 5, shape + 1
+    )
+
+
+def xsdba_method(
+    name: str, reference: xr.DataArray, training: xr.DataArray, model: xr.DataArray
+) -> xr.DataArray:
+    """All are (time, site) on a no-leap calendar. MBCn takes the sites as its variables."""
+    import xsdba
+
+    if name == "EQM":
+        group = xsdba.Grouper("time.dayofyear", window=31)
+        mapping = xsdba.EmpiricalQuantileMapping.train(
+            reference, training, nquantiles=50, group=group, kind="*"
+        )
+        return (
+            mapping.adjust(model, interp="nearest", extrapolation="constant")
+            .transpose("time", "site")
+            .compute()
+        )
+    stacked = [
+        xsdba.stack_variables(
+            xr.Dataset(
+                {f"s{n:04}": (["time"], data.values[:, n], {"units": "m s-1"}) for n in range(data.shape[1])},
+                {"time": data["time"]},
+            )
+        )
+        for data in (reference, training, model)
+    ]
+    mapping = xsdba.MBCn.train(
+        *stacked[:2], n_iter=20, n_escore=-1, base_kws={"nquantiles": 50, "group": "time"}
+    )
+    return mapping.adjust(stacked[2], *stacked[:2]).transpose("time", "multivar").compute()
+
+
+def r2d2(reference: xr.DataArray, training: xr.DataArray, model: xr.DataArray) -> np.ndarray:
+    import SBCK
+
+    result = np.empty(model.shape)
+    for month in range(1, 13):
+        method = SBCK.R2D2()
+        observed, past, later = (
+            data.values[data["time"].dt.month == month].astype(float) for data in (reference, training, model)
+        )
+        method.fit(observed, past, later)
+        result[model["time"].dt.month == month] = np.reshape(method.predict(later), (-1, *later.shape))[0]
+    return result
+
+
+def speed() -> None:
+    reference, model = (data.stack(site=("lat", "lon")).reset_index("site") for data in pair(21, 30, 2005))
+    reference, model = reference[:, :614], model[:, :614]
+    with threadpool_limits(2):
+        taken = seconds(lambda: apply(fit(reference[:4749], model[:4749]), model[4749:]))
+    show("TC, fit and apply: 614 sites, 4,749 days each, 20 clusters", taken, "s", at_most=120)
+    few = [
+        data[:, :100].convert_calendar("noleap") for data in (reference[:4749], model[:4749], model[4749:])
+    ]
+    ours = seconds(lambda: apply(fit(*few[:2], "copula"), few[2]), repeats=3)
+    xsdba_method("MBCn", *(data[:, :2] for data in few))  # compiles
+    theirs = seconds(lambda: xsdba_method("MBCn", *few))
+    show("copula, fit and apply: 100 sites, 4,749 days", ours, "s")
+    show("xsdba's MBCn", theirs, "s")
+    show("copula against MBCn", theirs / ours, "times", at_least=10)
+
+
+def scale() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        for key, data in zip(("observed", "model"), pair(50, 100), strict=True):
+            data.to_netcdf(Path(name, f"{key}.nc"))
+        study = {
+            "name": "benchmark",
+            "datasets": {key: {"variable": "sfcWind", "path": f"{key}.nc"} for key in ("observed", "model")},
+            "wind": {"adjusted": {"reference": "observed", "model": "model"}},
+        }
+        run = run_study(Path(name), study, 2)
+    show("TC, a whole run: 5,000 sites, 4,749 days", run.seconds, "s")
+    show("peak memory of a job", run.gigabytes, "GB", at_most=8)
+
+
+def skill(data: Path) -> None:
+    spec = Dataset(variable="sfcWind", path="-", sites=str(data / "brazil/sites.csv"), units="m s-1")
+    with tempfile.TemporaryDirectory() as scratch:
+        files = (data / f"brazil/{name}.csv.gz" for name in ("era5_wind_10m", "power_wind_2m"))
+        reference, model = (
+            ingest(spec, [file], Path(scratch))["sfcWind"].compute().convert_calendar("noleap")
+            for file in files
+        )
+    odd = reference["time"].dt.year % 2 == 1
+    cases, truth = (reference[~odd], model[~odd], model[odd]), reference[odd].values
+    results = {
+        name: apply(fit(*cases[:2], name), cases[2])["sfcWind"]
+        for name in ("M", "MV", "MC", "MN", "T1", "TC", "copula")
+    }
+    results |= {name: xsdba_method(name, *cases) for name in ("EQM", "MBCn")}
+    if importlib.util.find_spec("SBCK"):
+        results["R2D2"] = r2d2(*cases)
+    else:
+        print("SBCK is not installed, so R2D2 is left out. It compiles from source, with Eigen's headers.")
+    dates, pairs = np.arange(len(truth)), np.triu_indices(truth.shape[1], 1)
+    scores = {}
+    print("\nBrazil: fitted on even years, scored on odd ones")
+    for name, result in {"raw": cases[2], **results}.items():
+        values = np.asarray(result)
+        miss = (np.corrcoef(values.T) - np.corrcoef(truth.T))[pairs]
+        scores[name] = energy_distance(truth, dates, values, dates), np.sqrt((miss**2).mean())
+        show(
+            f"{name}: energy distance (RMSE of correlations {scores[name][1]:.4f})", scores[name][0], "m s-1"
+        )
+    show("TC's energy distance against M's", scores["TC"][0] / scores["M"][0], at_most=0.5)
+    for n, score in enumerate(("energy distance", "correlation error")):
+        best = min(scores[peer][n] for peer in ("EQM", "MBCn", "R2D2") if peer in scores)
+        show(f"copula's {score} against the best peer's", scores["copula"][n] / best, at_most=1)
+
+
+def simulated_fields(random: np.random.Generator, days: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Sect. 5.1: positions, skew-t "observations" (Eq. 12) and a Gaussian-log-Gaussian "model" (Eq. 13).
+
+    The paper does not say how its eight squares lie. Here they make a block of 2 by 4.
+    """
+    square = np.stack(np.meshgrid(*[(np.arange(5) + 0.5) / 5] * 2), -1).reshape(-1, 2)
+    corners = np.stack(np.meshgrid(np.arange(2), np.arange(4)), -1).reshape(-1, 2)
+    points = (corners[:, None] + square).reshape(-1, 2)
+
+    def field(where: np.ndarray, length: float, *shape: int) -> np.ndarray:
+        return (
+            random.normal(size=(*shape, len(where)))
+            @ np.linalg.cholesky(np.exp(-cdist(where, where) / length)).T
+        )
+
+    skewed = 0.8 * np.abs(field(corners, 0.5, days))[..., None] + field(square, 0.2, days, 8)
+    observed = (skewed / np.sqrt(random.gamma(4, 1 / 4, (days, 8, 1)))).reshape(days, -1)
+    mixing = np.exp(np.sqrt(8) * field(points, 0.7, days) - 4)
+    return (
+        points,
+        observed,
+        field(points, 0.2, days) / np.sqrt(mixing) + random.normal(0, 0.1**0.5, observed.shape),
+    )
+
+
+def simulation() -> None:
+    """The fields are signed, and sunwind adjusts speeds, so each is lifted until its lowest value is 0."""
+    days, ratios = days_of(daily_axis(2001, 2010)[::73]), {}
+    for seed in range(SIMULATIONS):
+        points, *fields = simulated_fields(np.random.default_rng(seed), 2 * len(days))
+        (observed, truth), (model, later) = (np.split(field - field.min(), 2) for field in fields)
+        scores = {}
+        for method in ("MV", "MC", "MN", "T1", "TC"):
+            state = fit_sites(Record(observed, days), Record(model, days), points, Options(method), [])
+            result = adjust_sites(
+                state | {"fitted": np.ones((12, len(points)), dtype=bool)}, Record(later, days), method
+            )
+            scores[method] = np.array(
+                [Divergence(truth).of(result), energy_distance(truth, days.number, result, -days.number)]
+            )
+            ratios.setdefault(method, []).append((scores[method], scores["MV"]))
+    print(
+        f"\nThe simulation study, medians of {SIMULATIONS}. The paper's KL falls by 29 % for T1 and 31 % for TC."
+    )
+    for method, found in ratios.items():
+        (kl, energy), (kl_ratio, energy_ratio) = (
+            np.median(found, axis=0)[0],
+            np.median([a / b for a, b in found], axis=0),
+        )
+        show(f"{method}: KL {kl:.1f}, against MV's", kl_ratio)
+        show(f"{method}: energy distance {energy:.2f}, against MV's", energy_ratio)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=["speed", "scale", "simulation", "skill"])
+    parser.add_argument("--data", type=Path)
+    options = parser.parse_args()
+    warnings.simplefilter("ignore")
+    with threadpool_limits(1):
+        for part in (speed, scale, simulation):
+            if part.__name__ in options.parts:
+                part()
+        if "skill" in options.parts and options.data:
+            skill(options.data)

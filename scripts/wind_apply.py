@@ -1,0 +1,25 @@
+"""Adjusts one dataset with a wind task's fit."""
+
+from typing import Any
+
+from sunwind.job import run
+from sunwind.saving import save
+from sunwind.stores import open_series, open_store
+from sunwind.wind.stage import apply
+
+
+def main(job: Any) -> None:
+    fit = open_store(job.input.fit)
+    baseline = open_series(job.input.model) if job.params.preserve_trend else None
+    corrected = apply(fit, open_series(job.input.data), baseline)
+    used = {
+        "method": fit.attrs["method"],
+        "train": fit.attrs["train"],
+        "preserve_trend": job.params.preserve_trend,
+    }
+    settings = job.params.settings | used
+    save(job, corrected, settings)
+
+
+if __name__ == "__main__":
+    run(main, globals()["snakemake"])

@@ -1,0 +1,28 @@
+"""Writes a wind task's metrics and its section of the report."""
+
+from typing import Any
+
+from sunwind.atomic import write_json
+from sunwind.changes import projected_changes
+from sunwind.job import log, run
+from sunwind.stores import open_series, open_store
+from sunwind.wind.metrics import summarise
+from sunwind.wind.section import wind_section
+
+
+def main(job: Any) -> None:
+    fit, validation = open_store(job.input.fit), open_store(job.input.validation).load()
+    stores = zip(job.params.labels, job.input.futures, job.input.projections, strict=True)
+    projections = {label: (open_series(future), open_store(result)) for label, future, result in stores}
+    model, corrected = open_series(job.input.model), open_series(job.input.data)
+    changes = projected_changes(model, corrected, projections, fit.attrs["train"], relative=True)
+    for warning in changes.warnings:
+        log.warning(warning)
+    metrics = summarise(fit, validation, changes)
+    write_json(job.output.metrics, metrics)
+    section = wind_section(job.wildcards.task, job.params.about, metrics, changes, fit, validation)
+    section.write(job.output.section)
+
+
+if __name__ == "__main__":
+    run(main, globals()["snakemake"])

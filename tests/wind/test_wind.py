@@ -1,0 +1,230 @@
+import numpy as np
+import pytest
+import xarray as xr
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import linalg, stats
+from scipy.spatial.distance import cdist
+from statsmodels.regression.linear_model import yule_walker
+
+from regrid_cases import distances, gaussian, scattered
+from sunwind.calendars import days_of
+from sunwind.errors import InputError
+from sunwind.geometry.places import cartesian, regular_grid
+from sunwind.ingest.pipeline import ingest
+from sunwind.matern import matern
+from sunwind.stores import write_store
+from sunwind.study.dataset import Dataset
+from sunwind.study.wind import METHODS
+from sunwind.synthetic.weather import Weather, daily_axis
+from sunwind.synthetic.wind import wind_speed
+from sunwind.wind import covariance, pairing, power
+from sunwind.wind.divergence import Divergence, energy_distance
+from sunwind.wind.metrics import held_out_scores
+from sunwind.wind.record import Record
+from sunwind.wind.seasons import autoregression
+from sunwind.wind.stage import apply, fit
+from sunwind.wind.transport import transport
+from sunwind.wind.validation import validate
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+SITES = scattered(24)
+TIME = daily_axis(2001, 2006)
+
+
+def pair(places=SITES, calendar="standard"):
+    """The model is too strong, too little skewed, and too alike between sites."""
+    reference = wind_speed(Weather(1, 250), TIME, places, mean=4, shape=1.7).assign_coords(height=80.0)
+    return reference, wind_speed(Weather(2, 900), daily_axis(2001, 2006, calendar), places, mean=6, shape=3.2)
+
+
+def adjusted(reference, model, method, data=None, baseline=None, **options):
+    return apply(fit(reference, model, method, **options), model if data is None else data, baseline)[
+        "sfcWind"
+    ]
+
+
+def correlation_error(one, other):
+    return np.abs(np.corrcoef(one.values.T) - np.corrcoef(other.values.T)).mean()
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_each_method_mends_what_it_should(method):
+    reference, model = pair(calendar="360_day")
+    result = adjusted(reference, model, method)
+    assert result["height"] == 80 and result.min() >= 0 and result.dtype == np.float32
+    np.testing.assert_allclose(result.mean("time"), reference.mean("time"), rtol=0.025)
+    if method != "M":
+        np.testing.assert_allclose(result.std("time"), reference.std("time"), rtol=0.08)
+    if method in (
+        "MC",
+        "MN",
+    ):  # their models fit this weather only roughly; the next test gives them their own
+        assert correlation_error(result, reference) < 0.6 * correlation_error(model, reference)
+    if method in ("T1", "TC", "copula"):
+        assert correlation_error(result, reference) < 0.04 < 0.25 < correlation_error(model, reference)
+        assert float((result**3).mean() / (reference**3).mean()) == pytest.approx(1, abs=0.04)
+        assert stats.skew(result, axis=None) == pytest.approx(stats.skew(reference, axis=None), abs=0.2)
+
+
+@pytest.mark.parametrize("method", ["MC", "MN"])
+def test_parametric_methods_on_fields_of_their_own_kind(method):
+    places = scattered(50)
+    reference, model = (
+        gaussian(TIME, places, variable="sfcWind", range_km=length, level=20, seed=length)[0]
+        for length in (150, 600)
+    )
+    assert correlation_error(adjusted(reference, model, method), reference) < 0.04
+
+
+@pytest.mark.parametrize("kind", ["symmetric", "cholesky"])
+def test_the_map_gives_the_target_correlation(kind):
+    source, target = (np.exp(-distances(SITES, SITES) / length) for length in (900, 200))
+    matrix = transport(source, target, source, kind)
+    np.testing.assert_allclose(matrix.T @ source @ matrix, target, atol=1e-9)
+    root = linalg.sqrtm(source)
+    symmetric = np.linalg.solve(root, np.linalg.solve(root, linalg.sqrtm(root @ target @ root)).T)
+    triangular = (np.linalg.cholesky(target) @ np.linalg.inv(np.linalg.cholesky(source))).T
+    np.testing.assert_allclose(matrix, symmetric if kind == "symmetric" else triangular, atol=1e-8)
+
+
+def test_covariance_models_recover_a_known_one():
+    places = scattered(200)
+    xyz, apart = cartesian(places.lat, places.lon), distances(places, places)
+    truth = 0.9 * matern(apart, 150, 1.5) + 0.1 * np.eye(200)
+    np.testing.assert_allclose(covariance.matern_correlation(truth, xyz), truth, atol=0.01)
+    # Stretching the map eastward makes the range vary, which only the nonstationary model can follow.
+    warped = cartesian(places.lat, 4 + (places.lon - 2) ** 2 / 6)
+    truth = np.exp(-cdist(warped, warped) / 200)
+    errors = [
+        np.abs(model(truth, xyz) - truth)[apart < 100].mean()
+        for model in (covariance.nonstationary_correlation, covariance.matern_correlation)
+    ]
+    assert errors[0] < 0.75 * errors[1]
+
+
+def test_lambda_and_autoregression_agree_with_scipy_and_statsmodels():
+    values = np.random.default_rng(0).weibull([1.5, 2.5, 4], size=(len(TIME), 3)) * 6
+    found = power.likeliest(power.log_likelihoods(Record(values, days_of(TIME))))
+    np.testing.assert_allclose(found, [stats.yeojohnson_normmax(column) for column in values.T], atol=0.03)
+    np.testing.assert_allclose(
+        power.forward(values[:, 0], found[0]), stats.yeojohnson(values[:, 0], found[0])
+    )
+    anomalies = Weather(1, lag_one=0.6).at(SITES, len(TIME))[:, :1].astype(float)
+    expected = yule_walker(anomalies[:, 0], 2, demean=False, result_object=False)[0]
+    np.testing.assert_allclose(autoregression(anomalies, days_of(TIME))[0][:, 0], expected, atol=1e-3)
+
+
+@given(st.floats(-2.2, 3.2))
+def test_the_inverse_transform_is_monotone_bounded_and_a_round_trip(parameter):
+    parameter, speeds = np.array(parameter), np.linspace(0, 30, 50)
+    np.testing.assert_allclose(
+        power.backward(power.forward(speeds, parameter), parameter, 30.0), speeds, atol=1e-6
+    )
+    wild = power.backward(np.linspace(-100, 1e6, 500), parameter, 30.0)
+    assert (np.diff(wild) >= 0).all() and wild[0] == 0 and wild[-1] == pytest.approx(30)
+
+
+def test_divergences_against_their_definitions():
+    random = np.random.default_rng(0)
+    one, other = random.normal(size=(3000, 2)), random.normal(size=(2500, 2)) + np.array([1, 0])
+    assert Divergence(one).of(other) == pytest.approx(0.5, abs=0.08)  # half the squared shift
+    dates = np.arange(3000), np.arange(2500) + 10_000
+    # SciPy's is the square root of ours, with each point's distance to itself counted.
+    expected = stats.energy_distance(one[:, 0], other[:, 0]) ** 2
+    assert energy_distance(one[:, :1], dates[0], other[:, :1], dates[1]) == pytest.approx(expected, abs=2e-3)
+
+
+@pytest.mark.parametrize("method", ["MN", "TC", "copula"])
+def test_the_order_of_sites_precision_and_a_saved_fit_change_nothing(method, tmp_path):
+    reference, model = pair()
+    expected = adjusted(reference, model, method)
+    shuffles = (np.random.default_rng(seed).permutation(24) for seed in (1, 2))
+    reference, model = (
+        data[:, order].astype(float) for data, order in zip((reference, model), shuffles, strict=True)
+    )
+    write_store(fit(reference, model, method), tmp_path / "fit.zarr")
+    result = apply(xr.open_zarr(tmp_path / "fit.zarr").chunk(point=5), model)["sfcWind"]
+    np.testing.assert_allclose(result.sel(site=expected.site.values), expected, atol=1e-5)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_gaps_masks_calms_constants_and_duplicates(method):
+    reference, model = pair(regular_grid(np.arange(50, 55), np.arange(4, 9)))
+    random = np.random.default_rng(0)
+    reference[:, 0, 0] = model[:, 0, 0] = np.nan
+    reference[:, 1, 1], model[:, 1, 1], model[:, 3, 3] = reference[:, 1, 2], model[:, 1, 2], model[:, 3, 2]
+    reference[:, 4, 4] = model[:, 4, 4] = 0
+    reference[:, 2, 0], model[:, 2, 1] = (
+        reference[:, 2, 0].where(reference[:, 2, 0] > 2, 0),
+        (model[:, 2, 1] - 4).clip(0),
+    )
+    reference, model = (data.where(random.random(data.shape) > 0.03) for data in (reference, model))
+    data = model.copy()
+    data[5], data[6, 3, 3], data[7] = model[5] * 0 + 70, 0, np.nan
+    result = adjusted(reference, model, method, data)
+    assert (result.isnull() == data.isnull()).all()
+    assert (
+        result.min() >= 0 and (result.max("time").fillna(0) <= 1.5001 * reference.max("time").fillna(0)).all()
+    )
+    np.testing.assert_allclose(result.mean("time"), reference.mean("time"), atol=0.2)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_models_relative_change_is_kept(method):
+    reference, model = pair(scattered(5))
+    future = wind_speed(Weather(3, 900), daily_axis(2071, 2076), scattered(5), mean=5.5, shape=3)
+    state = fit(reference, model, method)
+    present, projected = (apply(state, data, model)["sfcWind"] for data in (model, future))
+    np.testing.assert_allclose(present, apply(state, model)["sfcWind"], atol=1e-5)
+    np.testing.assert_allclose(
+        projected.mean("time") / present.mean("time"), future.mean("time") / model.mean("time"), rtol=1e-3
+    )
+
+
+def test_a_fitted_trend_is_not_carried_into_the_future():
+    reference, model = pair(scattered(3))
+    reference = reference + 0.2 * (reference.time.dt.year - 2001)
+    later = model.assign_coords(time=daily_axis(2081, 2086).values)
+    np.testing.assert_allclose(adjusted(reference, model, "MV", later).mean(), reference.mean(), rtol=0.01)
+
+
+@pytest.mark.parametrize("method", ["MC", "TC", "copula"])
+def test_one_site_and_a_winter_only_reference(method):
+    reference, model = pair(scattered(1))
+    winter = reference.time.dt.month.isin([12, 1, 2])
+    result = adjusted(reference[winter], model, method)
+    assert (result.notnull()[:, 0] == winter).all()
+    assert float(result.mean()) == pytest.approx(float(reference[winter].mean()), rel=0.03)
+    assert held_out_scores(validate(reference, model, method))[method]["energy_distance"] < 0.1
+
+
+def test_refusals_and_notes(monkeypatch):
+    reference, model = pair(scattered(6))
+    assert "shrunk sample" in fit(reference, model).attrs["warnings"]
+    with pytest.raises(InputError, match="regrid"):
+        fit(reference, pair(scattered(6, seed=3))[1])
+    monkeypatch.setattr(pairing, "MOST_SITES", 5)
+    with pytest.raises(InputError, match="at most 5 with data"):
+        fit(reference, model)
+    assert fit(reference.where(reference.site != "s0-0"), model).sizes["point"] == 5
+
+
+def test_brazil(real_data, tmp_path):
+    spec = Dataset(variable="sfcWind", path="-", sites=str(real_data / "brazil/sites.csv"), units="m s-1")
+    files = (real_data / f"brazil/{name}.csv.gz" for name in ("era5_wind_10m", "power_wind_2m"))
+    scores = held_out_scores(
+        validate(*(ingest(spec, [file], tmp_path)["sfcWind"] for file in files), compare=["copula"])
+    )
+    assert scores["TC"]["energy_distance"] <= scores["M"]["energy_distance"] / 2
+    assert scores["copula"]["energy_distance"] < 0.0031 and scores["copula"]["correlation_rmse"] < 0.0195
+
+
+@pytest.mark.parametrize("method", ["TC", "copula"])
+def test_provence_is_singular(real_data, tmp_path, method):
+    file = real_data / "provence/sfcWind_safran_2011-2021.nc"
+    reference = ingest(Dataset(variable="sfcWind", path="-"), [file], tmp_path)["sfcWind"].compute()
+    model = (0.6 * reference + 0.4 * reference.mean("site")) ** 1.2
+    result = adjusted(reference, model, method)
+    assert result.notnull().all() and result.max() <= 1.5 * reference.max()
+    assert correlation_error(result, reference) < correlation_error(model, reference) / 2

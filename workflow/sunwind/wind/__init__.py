@@ -1,0 +1,1 @@
+"""Adjustment of a model's wind, jointly across places (Zhang et al. 2021)."""

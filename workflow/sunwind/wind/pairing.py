@@ -1,0 +1,95 @@
+"""Loads a reference and a model at the sites that both have, in an order that the files' own does not affect."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from sunwind.calendars import days_of, training_years
+from sunwind.errors import InputError
+from sunwind.geometry.matching import match_places
+from sunwind.geometry.places import Places, single_series
+from sunwind.tiles import cells_of, even_cuts, read_cells, tiles_of
+from sunwind.wind.adjustment import fitted_months
+from sunwind.wind.record import Record
+from sunwind.windows import blank_years_without
+
+MOST_SITES = 6000
+
+
+class Pair(NamedTuple):
+    places: Places  # the model's
+    cells: np.ndarray  # those of them that are adjusted, from south to north
+    reference: Record
+    model: Record
+    years: tuple[int, int]
+
+    @property
+    def position(self) -> np.ndarray:
+        return np.column_stack([self.places.lat[self.cells], self.places.lon[self.cells]])
+
+    def only(self, sites: np.ndarray) -> "Pair":
+        records = (Record(np.take(r.values, sites, axis=1), r.days) for r in (self.reference, self.model))
+        return self._replace(
+            cells=self.cells[sites], **dict(zip(("reference", "model"), records, strict=True))
+        )
+
+
+def read_record(
+    data: xr.DataArray, places: Places, cells: np.ndarray, years: tuple[int, int] | None = None
+) -> Record:
+    days = days_of(data["time"])
+    rows = slice(None) if years is None else slice(*np.searchsorted(days.year, [years[0], years[1] + 1]))
+    values = read_cells(data.isel(time=rows), places, cells).astype(np.float32, copy=False).astype(np.float64)
+    values[np.isinf(values)] = np.nan
+    return Record(np.maximum(values, 0, out=values), days[rows])
+
+
+def load_pair(reference: xr.DataArray, model: xr.DataArray, train: tuple[int, int] | None) -> Pair:
+    theirs, places = single_series(reference, "reference"), single_series(model, "model")
+    years = training_years(
+        {"reference": days_of(reference["time"]), "model": days_of(model["time"])}, train, 2
+    )
+    match = match_places(places, among=theirs)
+    if (match >= 0).sum() < (
+        1 if len(places.dims) == len(theirs.dims) == 1 else min(places.size, theirs.size) / 2
+    ):
+        raise InputError(
+            f"the reference has {theirs.describe()}, and the model {places.describe()}. Wind needs the same places "
+            "in both. Use a `regrid` task first: `conservative` to a coarser grid, or `kriging` to sites."
+        )
+    cells = np.flatnonzero(match >= 0)
+    if len(cells) > MOST_SITES:
+        cells = _with_data(reference, theirs, model, places, match)
+    names = places.coords["site"].values[cells].astype(str) if "site" in places.coords else cells
+    cells = cells[np.lexsort([names, places.lon[cells].round(4), places.lat[cells].round(4)])]
+    observed, modelled = (
+        read_record(reference, theirs, match[cells], years),
+        read_record(model, places, cells, years),
+    )
+    blank_years_without(modelled.values, modelled.days, observed.values, observed.days)
+    usable = np.flatnonzero((fitted_months(observed) & fitted_months(modelled)).any(axis=0))
+    if not len(usable):
+        raise InputError(
+            "no place has data in both the reference and the model in the training years. Check `train`."
+        )
+    pair = Pair(places, cells, observed, modelled, years)
+    return pair if len(usable) == len(cells) else pair.only(usable)
+
+
+def _with_data(
+    reference: xr.DataArray, theirs: Places, model: xr.DataArray, places: Places, match: np.ndarray
+) -> np.ndarray:
+    """The cells that are not masked. It stops reading as soon as they are too many."""
+    found: list[int] = []
+    for tile in tiles_of(even_cuts(places.shape)):
+        cells = cells_of(tile, places.shape).ravel()
+        if len(cells := cells[match[cells] >= 0]):
+            both = [read_cells(model, places, cells), read_cells(reference, theirs, match[cells])]
+            found += cells[np.all([np.isfinite(values).any(axis=0) for values in both], axis=0)].tolist()
+        if len(found) > MOST_SITES:
+            raise InputError(
+                f"wind adjusts all places together, and takes at most {MOST_SITES:,} with data; these have "
+                f"{places.describe()}. Split the area into tasks by `region`, or `regrid` to a coarser grid or your sites."
+            )
+    return np.array(found, dtype=int)

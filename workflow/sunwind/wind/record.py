@@ -1,0 +1,26 @@
+"""What the wind kernels work on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sunwind.calendars import Days
+
+State = dict[str, np.ndarray]  # what a fit found, by name; the last axis is the site
+
+
+class Record(NamedTuple):
+    values: np.ndarray  # (time, site), float64, in m s-1
+    days: Days
+
+    def on(self, chosen: np.ndarray) -> "Record":
+        """Some of its days."""
+        return Record(self.values[chosen], self.days[chosen])
+
+
+class Options(NamedTuple):
+    method: str = "TC"
+    covariance: str = "nonstationary"
+    transport: str = "symmetric"
+    clusters: int = 20
+    seed: int = 0
