@@ -178,7 +178,7 @@ def simulated_fields(random: np.random.Generator, days: int) -> tuple[np.ndarray
 
 def simulation() -> None:
     """The fields are signed, and sunwind adjusts speeds, so each is lifted until its lowest value is 0."""
-    days, ratios = days_of(daily_axis(2001, 2010)[::73]), {}
+    days, results = days_of(daily_axis(2001, 2010)[::73]), {}
     for seed in range(SIMULATIONS):
         points, *fields = simulated_fields(np.random.default_rng(seed), 2 * len(days))
         (observed, truth), (model, later) = (np.split(field - field.min(), 2) for field in fields)
@@ -191,17 +191,13 @@ def simulation() -> None:
             scores[method] = np.array(
                 [Divergence(truth).of(result), energy_distance(truth, days.number, result, -days.number)]
             )
-            ratios.setdefault(method, []).append((scores[method], scores["MV"]))
+            results.setdefault(method, []).append(scores[method])
     print(
         f"\nThe simulation study, medians of {SIMULATIONS}. The paper's KL falls by 29 % for T1 and 31 % for TC."
     )
-    for method, found in ratios.items():
-        (kl, energy), (kl_ratio, energy_ratio) = (
-            np.median(found, axis=0)[0],
-            np.median([a / b for a, b in found], axis=0),
-        )
-        show(f"{method}: KL {kl:.1f}, against MV's", kl_ratio)
-        show(f"{method}: energy distance {energy:.2f}, against MV's", energy_ratio)
+    for method, found in results.items():
+        kl, energy = np.median(found, axis=0)
+        show(f"{method}: KL divergence (energy distance {energy:.2f})", kl)
 
 
 if __name__ == "__main__":

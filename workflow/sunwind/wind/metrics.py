@@ -56,4 +56,4 @@ def held_out_scores(validation: xr.Dataset) -> dict[str, dict[str, Any]]:
 
 def _relative_error(found: xr.DataArray, truth: xr.DataArray) -> float:
     """The mean over sites, in per cent."""
-    return float(100 * weighted_mean(np.abs(found / truth.where(truth > 0) - 1).values))
+    return float(100 * weighted_mean(np.abs((found / truth.where(truth > 0)).values - 1)))

@@ -11,6 +11,7 @@ from sunwind.wind import covariance, power, search
 from sunwind.wind.record import Options, Record, State
 from sunwind.wind.seasons import MeanModel, autoregression, seasonal_terms
 from sunwind.wind.transport import Filler, transport
+from sunwind.windows import weighted_mean
 
 ROLES = ("reference", "model")
 COVARIANCES = {"MC": "matern", "MN": "nonstationary"}
@@ -57,7 +58,24 @@ def fit(
     if method in ("T1", "TC"):
         search.refine(reference, model, state)
         _fit_marginals(records, state)
+        # The back-transform keeps the mean only of truly normal values, and a per cent of wind is three of energy.
+        state["gain"] = _gain(
+            reference,
+            Record(np.where(np.isnan(model.values), np.nan, adjust(state, model, method)), model.days),
+        )
     return state
+
+
+def _gain(reference: Record, adjusted: Record) -> np.ndarray:
+    """The ratio of the means, over the calendar months that both have at each site."""
+    wanted, found = (
+        np.array([weighted_mean(values[days.month == month]) for month in range(1, 13)])
+        for values, days in (reference, adjusted)
+    )
+    wanted, found = (
+        np.nansum(np.where(np.isnan(wanted + found), np.nan, means), axis=0) for means in (wanted, found)
+    )
+    return np.where(found > STEADY, wanted / np.maximum(found, STEADY), 1)
 
 
 def _fit_marginals(records: dict[str, Record], state: State) -> dict[str, np.ndarray]:
@@ -82,4 +100,6 @@ def adjust(state: State, data: Record, method: str) -> np.ndarray:
             scores = Filler(state["correlation"]).filled(scores) @ state["map"][0]
         anomalies = scores * state["reference_sd"]
     values = terms @ state["reference_cycle"] + anomalies
-    return power.backward(values, state["reference_lambda"], state["highest"]) if transformed else values
+    if not transformed:
+        return values
+    return power.backward(values, state["reference_lambda"], state["highest"]) * state.get("gain", 1)

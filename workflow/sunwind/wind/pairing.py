@@ -29,10 +29,10 @@ class Pair(NamedTuple):
         return np.column_stack([self.places.lat[self.cells], self.places.lon[self.cells]])
 
     def only(self, sites: np.ndarray) -> "Pair":
-        records = (Record(np.take(r.values, sites, axis=1), r.days) for r in (self.reference, self.model))
-        return self._replace(
-            cells=self.cells[sites], **dict(zip(("reference", "model"), records, strict=True))
+        reference, model = (
+            Record(np.take(r.values, sites, axis=1), r.days) for r in (self.reference, self.model)
         )
+        return self._replace(cells=self.cells[sites], reference=reference, model=model)
 
 
 def read_record(
@@ -90,6 +90,6 @@ def _with_data(
         if len(found) > MOST_SITES:
             raise InputError(
                 f"wind adjusts all places together, and takes at most {MOST_SITES:,} with data; these have "
-                f"{places.describe()}. Split the area into tasks by `region`, or `regrid` to a coarser grid or your sites."
+                f"{places.describe()}. Split the area by `region`, or `regrid` to a coarser grid or to sites."
             )
     return np.array(found, dtype=int)

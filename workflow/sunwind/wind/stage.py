@@ -28,6 +28,7 @@ TABLES = {
     "quantile": (("knot", "level"), "quantiles by season"),
     "map": (("season", "from_point"), "map between the correlations"),
     "correlation": (("from_point",), "correlation of the model's anomalies"),
+    "gain": ((), "factor that restores the mean after the back-transform"),
     "highest": ((), "highest adjusted speed"),
     "fitted": (("month",), "whether the month has training data"),
 }
