@@ -5,13 +5,13 @@ from typing import Any
 from sunwind.job import run
 from sunwind.regression.stage import fit
 from sunwind.saving import save
-from sunwind.stores import open_series, open_store
+from sunwind.stores import open_store
 
 
 def main(job: Any) -> None:
     settings = job.params.settings
     predictors = dict(zip(settings["predictors"], map(open_store, job.input.predictors), strict=True))
-    data = {"reference": open_series(job.input.reference), "predictors": predictors}
+    data = {"reference": open_store(job.input.reference), "predictors": predictors}
     save(job, fit(**settings | data, seed=job.params.seed, task=job.wildcards.task), settings)
 
 

@@ -15,7 +15,7 @@ from sunwind.regression.validation import validate
 from sunwind.solar import insolation_climatology
 from sunwind.stores import open_store, write_store
 from sunwind.synthetic.radiation import shortwave
-from sunwind.synthetic.weather import Weather, daily_axis
+from sunwind.synthetic.weather import Mixture, Weather, daily_axis
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -115,6 +115,56 @@ def test_messages_name_the_mend(truth):
         fit(y, {"m": model}, months=[7])
     with pytest.raises(InputError, match="their order"):
         apply(fit(y, {"m": model}), {"m": model["tas"].rename("psl")})
+
+
+def test_the_polar_night_neither_narrows_intervals_nor_counts_as_collinear():
+    time, places = daily_axis(2001, 2004), regular_grid([78.0], [10.0])
+    y, x = (shortwave(w, time, places) for w in (Weather(1), Mixture(Weather(1), Weather(2), 0.8)))
+    assert not whole(y, {"m": x})[2]["warnings"]
+    lit = with_leap_day(insolation_climatology(places.lat))[days_of(time).slot][..., None] > 0
+    states = (fit(data, {"m": x}, months=[[12, 1, 2]])["error_variance"] for data in (y, y.where(lit)))
+    xr.testing.assert_allclose(*states)
+
+
+def test_a_dataset_of_several_variables_is_refused(truth):
+    y, model = truth(share=0.1)
+    assert fit(y, {"m": model.drop_attrs()}).attrs["predictor_kriged"] == "[true]"
+    with pytest.raises(InputError, match="Select one variable"):
+        fit(y, {"m": xr.Dataset({"rsds": y, "tas": y})})
+
+
+def test_options_in_python_are_as_lenient_as_in_a_study(truth):
+    y, model = truth()
+    assert validate(y, {"m": model}, compare="naive", months=1).sizes["estimator"] == 2
+    with pytest.raises(InputError, match="by name"):
+        fit(y, [y])
+    with pytest.raises(InputError, match="harmonics"):
+        fit(y, {"m": model}, harmonics=-1)
+
+
+def test_stand_ins_that_differ_from_the_fit_are_named(truth):
+    y, model = truth(share=0.3)
+    other = truth(seed=1)[0].assign_coords(height=10)
+    state = fit(y, {"m": model, "n": other})
+    assert "warnings" not in apply(state, {"m": model, "n": other}).attrs
+    for m, n, words in (
+        (model["tas"], other, "too narrow"),
+        (model, other[:62], "62 day(s) of 'm' lie outside"),
+        (model, other.convert_calendar("360_day", align_on="date"), "lacks 3 of"),
+    ):
+        assert words in apply(state, {"m": m, "n": n}).attrs["warnings"]
+    with pytest.raises(InputError, match="height of 10 m"):
+        apply(state, {"m": model, "n": other.assign_coords(height=100)})
+    metrics = whole(y, {"m": y + other}, {"void": {"m": y * np.nan}})[2]
+    assert any("'void' has no prediction" in warning for warning in metrics["warnings"])
+
+
+def test_days_of_other_hours_are_warned_of(truth):
+    y, model = truth()
+    store = y.assign_attrs(units="K").to_dataset().assign_attrs(utc_offset=-7)
+    assert "`utc_offset` of -7" in fit(store, {"m": model.assign_attrs(utc_offset=0)}).attrs["warnings"]
+    state = fit(store, {"m": model.assign_attrs(utc_offset=-7)})
+    assert "warnings" not in state.attrs and apply(state, {"m": model})["tas"].units == "K"
 
 
 @given(scale=st.floats(1e-3, 1e3), shift=st.floats(-50, 50))

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from running import snakemake
 from sunwind.study.checks import find_problems
 from sunwind.study.model import Study
+from sunwind.study.regression import Regression
 
 # Satellite cells kriged to stations, then regressed on what the stations measured.
 NETHERLANDS = """
@@ -66,6 +67,12 @@ def test_apply_takes_a_list_or_a_mapping(tmp_path, truth):
     change = json.loads((tmp_path / "results/s/regression/r/metrics.json").read_text())["change"]
     assert change["listed"] == change["mapped"]
     assert np.isclose(change["listed"]["predicted"], 0.8, atol=0.06)
+
+
+def test_a_list_in_the_wrong_order_is_caught():
+    futures = {"swapped": ["b.x", "a.x"], "kept": ["a.x", "b"], "meant": {"a": "b.x", "b": "a.x"}}
+    task = Regression(reference="y", predictors=["a", "b"], apply=futures)
+    assert [key for key, _ in task.problems("rsds")] == ["apply.swapped"]
 
 
 def test_a_wrong_task_is_caught_at_load_time():

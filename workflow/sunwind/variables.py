@@ -16,6 +16,7 @@ VARIABLES = {
     "psl": Variable("Pa", "air_pressure_at_mean_sea_level", "Sea-level pressure"),
     "zg": Variable("m", "geopotential_height", "Geopotential height"),
 }
+NEVER_NEGATIVE = ("rsds", "rlds", "sfcWind")
 
 
 def cf_attributes(variable: str) -> dict[str, str]:

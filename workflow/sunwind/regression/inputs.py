@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import xarray as xr
 
-from sunwind.calendars import days_of
+from sunwind.calendars import Days, days_of
 from sunwind.errors import InputError
 from sunwind.geometry.matching import match_places
 from sunwind.geometry.places import Places, single_series
@@ -16,20 +16,50 @@ Predictors = Mapping[str, xr.Dataset | xr.DataArray]
 
 def dates_of(time: xr.DataArray) -> np.ndarray:
     """As numbers such as 20011231, which mean the same in all calendars."""
-    year, month, day = (getattr(time.dt, part).values.astype(np.int64) for part in ("year", "month", "day"))
+    index = time.to_index()
+    year, month, day = (np.asarray(getattr(index, part), np.int64) for part in ("year", "month", "day"))
     return 10_000 * year + 100 * month + day
+
+
+def main_variable(name: str, store: xr.Dataset) -> str:
+    """The one that the store names, or else its only series apart from extras such as `<variable>_sd`."""
+    if "variable" in store.attrs and store.attrs["variable"] in store:
+        return str(store.attrs["variable"])
+    series = [str(key) for key, data in store.data_vars.items() if {"lat", "time"} <= set(data.coords)]
+    main = [key for key in series if not any(key.startswith(f"{other}_") for other in series)]
+    if len(main) != 1:
+        raise InputError(
+            f"'{name}' must hold one series with `time`, `lat` and `lon`, but it holds "
+            f"{', '.join(main) or 'none'}. Select one variable."
+        )
+    return main[0]
 
 
 class Series:
     """A dataset's main variable, with what it knows of its kriging error."""
 
-    def __init__(self, name: str, data: xr.Dataset | xr.DataArray, on: Places) -> None:
+    def __init__(
+        self,
+        name: str,
+        data: xr.Dataset | xr.DataArray,
+        on: Places | None = None,
+        like: "Series | None" = None,
+    ) -> None:
+        """Read `on` those places, by default its own. The days of `like` are reused if they are the same."""
         self.name = name
         self.store = data.to_dataset(name=data.name or name) if isinstance(data, xr.DataArray) else data
-        self.variable = str(self.store.attrs.get("variable") or min(map(str, self.store.data_vars), key=len))
+        self.variable = main_variable(name, self.store)
         self.data = self.store[self.variable]
         self.places = single_series(self.data, f"dataset '{name}'")
-        self.days, self.dates = days_of(self.data["time"]), dates_of(self.data["time"])
+        self.time = self.data["time"].variable
+        self.days: Days
+        self.dates: np.ndarray
+        if like and self.time.dtype.kind == like.time.dtype.kind == "M" and self.time.equals(like.time):
+            self.days, self.dates = like.days, like.dates
+        else:
+            self.days, self.dates = days_of(self.data["time"]), dates_of(self.data["time"])
+        if on is None:
+            on = self.places
         self.order = match_places(on, among=self.places)
         if (self.order < 0).any():
             raise InputError(
@@ -37,6 +67,8 @@ class Series:
                 f"the reference's {on.describe()}. Bring it there with a `regrid` task whose `target` is the "
                 "reference, and name that task here."
             )
+        height = self.data.coords.get("height")
+        self.height = float(height) if height is not None and not height.dims else None
         self.is_kriged = f"{self.variable}_daily_sd" in self.store
         self.members = self.store.sizes.get("member", 0) if f"{self.variable}_draws" in self.store else 0
 

@@ -4,8 +4,9 @@ import numpy as np
 
 from sunwind.calendars import Days, with_leap_day
 from sunwind.solar import TWILIGHT, insolation_climatology
+from sunwind.variables import NEVER_NEGATIVE
 
-NEVER_NEGATIVE = ("rsds", "rlds", "sfcWind")
+ALWAYS_SUNRISE = 65  # degrees of latitude
 
 
 def limits_of(variable: str, days: Days, lat: np.ndarray) -> tuple[float, np.ndarray]:
@@ -15,6 +16,13 @@ def limits_of(variable: str, days: Days, lat: np.ndarray) -> tuple[float, np.nda
         return lowest, np.broadcast_to(np.inf, (len(lat), len(days)))
     top = with_leap_day(insolation_climatology(lat)).T
     return lowest, np.take(np.where((top > 0) & (top < TWILIGHT), np.inf, top), days.slot, axis=1)
+
+
+def polar_night(variable: str, days: Days, lat: np.ndarray) -> np.ndarray:
+    """(cell, time): where the variable can only be 0."""
+    if np.abs(lat).max() < ALWAYS_SUNRISE:
+        return np.zeros((len(lat), len(days)), dtype=bool)
+    return limits_of(variable, days, lat)[1] == 0
 
 
 def limited(median: np.ndarray, reach: np.ndarray, lowest: float, highest: np.ndarray) -> np.ndarray:

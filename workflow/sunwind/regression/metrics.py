@@ -122,6 +122,11 @@ def _change(
     before = time_mean(result[variable], places, train, dates).mean
     after = time_mean(projection[variable], places, dates=dates).mean
     both, relative = np.isfinite(before + after), variable in IN_PERCENT
+    if not both.any():
+        warn(
+            notes,
+            f"'{label}' has no prediction to compare with the training years. Check its datasets for gaps.",
+        )
     old, new = (np.append(field, area_mean(field, places, both)) for field in (before, after))
     with np.errstate(invalid="ignore", divide="ignore"):
         change = 100 * (new / old - 1) if relative else new - old

@@ -1,6 +1,7 @@
 """Regression at each place, on xarray objects. Results are lazy, tile by tile."""
 
 import json
+from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
@@ -31,7 +32,7 @@ ENDS = {"_lower": "lower end of the 95 % interval", "": "", "_upper": "upper end
 
 
 def fit(
-    reference: xr.DataArray,
+    reference: xr.DataArray | xr.Dataset,
     predictors: Predictors,
     method: str = "joint",
     train: tuple[int, int] | None = None,
@@ -62,23 +63,40 @@ def fit(
             found["coefficient"][:, group], found["days"][group] = quantiles, sample.present.sum(axis=(1, 2))
             for name, part in posterior._asdict().items():
                 found[name][group] = np.moveaxis(part[:, 0], 0, -1)
+            found["inflation"][group, data.is_dark(group)] = np.nan
         return found
 
     state = map_tiles(of_tile, training.places, outputs)
     for name, long_name in LONG_NAMES.items():
         state[name].attrs["long_name"] = long_name
     training.label(state, predictor=list(predictors), other_term=training.terms)
+    reference = training.reference.data
     if "height" in reference.coords:
         state.coords["height"] = reference["height"].variable
     variable = training.reference.variable
     described = described_like(reference, training.places)
+    for message in _offset_warnings(training.reference, training.predictors):
+        warn(state, message)
     return state.assign_attrs(
         method=method,
         harmonics=harmonics,
         fitted_groups=[training.groups[group] for group in training.layouts],
         predictor_variables=json.dumps([_holds(series) for series in training.predictors]),
+        predictor_heights=json.dumps([series.height for series in training.predictors]),
+        predictor_kriged=json.dumps([series.is_kriged for series in training.predictors]),
         described=json.dumps(described | (cf_attributes(variable) if variable in VARIABLES else {})),
     )
+
+
+def _offset_warnings(reference: Series, predictors: list[Series]) -> Iterator[str]:
+    own = reference.store.attrs.get("utc_offset")
+    for series in predictors:
+        other = series.store.attrs.get("utc_offset")
+        if own is not None and other is not None and own != other:
+            yield (
+                f"The reference has a `utc_offset` of {own:g}, and '{series.name}' one of {other:g}. Days that "
+                "span different hours weaken the fit. Give both the same, if their data is sub-daily."
+            )
 
 
 def _holds(series: Series) -> tuple[str, str | None]:
@@ -131,7 +149,25 @@ def apply(fit: xr.Dataset, predictors: Predictors) -> xr.Dataset:
     fitted = {month for group in np.atleast_1d(fit.attrs["fitted_groups"]) for month in months_in(group)}
     if unfitted := sorted(set(days.month.tolist()) - fitted):
         warn(result, f"There is no fit for month(s) {', '.join(map(str, unfitted))}, which stay missing.")
+    for message in _stand_in_warnings(fit, series, dates):
+        warn(result, message)
     return result
+
+
+def _stand_in_warnings(fit: xr.Dataset, series: list[Series], dates: np.ndarray) -> Iterator[str]:
+    if cut := len(series[0].dates) - len(dates):
+        yield f"{cut:,} day(s) of '{series[0].name}' lie outside another predictor's period, and are left out."
+    for given, kriged in zip(series, json.loads(fit.attrs["predictor_kriged"]), strict=True):
+        if lacking := np.isin(dates, given.dates, invert=True).sum():
+            yield (
+                f"'{given.name}' lacks {lacking:,} of the {len(dates):,} days of '{series[0].name}', which "
+                "stay missing. Check that their calendars agree."
+            )
+        if kriged and not given.is_kriged and fit.attrs["method"] == "joint":
+            yield (
+                f"'{given.name}' was fitted with its kriging error, but what stands for it has none, so the "
+                "intervals are too narrow unless it is exact. Use a whole output of the same `regrid` task."
+            )
 
 
 def _as_fitted(fit: xr.Dataset, predictors: Predictors) -> list[Series]:
@@ -145,5 +181,11 @@ def _as_fitted(fit: xr.Dataset, predictors: Predictors) -> list[Series]:
             raise InputError(
                 f"'{given.name}' was fitted as {variable} in {units}, but what stands for it holds {held} in "
                 f"{held_units}. Check the datasets under `apply`, and their order."
+            )
+    for given, height in zip(series, json.loads(fit.attrs["predictor_heights"]), strict=True):
+        if height is not None and given.height is not None and not np.isclose(height, given.height):
+            raise InputError(
+                f"'{given.name}' was fitted at a height of {height:g} m, but what stands for it is at "
+                f"{given.height:g} m. Check the datasets under `apply`, their `height` and their order."
             )
     return series

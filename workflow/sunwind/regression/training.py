@@ -1,15 +1,15 @@
 """A reference paired with its predictors, and the estimators on one tile of them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import xarray as xr
 
 from sunwind.calendars import training_years
 from sunwind.errors import InputError
-from sunwind.geometry.places import single_series
 from sunwind.regression.inputs import Predictors, Series, read_predictors
-from sunwind.regression.posterior import QUANTILES, Posterior, estimate, quantiles_of
+from sunwind.regression.limits import polar_night
+from sunwind.regression.posterior import QUANTILES, SPARE_DAYS, Posterior, estimate, quantiles_of
 from sunwind.regression.sample import Sample, harmonics_of, layout_of, sample_of
 from sunwind.regression.two_step import Pool
 from sunwind.seeding import Key
@@ -18,7 +18,7 @@ from sunwind.tiles import Tile, cells_of
 
 MEMBERS_A_READ = 5
 
-Months = Sequence[int | Sequence[int]] | None
+Months = int | Sequence[int | Sequence[int]] | None
 
 
 def group_name(months: Sequence[int]) -> str:
@@ -34,7 +34,7 @@ class Training:
 
     def __init__(
         self,
-        reference: xr.DataArray,
+        reference: xr.DataArray | xr.Dataset,
         predictors: Predictors,
         methods: Sequence[str],
         train: tuple[int, int] | None,
@@ -43,11 +43,14 @@ class Training:
         errors: str,
         key: Key,
     ) -> None:
+        months = [months] if isinstance(months, int) else months
         groups = [np.atleast_1d(group).tolist() for group in months or range(1, 13)]
-        _check_options(predictors, methods, groups, errors)
-        self.places, self.errors, self.key = single_series(reference, "reference"), errors, key
-        self.reference = Series("reference", reference, self.places)
-        self.predictors = [Series(name, data, self.places) for name, data in predictors.items()]
+        _check_options(predictors, methods, groups, harmonics, errors)
+        self.reference = Series("reference", reference)
+        self.places, self.errors, self.key = self.reference.places, errors, key
+        self.predictors = [
+            Series(name, data, self.places, self.reference) for name, data in predictors.items()
+        ]
         members = {series.name: series.members for series in self.predictors if series.is_kriged}
         if "two_step" in methods and (problem := draws_problem(members)):
             raise InputError(problem)
@@ -57,7 +60,8 @@ class Training:
         days = self.reference.days
         kept = days.within(self.years) & np.isin(days.month, np.concatenate(groups))
         for series in self.predictors:
-            kept &= np.isin(self.reference.dates, series.dates)
+            if series.dates is not self.reference.dates:
+                kept &= np.isin(self.reference.dates, series.dates)
         if not kept.any():
             raise InputError(
                 "the reference and the predictors share no day to fit on. Check `train`, `months` and each `period`."
@@ -76,18 +80,22 @@ class Training:
 
     def label(self, result: xr.Dataset, **more: Sequence[str]) -> None:
         names = {"group": self.groups, "term": self.terms, **more}
-        result.coords.update({dim: np.array(labels, dtype=object) for dim, labels in names.items()})
-        result.coords["quantile"] = list(QUANTILES)
+        coords = {dim: np.array(labels, dtype=object) for dim, labels in names.items()}
+        result.coords.update(coords | {"quantile": np.array(QUANTILES)})
         result.attrs.update(variable=self.reference.variable, errors=self.errors, train=list(self.years))
 
 
 def _check_options(
-    predictors: Predictors, methods: Sequence[str], groups: list[list[int]], errors: str
+    predictors: Predictors, methods: Sequence[str], groups: list[list[int]], harmonics: int, errors: str
 ) -> None:
     if unknown := set(methods) - set(METHODS):
         raise InputError(f"'{unknown.pop()}' is no regression method. Use {', '.join(METHODS)}.")
     if errors not in ERRORS:
         raise InputError(f"'{errors}' is no error model. Use {', '.join(ERRORS)}.")
+    if harmonics < 0:
+        raise InputError("`harmonics` counts waves, so it must be 0 or more.")
+    if not isinstance(predictors, Mapping) or isinstance(predictors, xr.Dataset):
+        raise InputError("give the predictors by name, such as {'model': data}.")
     if not predictors or "intercept" in predictors:
         raise InputError("give at least one predictor, and name none 'intercept'.")
     months = [month for group in groups for month in group]
@@ -101,6 +109,22 @@ class TrainingTile:
         self.y = training.reference.read(self.cells, training.dates)
         self.y = np.where(np.isinf(self.y), np.nan, self.y)
         self.x, self.variance = read_predictors(training.predictors, self.cells, training.dates)
+        self.night = polar_night(training.reference.variable, training.days, training.places.lat[self.cells])
+        if self.night.any():
+            self._drop_the_night()
+
+    def _drop_the_night(self) -> None:
+        """Its days have no error, and would narrow the others' intervals. They stay where a fit needs them."""
+        lit = np.isfinite(self.y + self.x.sum(axis=0)) & ~self.night
+        for layout in self.training.layouts.values():
+            days = layout.position[layout.used]
+            # Twice the least, so that a year can still be held out.
+            enough = lit[:, days].sum(axis=1) >= 2 * (len(self.training.terms) + SPARE_DAYS)
+            self.y[:, days] = np.where(self.night[:, days] & enough[:, None], np.nan, self.y[:, days])
+
+    def is_dark(self, group: int) -> np.ndarray:
+        """By cell: whether the sun never rises in a month group."""
+        return np.asarray(self.training.layouts[group].spread(self.night).all(axis=(1, 2)))
 
     def sample(self, group: int) -> Sample:
         training = self.training

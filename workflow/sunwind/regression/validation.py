@@ -22,7 +22,7 @@ RAW = "raw "  # and the predictor's name
 
 
 def validate(
-    reference: xr.DataArray,
+    reference: xr.DataArray | xr.Dataset,
     predictors: Predictors,
     method: str = "joint",
     compare: Sequence[str] = (),
@@ -34,7 +34,7 @@ def validate(
     task: str = "",
 ) -> xr.Dataset:
     """Leave one year out. The candidates are the methods, the climatology, and the raw predictors."""
-    methods = list(dict.fromkeys([method, *compare]))
+    methods = list(dict.fromkeys([method, *([compare] if isinstance(compare, str) else compare)]))
     training = Training(reference, predictors, methods, train, months, harmonics, errors, (seed, task))
     alike = [
         n for n, series in enumerate(training.predictors) if series.variable == training.reference.variable

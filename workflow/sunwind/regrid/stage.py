@@ -19,9 +19,9 @@ from sunwind.regrid.interpolation import bilinear, interpolate, nearest
 from sunwind.regrid.sources import Sources
 from sunwind.stores import described_like, warn
 from sunwind.tiles import Output, Tile, cells_of, map_tiles, read_cells, tile_shape
+from sunwind.variables import NEVER_NEGATIVE
 
 WEIGHERS = {"nearest": nearest, "bilinear": bilinear, "conservative": conservative}
-NEVER_NEGATIVE = ("rsds", "rlds", "sfcWind")
 NEAR_ZERO = 0.01  # of the highest value
 EXTRAS = {
     "sd": "standard deviation of the regridding error",

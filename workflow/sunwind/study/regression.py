@@ -85,6 +85,19 @@ class Regression(Task):
                 isinstance(given, dict) and set(given) != set(self.predictors)
             ):
                 yield f"apply.{label}", f"give one dataset for each predictor: {', '.join(self.predictors)}."
+            elif isinstance(given, list) and (misplaced := self._misplaced(given)):
+                yield f"apply.{label}", misplaced
+
+    def _misplaced(self, given: list[str]) -> str | None:
+        """Models of one variable in the wrong order would take each other's coefficients unnoticed."""
+        origins = [name.partition(".")[0] for name in self.predictors]
+        for name, predictor, origin in zip(given, self.predictors, origins, strict=True):
+            if (task := name.partition(".")[0]) != origin and task in origins:
+                return (
+                    f"'{name}' stands in the place of '{predictor}', but belongs to another predictor. Keep the "
+                    f"order {', '.join(self.predictors)}, or write `{{{predictor}: {name}, ...}}` if this is meant."
+                )
+        return None
 
     def missing_draws(self, regrids: Mapping[str, Regrid]) -> str | None:
         """Why `two_step` cannot run on what these regrid tasks make."""
