@@ -78,6 +78,7 @@ dependencies:
       - pyreadline3==3.5.6 ; sys_platform == 'win32'
       - python-dateutil==4.0.0
       - pyyaml==6.0.5
+      - pyyaml-include==2.2
       - referencing==0.37.0
       - requests==2.34.2
       - rpds-py==2026.9.1
@@ -102,6 +103,7 @@ dependencies:
       - throttler==1.2.3
       - toolz==1.2.0
       - traitlets==5.16.1
+      - turbine-models==0.2.2
       - typing-extensions==4.16.0
       - typing-inspection==0.4.5
       - tzdata==2026.6
