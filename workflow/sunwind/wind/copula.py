@@ -7,6 +7,7 @@ and return through the reference's quantiles.
 import numpy as np
 from scipy.special import ndtri
 
+from sunwind.correlations import positive_definite
 from sunwind.quantiles import map_in_place, window_quantiles
 from sunwind.wind.covariance import sample_correlation, shrunk
 from sunwind.wind.record import Options, Record, State
@@ -31,19 +32,43 @@ def fit(reference: Record, model: Record, highest: np.ndarray, options: Options)
         samples = [sample_correlation(season) for season in seasons]
         target, source = shrunk(samples, max(min(map(len, seasons)), 1))
         state["map"][month - 1] = transport(source, target, samples[1], options.transport)
-    return state | {"correlation": sample_correlation(scored[1].values)}
+    state["correlation"] = sample_correlation(scored[1].values)
+    _match_speeds(state, reference, scored[1], options)
+    return state
+
+
+def _match_speeds(state: State, reference: Record, scores: Record, options: Options) -> None:
+    """Adds one map for all months, which mends the correlation of the speeds themselves.
+
+    Equal correlations of scores give equal ones of speeds only if the dependence is Gaussian, which gales are not.
+    """
+    moved = Record(_moved(state, scores), scores.days)
+    own, speeds = sample_correlation(moved.values), _speeds(state, moved)
+    wanted = own + sample_correlation(reference.values) - sample_correlation(speeds)
+    source, target = shrunk([own, positive_definite(np.clip(wanted, -1, 1))], len(scores.days))
+    further = transport(source, target, own, options.transport).astype(np.float32)
+    for matrix in state["map"]:
+        matrix[:] = matrix @ further
 
 
 def adjust(state: State, data: Record) -> np.ndarray:
-    scores = _scores(data, state["model_quantile"])
-    unfitted = np.isnan(scores)
-    scores = Filler(state["correlation"]).filled(scores)
+    scores = Record(_scores(data, state["model_quantile"]), data.days)
+    return _speeds(state, Record(_moved(state, scores), data.days))
+
+
+def _moved(state: State, scores: Record) -> np.ndarray:
+    moved = Filler(state["correlation"]).filled(scores.values.copy())
     for month in MONTHS:
-        rows = data.days.month == month
-        scores[rows] = scores[rows] @ state["map"][month - 1]
-    scores[unfitted] = np.nan
+        rows = scores.days.month == month
+        moved[rows] = moved[rows] @ state["map"][month - 1]
+    moved[np.isnan(scores.values)] = np.nan
+    return moved
+
+
+def _speeds(state: State, scores: Record) -> np.ndarray:
+    """Overwrites the scores."""
     speeds = _with_tails(state["reference_quantile"])
-    return map_in_place(scores, data.days, np.broadcast_to(SCORES[:, None], speeds.shape), speeds)
+    return map_in_place(*scores, np.broadcast_to(SCORES[:, None], speeds.shape), speeds)
 
 
 def _scores(record: Record, quantiles: np.ndarray) -> np.ndarray:
