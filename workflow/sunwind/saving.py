@@ -5,11 +5,14 @@ from typing import Any
 
 import xarray as xr
 
-from sunwind.stores import origins, write_store
+from sunwind.stores import attributes_of, origins, write_store
 
 
 def save(job: Any, dataset: xr.Dataset, settings: Mapping[str, Any]) -> None:
     """Write the job's output, with the settings that shaped it, the seed, and where each input came from."""
+    data = job.input.get("data")
+    if isinstance(data, str) and "utc_offset" in (inherited := attributes_of(data)):
+        dataset = dataset.assign_attrs(utc_offset=inherited["utc_offset"])  # its days are those of its input
     write_store(
         dataset, job.output[0], settings=settings, seed=job.params.seed, inputs=origins(job.input.items())
     )

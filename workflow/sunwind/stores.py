@@ -42,6 +42,12 @@ def open_series(path: str | Path) -> xr.DataArray:
     return store[store.attrs["variable"]]
 
 
+def attributes_of(path: str | Path) -> dict[str, Any]:
+    """A store's own attributes, without opening it; none for any other file."""
+    file = Path(path, ".zattrs")
+    return json.loads(file.read_text(encoding="utf-8")) if file.is_file() else {}
+
+
 def described_like(data: xr.DataArray, places: Places) -> dict[str, Any]:
     """The attributes of a variable that holds what `data` does, on `places`."""
     kept = {
@@ -97,10 +103,9 @@ def write_store(
 def _origin(path: Any) -> Any:
     if not isinstance(path, str | Path):
         return [_origin(each) for each in path]
-    if not (attributes := Path(path, ".zattrs")).is_file():
+    if not (attributes := attributes_of(path)):
         return {"path": str(path)}
-    inputs = json.loads(attributes.read_text(encoding="utf-8")).get("inputs", "{}")
-    return {"store": str(path), "inputs": json.loads(inputs)}
+    return {"store": str(path), "inputs": json.loads(attributes.get("inputs", "{}"))}
 
 
 def _tiled(dataset: xr.Dataset) -> xr.Dataset:
