@@ -68,6 +68,21 @@ def daily_means(series: Series, block: Window, restart: int | None, limits: Limi
     return Means(means, spoilt)
 
 
+def daily_deviations(series: Series, block: Window) -> np.ndarray:
+    """The standard deviation of each complete day's records, weighted by their time in it."""
+    timeline, window = series.timeline, record_window(series, block)
+    values, days = np.maximum(series.read(window), 0), timeline.days[block[0]]
+    start, end = timeline.start[window[0]], timeline.end[window[0]]
+    first, stop = (records - window[0].start for records in timeline.records(days))
+    deviations = np.full((len(days), *values.shape[1:]), np.nan, dtype=np.float32)
+    for day in np.flatnonzero(timeline.complete[block[0]]):
+        own, midnight = slice(first[day], stop[day]), days[day] * DAY
+        weights = (np.minimum(end[own], midnight + DAY) - np.maximum(start[own], midnight)) / DAY
+        anomalies = values[own] - np.tensordot(weights, values[own], 1)
+        deviations[day] = np.sqrt(np.tensordot(weights, anomalies**2, 1))
+    return deviations
+
+
 def _per_step(totals: np.ndarray, start: np.ndarray, end: np.ndarray, restart: int) -> np.ndarray:
     """Each total has already been divided by the length of its own step."""
     result = np.full_like(totals, np.nan)

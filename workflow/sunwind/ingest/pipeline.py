@@ -66,6 +66,8 @@ def ingest_pieces(spec: Dataset, pieces: Sequence[Piece], scratch: Path, notes: 
             "Prefer sfcWind itself or sub-daily components."
         )
     result = _dataset(spec, series, values)
+    if spec.keep_spread:
+        result[f"{spec.variable}_spread"] = _spread(series, windows, values, scratch / "spread")
     result.attrs["impossible_values"] = (checker.impossible if checker else 0) + sum(
         p.stuck_days for p in pieces
     )
@@ -184,6 +186,22 @@ def _means(
             f"every daily value is missing in the {series.places.describe()}. Check `region`, `period` and "
             "`field`, and that sub-daily data has values at night too."
         )
+
+
+def _spread(series: Series, windows: Sequence[Window], means: xr.Variable, scratch: Path) -> xr.Variable:
+    if series.timeline.is_daily:
+        raise InputError("`keep_spread` needs several values a day, but the data is daily. Remove it.")
+    scratch.mkdir(parents=True, exist_ok=True)
+    sizes = {"time": len(series.timeline.days), **series.leading}
+    retile.check_room(means.size, scratch)
+    deviations = (daily.daily_deviations(series, window) for window in windows)
+    spread = retile.retile(windows, deviations, sizes, series.places, scratch).where(means.notnull())
+    spread.attrs = {
+        **means.attrs,
+        "long_name": "spread within the day",
+        "cell_methods": "time: standard_deviation",
+    }
+    return spread
 
 
 def _dataset(spec: Dataset, series: Series, values: xr.Variable) -> xr.Dataset:

@@ -40,6 +40,8 @@ class Dataset(Origin):
     """Height of a wind above ground, in m. By default the file's, else 10."""
     utc_offset: float = Field(default=0, ge=-12, le=14)
     """Hours east of UTC of the day that sub-daily input is averaged over."""
+    keep_spread: bool = False
+    """For sub-daily wind: also store each day's standard deviation, for an energy task's `spread`."""
     time_zone: Annotated[float, Field(ge=-12, le=14)] | str | None = None
     """The clock of a table's sub-daily stamps that name none: hours east of UTC, or a name like Europe/Paris."""
     date_order: Literal["DMY", "MDY", "YMD"] | None = None
@@ -65,6 +67,8 @@ class Dataset(Origin):
     def _heights_of_wind(self) -> Self:
         if isinstance(self.field, dict) and self.variable != "sfcWind":
             raise ValueError("heights in `field` are for sfcWind. Name one column.")
+        if self.keep_spread and self.variable != "sfcWind":
+            raise ValueError("`keep_spread` is for sfcWind. Remove it.")
         return self
 
     def files(self) -> Iterator[tuple[str, str]]:

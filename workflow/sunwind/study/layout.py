@@ -45,6 +45,7 @@ class Results:
         for name, task in getattr(self.study, stage).items():
             stores = [f"{store}.zarr" for store in ("data", "fit", *task.labels())]
             paths += [f"{self.task_folder(stage, name)}/{file}" for file in (*stores, "metrics.json")]
+            paths += [f"{self.task_folder(stage, name)}/energy.csv"] if stage == "energy" else []
         return paths
 
     def sections(self) -> list[str]:

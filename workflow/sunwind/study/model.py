@@ -7,12 +7,13 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from sunwind.study.base import Name, Need, Region, Section, Task, Text
 from sunwind.study.dataset import Dataset
+from sunwind.study.energy import Energy
 from sunwind.study.radiation import Radiation
 from sunwind.study.regression import Regression
 from sunwind.study.regrid import Regrid
 from sunwind.study.wind import Wind
 
-STAGES = ("regrid", "regression", "radiation", "wind")
+STAGES = ("regrid", "regression", "radiation", "wind", "energy")
 
 
 class Study(Section):
@@ -38,6 +39,8 @@ class Study(Section):
     """Name: a bias correction of radiation."""
     wind: dict[Name, Wind] = Field(default_factory=dict)
     """Name: an adjustment of wind."""
+    energy: dict[Name, Energy] = Field(default_factory=dict)
+    """Name: turbines, with their energy and revenue."""
 
     @field_validator("datasets", *STAGES, mode="before")
     @classmethod

@@ -1,0 +1,226 @@
+import csv
+import json
+
+import dask
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from hypothesis import given
+from hypothesis import strategies as st
+from pydantic import ValidationError
+from scipy import stats
+
+from running import planned, snakemake
+from sunwind.energy.assessment import assess
+from sunwind.energy.curves import load_curve
+from sunwind.energy.profile import fit_shear
+from sunwind.energy.stage import apply, fit
+from sunwind.energy.yields import DailyPower
+from sunwind.errors import InputError
+from sunwind.geometry.places import regular_grid, sites
+from sunwind.ingest.pipeline import ingest
+from sunwind.stores import open_store
+from sunwind.study.dataset import Dataset
+from sunwind.study.energy import Energy, packaged_curves
+from sunwind.synthetic.weather import daily_axis, labelled
+
+IEA = "IEA_Reference_3.4MW_130"
+CURVE = load_curve(IEA)
+TABLE = DailyPower(CURVE.speed, CURVE.power)
+PAIR = sites(["a", "b"], [50, 50.2], [5, 5.2])
+HEIGHTS = np.array([10.0, 40, 80])
+
+
+def wind(places=PAIR, years=4, calendar="noleap", speed=None, seed=0):
+    time = daily_axis(2001, 2000 + years, calendar)
+    values = np.random.default_rng(seed).gamma(6, 0.8, (len(time), places.size))
+    values = values if speed is None else np.full_like(values, speed)
+    return labelled(values, "sfcWind", time, places).assign_coords(height=10.0)
+
+
+def mast(shear=0.2, noise=0.1, seed=1):
+    low = wind(sites(["mast"], [50], [5]), years=1, seed=seed).drop_vars("height")
+    rise = xr.DataArray(HEIGHTS / 10, {"height": HEIGHTS})
+    eta = np.random.default_rng(seed + 1000).normal(-(noise**2) / 2, noise, (365, 1, 3)) * [0, 1, 1]
+    return (low * rise**shear * np.exp(eta)).transpose("time", "height", "site").rename("sfcWind")
+
+
+def written(folder, text, name="table.csv"):
+    (folder / name).write_text(text, encoding="utf-8")
+    return str(folder / name)
+
+
+@given(st.floats(2, 30), st.floats(0.05, 1))
+def test_the_table_matches_quadrature(mean, variation):
+    speeds = stats.gamma(variation**-2, scale=mean * variation**2).ppf((np.arange(20_000) + 0.5) / 20_000)
+    exact = np.interp(speeds, CURVE.speed, CURVE.power, left=0, right=0).mean()
+    assert TABLE(np.array([mean]), np.array([variation]))[0] == pytest.approx(exact, abs=0.003 * CURVE.rated)
+
+
+def test_every_packaged_curve_loads():
+    curves = [load_curve(name) for name in packaged_curves()]
+    assert len(curves) > 50
+    for curve in curves:
+        assert (np.diff(curve.speed) > 0).all()
+        assert curve.power.min() >= 0
+        assert 0.5 < curve.power.max() / curve.rated < 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "speed,power (kW)\n2,-5\n3,0\n13,2000\n25,2000\n",
+        "Wind Speed [m/s];Power [MW]\n3;0\n13;2,0\n25;2,0\n30;0\n",
+        "wind_speed_ms,power_W\n25,2000000\n25,0\n3,0\n13,2000000\n",
+        "v,P\nkm/h,kW\n10.8,0\n46.8,2000\n90,2000\n",
+    ],
+)
+def test_a_users_curve_in_any_units_stops_at_cut_out(tmp_path, text):
+    data = wind(years=1)
+    data[:6, 0] = [0, 2, 8, 24.9, 25.5, np.nan]
+    state = fit(data, written(tmp_path, text), 10, spread=(0, 0), count=3)
+    result = apply(state, data, losses=0.1, tariff=0.5).isel(site=0, time=slice(6))
+    np.testing.assert_allclose(result["power"], 2.7 * np.array([0, 0, 1000, 2000, 0, np.nan]), rtol=1e-5)
+    np.testing.assert_allclose(result["revenue"], 12 * result["power"], rtol=1e-6)
+
+
+def test_doubtful_curves_and_names(tmp_path):
+    with pytest.raises(InputError, match="looks like MW"):
+        load_curve(written(tmp_path, "speed,power\n3,0\n13,2\n25,2\n"))
+    short = written(tmp_path, "speed,kW\n3,0\n13,2000\n")
+    assert "cut_out" in load_curve(short).notes[0]
+    assert load_curve(short, cut_out=25).speed[-1] == 25
+    with pytest.raises(ValidationError, match=f"Did you mean '{IEA}'"):
+        Energy(wind="w", turbine="IEA_Reference_3.4MW", hub_height=100)
+
+
+def test_the_shears_error_is_its_spread_over_records():
+    fits = np.array([fit_shear(mast(seed=seed).values[..., 0], HEIGHTS) for seed in range(100)])
+    assert fits[:, 0].mean() == pytest.approx(0.2, abs=0.001)
+    assert fits[:, 1].mean() == pytest.approx(fits[:, 0].std(), rel=0.2)
+    assert fits[:, 2].mean() == pytest.approx(0.1, rel=0.03)
+
+
+def test_noise_does_not_inflate_the_mean():
+    profile = mast(noise=0.4)
+    low = profile.sel(height=10)
+    hub_wind = apply(fit(low, IEA, 80, shear=profile), low)["hub_wind"]
+    assert float(hub_wind.mean()) == pytest.approx(float(profile.sel(height=80).mean()), rel=0.02)
+
+
+def test_the_draws_match_a_simulation_of_every_day():
+    data, random = wind(years=1), np.random.default_rng(3)
+    state = fit(data, IEA, 100, shear=mast(), spread=(0, 0)).compute()
+    ours = assess(state, {"data": data}).periods["data"]
+    shear, error, noise = (float(state[name][0]) for name in ("shear", "shear_se", "shear_residual_sd"))
+    eta = random.normal(-(noise**2) / 2, noise, (2000, *data.shape))
+    speeds = data.values * 10 ** random.normal(shear, error, (2000, 1, 1)) * np.exp(eta)
+    energy = TABLE.at(speeds).mean(axis=1).sum(axis=1) * 8.766
+    assert ours["p50_mwh"][-1] == pytest.approx(energy.mean(), rel=0.003)
+    assert ours["sd_shear_mwh"][-1] == pytest.approx(energy.std(), rel=0.08)
+
+
+def test_calendars_and_gaps_cost_no_energy():
+    whole = wind(speed=6)
+    gappy = whole.where(np.random.default_rng(0).random(whole.shape) > 0.05)
+    gappy[:200] = np.nan
+    winds = {"data": whole, "short": wind(calendar="360_day", speed=6), "gappy": gappy}
+    state = fit(whole, IEA, 10, spread=(0, 0))
+    for period in assess(state, winds).periods.values():
+        for key in ("p50_mwh", "p90_mwh"):
+            np.testing.assert_allclose(period[key], np.array([1, 1, 2]) * TABLE.at(6) * 8.766, rtol=1e-5)
+
+
+def test_p90_and_the_change_follow_from_the_years():
+    data = wind(years=12)
+    state = fit(data, IEA, 100)
+    now, then = assess(state, {"data": data, "more": data * 1.1}).periods.values()
+    years = apply(state, data)["power"].sum("site").groupby("time.year").mean().values * 8.766
+    assert now["p90_mwh"][-1] == pytest.approx(stats.norm(years.mean(), years.std(ddof=1)).ppf(0.1), rel=1e-5)
+    more = float(apply(state, data * 1.1)["revenue"].sum("site").mean()) * 365.25
+    assert then["change_revenue"][-1] == pytest.approx(more - years.mean() * 50, rel=1e-4)
+
+
+def test_results_are_lazy_and_alike_in_any_tile():
+    data = wind(regular_grid(50 + np.arange(18) / 50, 5 + np.arange(18) / 50), years=1)
+    data[:, 0, 0] = np.nan
+    with dask.config.set(scheduler=lambda *_, **__: pytest.fail("computed")):
+        state = fit(data, IEA, 100, shear=mast())
+        result = apply(state, data)
+    part = data[:, 14:, 14:]
+    alone = apply(fit(part, IEA, 100, shear=mast()), part.astype(float).sortby("lat", ascending=False))
+    np.testing.assert_allclose(result["power"][:, 14:, 14:], alone["power"], rtol=1e-6)
+    assert int(result["power"].isnull().sum()) == 365
+    assert "1 of the 324 places" in assess(state, {"data": data}).warnings[-1]
+
+
+def test_spacing_fills_cells():
+    state = fit(wind(regular_grid([60, 60.1], [5, 5.1]), years=1), IEA, 100, spacing=10)
+    assert float(state["count"][0, 0]) == pytest.approx(11.12 * 5.56 / 1.3**2, rel=1e-3)
+    with pytest.raises(InputError, match="needs a grid"):
+        fit(wind(), IEA, 100, spacing=10)
+
+
+def test_farms_by_id_or_position(tmp_path):
+    text = "name,place,lat,lon,Hub height (m),count\nx,b,,,100,2\nx,,50.01,5,,1\n"
+    data = wind()
+    power = apply(fit(data, IEA, 100, farms=written(tmp_path, text)), data)["power"]
+    assert list(power["site"].values) == ["x", "x (2)"]
+    np.testing.assert_allclose(
+        power, apply(fit(data, IEA, 100), data)["power"].values[:, ::-1] * [2, 1], rtol=1e-6
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("lat,lon\n50,5\n20,5\n", "line 3.* km from the nearest wind"),
+        ("place,count\nc,1\n", "is no site"),
+        ("place,count\na,-1\n", "is no number from 1"),
+        ("place,turbine,count\na,IEA_Reference_3.4,1\n", "Did you mean"),
+    ],
+)
+def test_bad_farms_are_refused(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        fit(wind(), IEA, 100, farms=written(tmp_path, text))
+
+
+def test_ingest_keeps_the_spread_that_energy_fits(tmp_path):
+    means = np.random.default_rng(0).uniform(4, 12, 40)
+    deviations = 0.15 * means.mean() + 0.2 * means
+    hourly = (means[:, None] + deviations[:, None] * np.tile([1, -1], 12)).ravel()
+    times = pd.date_range("2001-01-01 00:30", periods=len(hourly), freq="h")
+    pd.DataFrame({"time": times, "lat": 50, "lon": 5, "speed": hourly}).to_csv(
+        tmp_path / "m.csv", index=False
+    )
+    spec = Dataset(variable="sfcWind", path="m.csv", field="speed", units="m/s", keep_spread=True)
+    record = ingest(spec, [tmp_path / "m.csv"], tmp_path)
+    np.testing.assert_allclose(record["sfcWind_spread"].values.ravel(), deviations, rtol=1e-4)
+    state = fit(wind(speed=10), IEA, 10, spread=record)
+    np.testing.assert_allclose([state["spread_floor"][0], state["spread_share"][0]], [1.5, 0.2], rtol=1e-3)
+
+
+def test_a_study_goes_from_kriged_wind_to_a_spreadsheet(tmp_path):
+    data = wind(regular_grid([50, 50.5, 51], [5, 5.5, 6]), years=3)
+    (0.2 * data + 0.8 * data[:, 0, 0].variable).assign_attrs(units="m s-1").to_netcdf(tmp_path / "wind.nc")
+    mast().assign_attrs(units="m s-1").to_netcdf(tmp_path / "mast.nc")
+    written(tmp_path, "speed,kW\n3,0\n13,2000\n25,2000\n", "own.csv")
+    farms = f"farm,lat,lon,turbine,hub_height,count\n=1+1,50.2,5.2,own.csv,80,3\nSão,50.7,5.7,{IEA},110,2\n"
+    study = {
+        "name": "s",
+        "datasets": {name: {"variable": "sfcWind", "path": f"{name}.nc"} for name in ("wind", "mast")},
+        "regrid": {"fine": {"source": "wind", "target": {"resolution": 0.25}, "covariance": "exponential"}},
+        "energy": {"e": {"wind": "fine", "shear": "mast", "farms": written(tmp_path, farms)}},
+    }
+    snakemake(tmp_path, "energy", study=study)
+    folder = tmp_path / "results/s/energy/e"
+    total = json.loads((folder / "metrics.json").read_text())["total"]["data"]
+    power = open_store(folder / "data.zarr")["power"]
+    assert total["capacity_factor"] == pytest.approx(float(power.sum("site").mean()) / 12_740, rel=1e-4)
+    assert total["sd_shear_mwh"] > 0
+    text = (folder / "energy.csv").read_text(encoding="utf-8")
+    assert text[0] == "\ufeff"
+    assert [row["place"] for row in csv.DictReader(text[1:].splitlines())] == ["total", "'=1+1", "São"]
+    written(tmp_path, "speed,kW\n3,0\n13,2500\n25,2500\n", "own.csv")
+    assert "energy_fit" in planned(tmp_path, "energy", study=study)

@@ -1,0 +1,153 @@
+"""Annual energy, revenue and their change, with two kinds of uncertainty, by place and in total."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from sunwind.averages import CLIMATE_YEARS
+from sunwind.energy.annual import MWH_A_KW_YEAR, RESPONSES, annual_energy
+from sunwind.errors import InputError
+from sunwind.seeding import Key, normals_at
+
+DRAWS = 1000
+BATCH = 1024  # places
+P90 = 1.2815515655446004  # standard deviations below the mean
+FEWEST_YEARS = 3
+MOST_OF_THE_FLEET = 0.9  # of its energy must have a year, for that year to count in the total
+PRESENT = "data"
+
+Columns = dict[str, np.ndarray]  # a value for each place, and then the total's
+
+
+class Assessment(NamedTuple):
+    periods: dict[str, Columns]
+    yearly: dict[str, xr.DataArray]  # the total, in MWh
+    counted: np.ndarray  # the places in the total
+    warnings: list[str]
+
+
+def assess(
+    fit: xr.Dataset,
+    winds: dict[str, xr.DataArray],
+    losses: float = 0,
+    tariff: float = 0.05,
+    key: Key = (0, ""),
+) -> Assessment:
+    """`winds` has the present under PRESENT, and then each future. `key` is the seed and the task."""
+    annual = {label: annual_energy(fit, wind, losses).compute() for label, wind in winds.items()}
+    counted = np.all([period["energy"].notnull().values.ravel() for period in annual.values()], axis=0)
+    if not counted.any():
+        raise InputError(
+            "no turbine has wind in every period, with a shear and a spread. Check that those datasets have "
+            "values where the turbines stand."
+        )
+
+    def with_total(values: np.ndarray) -> np.ndarray:
+        return np.append(values, values.ravel()[counted].sum())
+
+    capacity, drawn = with_total(fit["capacity"].values), _draw(fit, annual, counted, key)
+    periods: dict[str, Columns] = {}
+    totals, warnings = {}, []
+    for label, period in annual.items():
+        energy, hub_wind = with_total(period["energy"].values), period["hub_wind"].values.ravel()
+        yearly = period["yearly"].values.reshape(period.sizes["year"], -1)
+        total = _yearly_total(yearly[:, counted], energy[:-1][counted])
+        totals[label] = xr.DataArray(total, {"year": period["year"].values})
+        years, between = _between_years(np.column_stack([yearly, total]))
+        periods[label] = columns = {
+            "years": years,
+            "hub_wind": np.append(hub_wind, np.average(hub_wind[counted], weights=capacity[:-1][counted])),
+            "capacity_factor": energy / (capacity * MWH_A_KW_YEAR),
+            "p50_mwh": energy,
+            "p90_mwh": np.maximum(energy - P90 * np.hypot(between, np.nan_to_num(drawn[label][0])), 0),
+            "sd_years_mwh": between,
+            "sd_shear_mwh": drawn[label][0],
+            "revenue": energy * 1e3 * tariff,
+        }
+        if label != PRESENT:
+            columns |= _change(periods[PRESENT], columns, drawn[label][1], tariff)
+        warnings += _doubts(label, period["months"].values.ravel()[counted], int(years[-1]), len(winds) > 1)
+    if not counted.all():
+        names = fit["site"].values[~counted][:5] if "site" in fit.dims else []
+        warnings.append(
+            f"{(~counted).sum():,} of the {len(counted):,} places lack wind, shear or spread in some period. "
+            "They are missing there, and left out of all totals"
+            + (f": {', '.join(map(str, names))}." if len(names) else ".")
+        )
+    return Assessment(periods, totals, counted, warnings)
+
+
+def _yearly_total(yearly: np.ndarray, energy: np.ndarray) -> np.ndarray:
+    """The few places without a year are taken to vary as the others did."""
+    covered, whole = np.isfinite(yearly) @ energy, energy.sum()
+    enough = (covered >= MOST_OF_THE_FLEET * whole) & np.isfinite(yearly).any(axis=1)
+    return np.where(
+        enough, np.nansum(yearly, axis=1, dtype=float) * whole / np.maximum(covered, 1e-30), np.nan
+    )
+
+
+def _between_years(yearly: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    years, deviation = np.isfinite(yearly).sum(axis=0), np.full(yearly.shape[1], np.nan)
+    if (enough := years >= FEWEST_YEARS).any():
+        deviation[enough] = np.nanstd(yearly[:, enough], axis=0, ddof=1)
+    return years, deviation
+
+
+def _draw(
+    fit: xr.Dataset, annual: dict[str, xr.Dataset], counted: np.ndarray, key: Key
+) -> dict[str, np.ndarray]:
+    """For each period, the standard deviations over the draws of its energy and of its change.
+
+    Places that share a mast share its error of shear, as do all periods. The noise is each one's own; summed
+    over days it is normal, so one number draws it.
+    """
+    result = {label: np.full((2, len(counted) + 1), np.nan) for label in annual}
+    if not fit.attrs["shear_fitted"]:
+        return result
+    source, draws = fit["shear_source"].values.ravel(), np.arange(DRAWS)
+    totals = {label: np.zeros((2, DRAWS)) for label in annual}
+    for start in range(0, len(counted), BATCH):
+        cells = np.arange(start, min(start + BATCH, len(counted)))
+        z, errors = normals_at((*key, "shear"), draws, source[cells]), {}
+        for label, period in annual.items():
+            slope, bend, noise = (period[name].values.ravel()[cells] for name in RESPONSES)
+            errors[label] = slope * z + bend * z**2 + noise * normals_at((*key, "noise", label), draws, cells)
+            both = np.array([errors[label], errors[label] - errors[PRESENT]])
+            result[label][:, cells] = both.std(axis=1, ddof=1)
+            totals[label] += both[..., counted[cells]].sum(axis=-1)
+    for label, total in totals.items():
+        result[label][:, -1] = total.std(axis=1, ddof=1)
+    return result
+
+
+def _change(present: Columns, future: Columns, sd_shear: np.ndarray, tariff: float) -> Columns:
+    change = future["p50_mwh"] - present["p50_mwh"]
+    error = np.sqrt(sum(one["sd_years_mwh"] ** 2 / np.maximum(one["years"], 1) for one in (present, future)))
+    return {
+        "change_mwh": change,
+        "change_percent": 100 * change / np.where(present["p50_mwh"] > 0, present["p50_mwh"], np.nan),
+        "change_sd_years_mwh": error,
+        "change_sd_shear_mwh": sd_shear,
+        "change_revenue": change * 1e3 * tariff,
+        "change_sd_years_revenue": error * 1e3 * tariff,
+        "change_sd_shear_revenue": sd_shear * 1e3 * tariff,
+    }
+
+
+def _doubts(label: str, months: np.ndarray, years: int, compared: bool) -> list[str]:
+    name, doubts = "The present" if label == PRESENT else f"'{label}'", []
+    if (months < 12).any():
+        doubts.append(
+            f"{name} has only {months.min():.0f} calendar month(s) at some places. Their annual energy "
+            "treats the other months as alike, and so has a seasonal bias."
+        )
+    if years < FEWEST_YEARS:
+        doubts.append(
+            f"{name} has {years} complete year(s), and P90 needs {FEWEST_YEARS}. Use a longer wind."
+        )
+    elif compared and years < CLIMATE_YEARS:
+        doubts.append(
+            f"{name} has only {years} complete years, so much of the change is weather, not climate."
+        )
+    return doubts

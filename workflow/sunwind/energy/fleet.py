@@ -1,0 +1,164 @@
+"""Where turbines stand: alike at every place of the wind, or farm by farm."""
+
+from collections import Counter
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from sunwind.errors import InputError
+from sunwind.geometry.places import Places, cartesian, sites
+from sunwind.study.base import suggest
+from sunwind.study.energy import HIGHEST_HUB, is_curve_file, unknown_turbine
+from sunwind.tables import words
+from sunwind.tables.reading import read_table
+from sunwind.tables.sites import coordinates
+from sunwind.tables.table import Table
+
+TURBINE = ("turbine", "turbine type", "turbine model", "power curve", "model")
+HUB_HEIGHT = ("hub_height", "hub_height_m", "hub", "height")
+COUNT = ("count", "turbines", "number of turbines", "n_turbines", "turbine count", "number", "n")
+SITE_REACH = 50.0  # km
+CELL_REACH = 0.75  # of a grid's longest step: just beyond a cell's corner
+
+
+class Fleet(NamedTuple):
+    """Each array has one value for each of `places`."""
+
+    places: Places
+    cell: np.ndarray  # of the wind
+    turbine: np.ndarray
+    hub_height: np.ndarray
+    turbines: np.ndarray
+    notes: tuple[str, ...] = ()
+
+
+def everywhere(wind: Places, turbine: str, hub_height: float, count: float) -> Fleet:
+    alike = (
+        np.full(wind.size, turbine, dtype=object),
+        np.full(wind.size, hub_height),
+        np.full(wind.size, count),
+    )
+    return Fleet(wind, np.arange(wind.size), *alike)
+
+
+def cell_areas(grid: Places) -> np.ndarray:
+    """In m2."""
+    if len(grid.shape) < 2 or min(grid.shape) < 2:
+        raise InputError(
+            f"`spacing` needs a grid of 2 x 2 cells or more, not {grid.describe()}. Use `count`."
+        )
+    if grid.is_regular:
+        step = np.outer(*(np.abs(np.gradient(np.unwrap(grid.axis(name), period=360))) for name in grid.dims))
+        degree = np.linalg.norm(cartesian(grid.lat[0], grid.lon[0])) * 1e3 * np.pi / 180
+        return step.ravel() * np.cos(np.deg2rad(grid.lat)) * degree**2
+    sides = np.gradient(1e3 * cartesian(grid.lat, grid.lon).reshape(*grid.shape, 3), axis=(0, 1))
+    return np.linalg.norm(np.cross(*sides), axis=-1).ravel()
+
+
+def nearest(places: Places, among: Places) -> tuple[np.ndarray, np.ndarray]:
+    """Distances in km, and cells."""
+    return KDTree(cartesian(among.lat, among.lon)).query(cartesian(places.lat, places.lon))
+
+
+def curve_files(farms: str) -> list[str]:
+    """The curves that a farms table names. Whatever is wrong with it is left for `read_farms` to say."""
+    try:
+        table = read_table(farms) if Path(farms).expanduser().is_file() else None
+        names = set(table.text(column)) if table and (column := table.find(*TURBINE)) else set()
+    except InputError:
+        return []
+    paths = (Path(name).expanduser() for name in names if is_curve_file(name))
+    return sorted(str(path) for path in paths if path.is_file())
+
+
+def read_farms(
+    path: str, wind: Places, turbine: str | None, hub_height: float | None, count: int | None
+) -> Fleet:
+    """The last three fill what the table leaves out."""
+    table = read_table(path)
+    column = table.find(*TURBINE) if turbine else table.column(*TURBINE)
+    types = np.array(
+        [name or turbine for name in table.text(column)] if column else [turbine] * len(table), object
+    )
+    for row, name in enumerate(types if column else ()):
+        if problem := unknown_turbine(name) if name else "is empty. Name a turbine.":
+            raise table.error(row, str(column), problem)
+    heights = _numbers(table, HUB_HEIGHT, hub_height, 1, HIGHEST_HUB)
+    notes: tuple[str, ...] = ()
+    if not count and not table.find(*COUNT):
+        count, notes = (
+            1,
+            (f"{table.source} has no column 'count', so each farm has 1 turbine. Add it, or set `count`.",),
+        )
+    counts = _numbers(table, COUNT, count, 1, 1e6)
+    cells, lat, lon, place = _locate(table, wind)
+    label = table.find("farm", "farm name", "wind farm", "project", *words.NAME, "id") or place
+    names = table.text(label) if label else [""] * len(table)
+    return Fleet(sites(_distinct(list(names)), lat, lon), cells, types, heights, counts, notes)
+
+
+def _numbers(
+    table: Table, names: tuple[str, ...], default: float | None, low: float, high: float
+) -> np.ndarray:
+    column = table.find(*names) if default else table.column(*names)
+    if column is None:
+        return np.full(len(table), default)
+    values = np.where(table.text(column) == "", default or np.nan, table.numbers(column))
+    if (bad := ~((values >= low) & (values <= high))).any():
+        raise table.error(int(bad.argmax()), column, f"is no number from {low:g} to {high:,.0f}. Mend it.")
+    return values
+
+
+def _locate(table: Table, wind: Places) -> tuple[np.ndarray, np.ndarray, np.ndarray, str | None]:
+    """Each farm's cell of the wind, its latitude and longitude, and the column that names places."""
+    place = table.find("place", *words.SITE, *words.NAME)
+    if table.find(*words.LATITUDE) and any(table.text(table.column(*words.LATITUDE))):
+        placed = table.text(table.column(*words.LATITUDE)) != ""
+    else:
+        placed = np.zeros(len(table), dtype=bool)
+    cells, lat, lon = np.zeros(len(table), dtype=int), np.zeros(len(table)), np.zeros(len(table))
+    if placed.any():
+        part = table.where(np.split(placed, np.cumsum([batch.rows for batch in table.batches])[:-1]))
+        lat[placed], lon[placed] = coordinates(part)
+        distance, cells[placed] = nearest(sites(np.flatnonzero(placed), lat[placed], lon[placed]), wind)
+        if (far := distance > _reach(wind)).any():
+            raise part.error(
+                int(far.argmax()),
+                part.column(*words.LATITUDE),
+                f"puts a farm {distance[far][0]:,.0f} km from the nearest wind, which has {wind.describe()}. "
+                "Mend `lat` and `lon`, remove the farm, or regrid the wind to it.",
+            )
+    if not placed.all():
+        if "site" not in wind.coords:
+            raise InputError(
+                f"the wind is on a grid, so each farm of {table.source} needs `lat` and `lon`. Add them."
+            )
+        ids = {str(site): cell for cell, site in enumerate(wind.coords["site"].values)}
+        column = table.find("place", "site", "site id", "station") or place or table.column("place")
+        for row, site in zip(np.flatnonzero(~placed), table.text(column)[~placed], strict=True):
+            if site not in ids:
+                raise table.error(int(row), column, f"is no site of the wind. {suggest(site, ids, 'sites')}")
+            cells[row], lat[row], lon[row] = ids[site], wind.lat[ids[site]], wind.lon[ids[site]]
+    return cells, lat, lon, place
+
+
+def _reach(wind: Places) -> float:
+    if len(wind.shape) == 1 or wind.size == 1:
+        return SITE_REACH
+    xyz = cartesian(wind.lat, wind.lon).reshape(*wind.shape, 3)
+    return CELL_REACH * max(np.linalg.norm(np.diff(xyz, axis=n), axis=-1).max(initial=0) for n in (0, 1))
+
+
+def _distinct(names: list[str]) -> list[str]:
+    """A farm may have a row for each type of turbine."""
+    taken: Counter[str] = Counter()
+    for row, given in enumerate(names):
+        name = given = given or f"farm {row + 1}"
+        while taken[name]:
+            taken[given] += 1
+            name = f"{given} ({taken[given]})"
+        taken[name] = 1
+        names[row] = name
+    return names

@@ -1,0 +1,86 @@
+"""An energy task's metrics.json and energy.csv."""
+
+import csv
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from sunwind.atomic import replacing
+from sunwind.energy.assessment import DRAWS, PRESENT, Assessment, Columns
+from sunwind.energy.profile import SHEAR
+from sunwind.geometry.places import places_of
+
+MOST_LISTED = 1000  # places in metrics.json; the CSV has all
+
+
+def layout(fit: xr.Dataset, counted: np.ndarray) -> Columns:
+    """What stands at each place, and then in total."""
+    places = places_of(fit)
+    names = fit["site"].values if "site" in fit.dims else [f"cell {n}" for n in range(places.size)]
+    columns = {
+        "place": np.array([*map(str, names), "total"], dtype=object),
+        "lat": np.append(places.lat, np.nan),
+        "lon": np.append(places.lon, np.nan),
+        "turbine": np.append(
+            fit["turbine"].values.astype(object)[fit["curve"].values.ravel().astype(int)], ""
+        ),
+        "hub_height": np.append(fit["hub_height"].values, np.nan),
+    }
+    for name, values in {"count": fit["count"].values, "capacity_mw": fit["capacity"].values / 1e3}.items():
+        columns[name] = np.append(values, values.ravel()[counted].sum())
+    fitted = SHEAR if fit.attrs["shear_fitted"] else SHEAR[:1]
+    return columns | {name: np.append(fit[name].values, np.nan) for name in fitted}
+
+
+def summarise(
+    fit: xr.Dataset, assessment: Assessment, losses: float, tariff: float, warnings: list[str]
+) -> dict[str, Any]:
+    fixed, counted = layout(fit, assessment.counted), assessment.counted
+
+    def row(columns: Columns, n: int) -> dict[str, Any]:
+        return {name: np.asarray(values[n]).item() for name, values in columns.items()}
+
+    def periods(n: int) -> dict[str, Any]:
+        return {label: row(columns, n) for label, columns in assessment.periods.items()}
+
+    listed = range(len(counted) if len(counted) <= MOST_LISTED else 0)
+    return {
+        "variable": "power",
+        "losses": losses,
+        "tariff": tariff,
+        "draws": DRAWS if fit.attrs["shear_fitted"] else 0,
+        "count": float(fixed["count"][-1]),
+        "capacity_mw": float(fixed["capacity_mw"][-1]),
+        "places_counted": int(counted.sum()),
+        "shear": {name: float(np.median(fixed[name][:-1][counted])) for name in SHEAR if name in fixed},
+        "total": periods(-1),
+        "places": [row(fixed, n) | {"periods": periods(n)} for n in listed],
+        "warnings": [*warnings, *assessment.warnings],
+    }
+
+
+def write_csv(path: str | Path, fit: xr.Dataset, assessment: Assessment) -> None:
+    """A row for each period and place, after that period's total. The BOM tells Excel that it is UTF-8."""
+    fixed, size = layout(fit, assessment.counted), len(assessment.counted)
+    head = list(dict.fromkeys(name for columns in assessment.periods.values() for name in columns))
+    with replacing(path) as partial, partial.open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["period", *fixed, *head])
+        for label, own in assessment.periods.items():
+            period = "present" if label == PRESENT else f"apply.{label}" if label == "present" else label
+            columns = [*fixed.values(), *(own.get(name, np.full(size + 1, np.nan)) for name in head)]
+            writer.writerows(
+                [_cell(period), *(_cell(values[n]) for values in columns)] for n in range(-1, size)
+            )
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, str):
+        # A spreadsheet would take these for formulas.
+        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+    if not math.isfinite(value):
+        return ""
+    return f"{value:.0f}" if abs(value) >= 1e6 else f"{round(value, 6) + 0.0:.7g}"

@@ -1,0 +1,202 @@
+"""Energy on xarray objects. The results of `fit` and `apply` are lazy."""
+
+from collections.abc import Callable
+
+import numpy as np
+import xarray as xr
+
+from sunwind.averages import date_weights
+from sunwind.calendars import days_of
+from sunwind.energy.curves import Curve, load_curve
+from sunwind.energy.fleet import Fleet, cell_areas, everywhere, nearest, read_farms
+from sunwind.energy.plant import Plant, one_level
+from sunwind.energy.profile import FEWEST_DAYS, SHEAR, fit_shear, fit_spread
+from sunwind.errors import InputError
+from sunwind.geometry.matching import match_places
+from sunwind.geometry.places import Places, places_of, single_series
+from sunwind.stores import described_like, warn
+from sunwind.study.energy import DEFAULT_SPREAD
+from sunwind.tiles import Output, Tile, cells_of, map_tiles, read_cells
+
+FAR = 100.0  # km from a turbine to the measurements that serve it
+FITTED = {
+    "shear": ("exponent of the power law", "1"),
+    "shear_se": ("standard error of the exponent", "1"),
+    "shear_residual_sd": ("standard deviation of the power law's daily log residual", "1"),
+    "shear_r2": ("share of the log growth with height that the power law explains", "1"),
+    "shear_source": ("number of the place that the shear was fitted at", "1"),
+    "spread_floor": ("part of the standard deviation within a day that all days have", "m s-1"),
+    "spread_share": ("part of the standard deviation within a day, as a share of its mean", "1"),
+    "hub_height": ("hub height", "m"),
+    "count": ("number of turbines", "1"),
+    "capacity": ("rated power of all turbines", "kW"),
+    "curve": ("index along `turbine`", "1"),
+}
+Estimates = Callable[[np.ndarray], np.ndarray]  # from cells of the fleet to (estimate, cell)
+
+
+def fit(
+    wind: xr.DataArray,
+    turbine: str | None = None,
+    hub_height: float | None = None,
+    shear: float | xr.DataArray = 1 / 7,
+    spread: tuple[float, float] | xr.Dataset = DEFAULT_SPREAD,
+    count: int | None = None,
+    spacing: float | None = None,
+    farms: str | None = None,
+    rotor_diameter: float | None = None,
+    cut_out: float | None = None,
+) -> xr.Dataset:
+    """The turbines, the shear and the spread within a day, at each place of the wind or at each farm."""
+    grid = places_of(wind)
+    if farms:
+        fleet = read_farms(farms, grid, turbine, hub_height, count)
+    elif turbine and hub_height:
+        fleet = everywhere(grid, turbine, hub_height, count or 1)
+    else:
+        raise InputError("give `turbine` and `hub_height`, or a table of `farms`.")
+    names, kind = np.unique(fleet.turbine, return_inverse=True)
+    curves = [load_curve(name, cut_out) for name in names]
+    if spacing:
+        if not (diameter := rotor_diameter or curves[0].diameter):
+            raise InputError(f"`spacing` needs the rotor of '{turbine}'. Set `rotor_diameter`.")
+        fleet = fleet._replace(turbines=cell_areas(fleet.places) / (spacing * diameter) ** 2)
+    notes = [*fleet.notes, *(note for curve in curves for note in curve.notes)]
+    hub = float(np.median(fleet.hub_height))
+    wind, height = one_level(wind, hub)
+    single_series(wind, "wind")
+    shears, spreads = _shears(shear, fleet.places, notes), _spreads(spread, fleet.places, hub, notes)
+    weight, rated = date_weights(days_of(wind["time"])), np.array([curve.rated for curve in curves])
+
+    def of_tile(tile: Tile) -> dict[str, np.ndarray]:
+        cells = cells_of(tile, fleet.places.shape).ravel()
+        result = dict(zip((*SHEAR, "shear_source"), shears(cells), strict=True))
+        speeds = read_cells(wind, grid, fleet.cell[cells]).astype(np.float32)
+        present, (floor, share) = np.isfinite(speeds), spreads(cells)
+        with np.errstate(invalid="ignore"):
+            mean = weight @ np.where(present, np.maximum(speeds, 0), 0) / (weight @ present)
+        return result | {
+            "spread_floor": floor * mean * (fleet.hub_height[cells] / height) ** result["shear"],
+            "spread_share": share,
+            "hub_height": fleet.hub_height[cells],
+            "count": fleet.turbines[cells],
+            "capacity": fleet.turbines[cells] * rated[kind[cells]],
+            "curve": kind[cells],
+        }
+
+    state = map_tiles(of_tile, fleet.places, dict.fromkeys(FITTED, Output({}, np.float64)))
+    for name, (meaning, units) in FITTED.items():
+        state[name].attrs = {"long_name": meaning, "units": units}
+    state = state.assign(_curves(curves)).assign_coords(turbine=names)
+    if farms:
+        state = state.assign(_winds_of_farms(fleet, grid))
+    state.attrs = {"wind_height": height, "shear_fitted": int(isinstance(shear, xr.DataArray))}
+    for note in notes:
+        warn(state, note)
+    return state
+
+
+def apply(fit: xr.Dataset, wind: xr.DataArray, losses: float = 0, tariff: float = 0.05) -> xr.Dataset:
+    """Each day's expected `hub_wind`, `power` and `revenue`. No random number enters them."""
+    plant = Plant(fit, wind, losses)
+
+    def of_tile(tile: Tile) -> dict[str, np.ndarray]:
+        state, hub_wind = plant.read(tile)
+        power = plant.power(state, hub_wind, state["shear_residual_sd"])
+        return {"hub_wind": hub_wind, "power": power, "revenue": power * 24 * tariff}
+
+    described = {
+        "hub_wind": ("wind speed at hub height", "m s-1"),
+        "power": ("mean power of all turbines, net of losses", "kW"),
+        "revenue": ("revenue, in the tariff's currency", "day-1"),
+    }
+    result = map_tiles(of_tile, plant.places, dict.fromkeys(described, Output({"time": wind.sizes["time"]})))
+    mapping = described_like(xr.DataArray(), plant.places)
+    for name, (meaning, units) in described.items():
+        result[name].attrs = {"long_name": meaning, "units": units, "cell_methods": "time: mean", **mapping}
+    result = result.assign_coords(time=wind["time"].variable).assign_attrs(variable="power")
+    if plant.height != fit.attrs["wind_height"]:
+        warn(
+            result,
+            f"One wind is at {plant.height:g} m and the present's at {fit.attrs['wind_height']:g} m, so part "
+            "of the change is the power law's error. Adjust both in one `wind` task.",
+        )
+    return result
+
+
+def _served(places: Places, source: Places, what: str, notes: list[str]) -> np.ndarray:
+    """For each place, the same place of the source, or else the nearest."""
+    distance, cells = nearest(places, source)
+    if distance.max() > FAR:
+        notes.append(
+            f"The {what} comes from up to {distance.max():,.0f} km away, where the terrain may differ."
+        )
+    same = match_places(places, among=source)
+    return np.where(same >= 0, same, cells)
+
+
+def _shears(shear: float | xr.DataArray, places: Places, notes: list[str]) -> Estimates:
+    if not isinstance(shear, xr.DataArray):
+        return lambda cells: np.outer([shear, 0, 0, np.nan, 0], np.ones(len(cells)))
+    if "height" not in shear.dims or len(np.unique(shear["height"])) < 2:
+        raise InputError(
+            "the dataset under `shear` has one height, and two or more are needed. "
+            "Give it `field: {column: height, ...}`, or set `shear` to a number."
+        )
+    profile = shear.sortby("height").transpose("time", "height", ...)
+    source, heights = single_series(profile.isel(height=0), "shear"), profile["height"].values.astype(float)
+    served = _served(places, source, "shear", notes)
+
+    def estimates(cells: np.ndarray) -> np.ndarray:
+        used, back = np.unique(served[cells], return_inverse=True)
+        speeds = read_cells(profile, source, used)
+        return np.array([[*fit_shear(speeds[..., n], heights), cell] for n, cell in enumerate(used)])[back].T
+
+    return _checked(estimates, source, "shear", "wind at two heights")
+
+
+def _spreads(
+    spread: tuple[float, float] | xr.Dataset, places: Places, hub: float, notes: list[str]
+) -> Estimates:
+    if not isinstance(spread, xr.Dataset):
+        return lambda cells: np.outer(spread, np.ones(len(cells)))
+    if "sfcWind_spread" not in spread:
+        raise InputError(
+            "the dataset under `spread` has daily means only. Name sub-daily data with `keep_spread: true`."
+        )
+    pair = [one_level(spread[name], hub)[0] for name in ("sfcWind", "sfcWind_spread")]
+    source = single_series(pair[0], "spread")
+    served = _served(places, source, "spread", notes)
+
+    def estimates(cells: np.ndarray) -> np.ndarray:
+        used, back = np.unique(served[cells], return_inverse=True)
+        means, deviations = (read_cells(data, source, used).T for data in pair)
+        return np.array(list(map(fit_spread, means, deviations)))[back].T
+
+    return _checked(estimates, source, "spread", "wind")
+
+
+def _checked(estimates: Estimates, source: Places, key: str, what: str) -> Estimates:
+    """A lone mast serves every place, so it must be good."""
+    if source.size == 1 and np.isnan(estimates(np.array([0]))[0]).all():
+        raise InputError(
+            f"the dataset under `{key}` has under {FEWEST_DAYS} days of {what}. Use a longer record."
+        )
+    return estimates
+
+
+def _curves(curves: list[Curve]) -> dict[str, xr.Variable]:
+    table = np.full((2, len(curves), max(len(curve.speed) for curve in curves)), np.nan)
+    for n, curve in enumerate(curves):
+        table[:, n, : len(curve.speed)] = curve.speed, curve.power
+    return {
+        "curve_speed": xr.Variable(("turbine", "point"), table[0], {"units": "m s-1"}),
+        "curve_power": xr.Variable(("turbine", "point"), table[1], {"units": "kW"}),
+    }
+
+
+def _winds_of_farms(fleet: Fleet, grid: Places) -> dict[str, xr.Variable]:
+    columns = {"wind_lat": grid.lat, "wind_lon": grid.lon}
+    if "site" in grid.coords:
+        columns["wind_site"] = grid.coords["site"].values.astype(str)
+    return {name: xr.Variable("site", values[fleet.cell]) for name, values in columns.items()}

@@ -1,0 +1,50 @@
+"""A turbine's mean power over a day whose wind has a gamma distribution."""
+
+import numpy as np
+from scipy.special import gammainc
+
+SPEED_STEP, FASTEST = 0.1, 60.0  # m s-1
+VARIATIONS, WIDEST = 40, 2.0  # steps and end of the coefficient of variation
+MOST_POINTS = 150
+
+
+class DailyPower:
+    """A table of exact integrals, by the day's mean and by the root of its coefficient of variation."""
+
+    def __init__(self, speed: np.ndarray, power: np.ndarray) -> None:
+        self.speed, self.power = speed, power
+        if len(speed) > MOST_POINTS:
+            speed = np.linspace(speed[0], speed[-1], MOST_POINTS)
+            power = np.interp(speed, self.speed, self.power)
+        means = np.arange(round(FASTEST / SPEED_STEP) + 2)[:, None] * SPEED_STEP
+        slope = np.diff(power) / np.diff(speed)
+        offset = power[:-1] - slope * speed[:-1]
+        self.table = np.zeros((VARIATIONS + 2, len(means)), dtype=np.float32)
+        self.table[0] = self.at(means[:, 0])
+        for row in range(1, len(self.table)):
+            shape = (WIDEST * (row / VARIATIONS) ** 2) ** -2
+            scaled = speed * shape / means[1:]
+            mass, moment = np.diff(gammainc(shape, scaled)), means[1:] * np.diff(gammainc(shape + 1, scaled))
+            self.table[row, 1:] = np.maximum(mass @ offset + moment @ slope, 0)
+
+    def at(self, speed: np.ndarray) -> np.ndarray:
+        return np.interp(speed, self.speed, self.power, left=0, right=0)
+
+    def __call__(self, mean: np.ndarray, variation: np.ndarray) -> np.ndarray:
+        """kW. `variation` is the standard deviation over the mean."""
+        x = np.fmin(mean, FASTEST) / SPEED_STEP
+        y = np.sqrt(np.fmin(variation, WIDEST) / WIDEST) * VARIATIONS
+        column, row = np.floor(x), np.floor(y)
+        x, y, width = x - column, y - row, self.table.shape[1]
+        corner, flat = (row * width + column).astype(np.intp), self.table.ravel()
+        low, high = ((1 - x) * flat[at] + x * flat[at + 1] for at in (corner, corner + width))
+        result = (1 - y) * low + y * high
+        if (steady := variation == 0).any():
+            result[steady] = self.at(mean[steady])
+        return np.where(np.isnan(mean + variation), np.nan, result)
+
+
+def variation(mean: np.ndarray, floor: np.ndarray, share: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    """Of a speed with the standard deviation floor + share * mean, times a log-normal noise of mean 1."""
+    within = floor / np.maximum(mean, 1e-3) + share
+    return np.sqrt(within**2 * np.exp(noise**2) + np.expm1(noise**2))
