@@ -14,13 +14,14 @@ from scipy import stats
 from running import planned, snakemake
 from sunwind.energy.assessment import assess
 from sunwind.energy.curves import load_curve
+from sunwind.energy.metrics import summarise
 from sunwind.energy.profile import fit_shear
 from sunwind.energy.stage import apply, fit
 from sunwind.energy.yields import DailyPower
 from sunwind.errors import InputError
 from sunwind.geometry.places import regular_grid, sites
 from sunwind.ingest.pipeline import ingest
-from sunwind.stores import open_store
+from sunwind.stores import open_store, write_store
 from sunwind.study.dataset import Dataset
 from sunwind.study.energy import Energy, packaged_curves
 from sunwind.synthetic.weather import daily_axis, labelled
@@ -224,3 +225,13 @@ def test_a_study_goes_from_kriged_wind_to_a_spreadsheet(tmp_path):
     assert [row["place"] for row in csv.DictReader(text[1:].splitlines())] == ["total", "'=1+1", "São"]
     written(tmp_path, "speed,kW\n3,0\n13,2500\n25,2500\n", "own.csv")
     assert "energy_fit" in planned(tmp_path, "energy", study=study)
+
+
+def test_farms_at_sites_go_through_stores(tmp_path):
+    write_store(wind().to_dataset(), tmp_path / "wind.zarr")
+    data = open_store(tmp_path / "wind.zarr")["sfcWind"]
+    write_store(fit(data, IEA, 100, farms=written(tmp_path, "place,count\nb,2\n")), tmp_path / "fit.zarr")
+    state = open_store(tmp_path / "fit.zarr")
+    expected = 2 * apply(fit(data, IEA, 100), data)["power"].sel(site=["b"])
+    np.testing.assert_allclose(apply(state, data.isel(site=[1, 0]))["power"], expected, rtol=1e-6)
+    assert summarise(state, assess(state, {"data": data}), 0, 0.05, [])["places"][0]["place"] == "b"

@@ -90,7 +90,7 @@ def read_farms(
     if not count and not table.find(*COUNT):
         count, notes = (
             1,
-            (f"{table.source} has no column 'count', so each farm has 1 turbine. Add it, or set `count`.",),
+            (f"{table.source} has no column 'count', so each farm has 1 turbine. Add one.",),
         )
     counts = _numbers(table, COUNT, count, 1, 1e6)
     cells, lat, lon, place = _locate(table, wind)

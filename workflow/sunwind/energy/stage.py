@@ -198,5 +198,5 @@ def _curves(curves: list[Curve]) -> dict[str, xr.Variable]:
 def _winds_of_farms(fleet: Fleet, grid: Places) -> dict[str, xr.Variable]:
     columns = {"wind_lat": grid.lat, "wind_lon": grid.lon}
     if "site" in grid.coords:
-        columns["wind_site"] = grid.coords["site"].values.astype(str)
+        columns["wind_site"] = np.array([str(site) for site in grid.coords["site"].values], dtype=object)
     return {name: xr.Variable("site", values[fleet.cell]) for name, values in columns.items()}
