@@ -89,7 +89,7 @@ def fit(
         state[name].attrs = {"long_name": meaning, "units": units}
     state = state.assign(_curves(curves)).assign_coords(turbine=names)
     if farms:
-        state = state.assign(_winds_of_farms(fleet, grid))
+        state = state.assign_coords(_winds_of_farms(fleet, grid))
     state.attrs = {"wind_height": height, "shear_fitted": int(isinstance(shear, xr.DataArray))}
     for note in notes:
         warn(state, note)
