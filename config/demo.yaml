@@ -5,6 +5,7 @@ description: >-
   radiation 12 W m-2 too low. Its future has 5 % more shortwave and 15 W m-2 more longwave radiation.
   The stations' longwave radiation is 20 W m-2 plus 0.5, 0.3 and 0.1 times three models', plus noise of 5 W m-2.
   The model's wind is too strong, too steady and too alike between places, and weakens by 4 %.
+  The stations' sunshine follows the pressure above them.
 seed: 1
 
 datasets:
@@ -21,6 +22,8 @@ datasets:
   wind_observed: {variable: sfcWind, path: results/demo/synthetic/wind_observed.nc}
   wind_model: {variable: sfcWind, path: results/demo/synthetic/wind_model.nc}
   wind_future: {variable: sfcWind, path: results/demo/synthetic/wind_future.nc}
+  rsds_stations: {variable: rsds, path: results/demo/synthetic/rsds_stations.nc}
+  psl: {variable: psl, path: results/demo/synthetic/psl.nc}
 
 regrid:  # three models on grids of their own, brought to the stations
   regular: {source: rlds_regular, target: rlds_stations, members: 20, compare: [bilinear]}
@@ -53,3 +56,16 @@ wind:
     covariance: sample  # twelve cells are too few for the default
     clusters: 3
     compare: [MV, copula]
+
+energy:
+  farms:
+    wind: breeze
+    apply: {future: breeze.future}
+    shear: 0.2
+    turbine: IEA_Reference_3.4MW_130
+    hub_height: 110
+    count: 10
+    tariff: 0.05
+
+synthesis:
+  by_weather_type: {method: circulation, reference: rsds_stations, circulation: psl, types: 5, members: 5}

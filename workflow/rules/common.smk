@@ -95,3 +95,8 @@ def inputs_named(*keys):
     return lambda wildcards: {
         need.key: results.store(need.dataset) for need in study.needs(wildcards.task) if need.key in keys
     }
+
+
+def driving_fields(wildcards):
+    """A synthesis task's main output needs none; an `apply` entry needs its fields, and the model's own past."""
+    return {} if wildcards.label == "data" else {"fields": applied_to(wildcards), **inputs_named("model")(wildcards)}

@@ -114,3 +114,9 @@ def weighted_mean(values: np.ndarray, weights: np.ndarray | float = 1.0, axis: i
     present = np.isfinite(values)
     with np.errstate(invalid="ignore"):
         return (np.where(present, values, 0) * weights).sum(axis) / (present * weights).sum(axis)
+
+
+def lagged_product(anomalies: np.ndarray, days: Days, lag: int) -> np.ndarray:
+    """Each cell's mean product of values that lie `lag` days apart."""
+    apart = days.number[lag:] - days.number[:-lag] == lag
+    return weighted_mean((anomalies[lag:] * anomalies[:-lag])[apart])

@@ -177,6 +177,10 @@ class Task(Section):
     def labels(self) -> list[str]:
         return list(getattr(self, "apply", {}))
 
+    def written_files(self) -> list[str]:
+        """Results in its folder besides the stores and metrics.json."""
+        return []
+
     def apply_settings(self) -> dict[str, Any]:
         """What shapes the data: all but the lists of further results."""
         return self.model_dump(mode="json", exclude={"apply", "compare"})

@@ -126,3 +126,6 @@ class Energy(Task):
             yield "turbine", self.turbine
         if self.farms:
             yield "farms", self.farms
+
+    def written_files(self) -> list[str]:
+        return ["energy.csv"]

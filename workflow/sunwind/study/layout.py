@@ -44,8 +44,10 @@ class Results:
         paths = []
         for name, task in getattr(self.study, stage).items():
             stores = [f"{store}.zarr" for store in ("data", "fit", *task.labels())]
-            paths += [f"{self.task_folder(stage, name)}/{file}" for file in (*stores, "metrics.json")]
-            paths += [f"{self.task_folder(stage, name)}/energy.csv"] if stage == "energy" else []
+            paths += [
+                f"{self.task_folder(stage, name)}/{file}"
+                for file in (*stores, "metrics.json", *task.written_files())
+            ]
         return paths
 
     def sections(self) -> list[str]:

@@ -11,9 +11,10 @@ from sunwind.study.energy import Energy
 from sunwind.study.radiation import Radiation
 from sunwind.study.regression import Regression
 from sunwind.study.regrid import Regrid
+from sunwind.study.synthesis import Synthesis
 from sunwind.study.wind import Wind
 
-STAGES = ("regrid", "regression", "radiation", "wind", "energy")
+STAGES = ("regrid", "regression", "radiation", "wind", "energy", "synthesis")
 
 
 class Study(Section):
@@ -41,6 +42,8 @@ class Study(Section):
     """Name: an adjustment of wind."""
     energy: dict[Name, Energy] = Field(default_factory=dict)
     """Name: turbines, with their energy and revenue."""
+    synthesis: dict[Name, Synthesis] = Field(default_factory=dict)
+    """Name: synthetic radiation at many sites."""
 
     @field_validator("datasets", *STAGES, mode="before")
     @classmethod

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from sunwind.geometry.places import native_grid, regular_grid, sites
+from sunwind.synthetic.circulation import pressure_and_sun
 from sunwind.synthetic.radiation import longwave, shortwave
 from sunwind.synthetic.weather import Mixture, Weather, daily_axis, labelled
 from sunwind.synthetic.wind import wind_speed
@@ -37,6 +38,9 @@ def world() -> Iterator[tuple[str, xr.DataArray]]:
     yield from _radiation()
     yield from _hindcasts()
     yield from _wind()
+    yield from zip(
+        ("psl", "rsds_stations"), pressure_and_sun(1, daily_axis(*HINDCAST), STATIONS), strict=True
+    )
 
 
 def _radiation() -> Iterator[tuple[str, xr.DataArray]]:

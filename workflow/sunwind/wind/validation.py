@@ -15,9 +15,8 @@ from sunwind.wind.adjustment import adjust_sites, fit_sites
 from sunwind.wind.divergence import Divergence, energy_distance
 from sunwind.wind.pairing import load_pair
 from sunwind.wind.record import Record
-from sunwind.wind.seasons import lagged_product
 from sunwind.wind.stage import options_for
-from sunwind.windows import weighted_mean
+from sunwind.windows import lagged_product, weighted_mean
 
 RAW, BASELINE = "raw", "M"
 MOST_SITES = 700

@@ -1,0 +1,16 @@
+"""Fits a synthesis task."""
+
+from typing import Any
+
+from sunwind.job import run
+from sunwind.saving import save
+from sunwind.synthesis.generators import generator
+
+
+def main(job: Any) -> None:
+    settings = job.params.settings
+    save(job, generator(settings["method"]).fit(settings, dict(job.input.items()), job.params.seed), settings)
+
+
+if __name__ == "__main__":
+    run(main, globals()["snakemake"])

@@ -1,0 +1,1 @@
+"""Synthetic daily radiation at many sites, with their joint behaviour."""

@@ -1,0 +1,1 @@
+"""Synthesis conditional on circulation types (Matyasovszky and Bogardi 1996)."""

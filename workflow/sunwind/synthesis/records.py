@@ -1,0 +1,38 @@
+"""Radiation as clearness: its share of the insolation at the top of the atmosphere."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from sunwind.calendars import Days, days_of, with_leap_day
+from sunwind.geometry.places import Places
+from sunwind.solar import insolation_climatology
+from sunwind.tiles import read_cells
+
+DIM = 5.0  # W m-2 of insolation; below it clearness is a ratio of two errors
+
+
+class Clearness(NamedTuple):
+    values: np.ndarray  # (time, site), from 0 to 1; NaN in gaps and in the polar night
+    days: Days
+
+    def on(self, chosen: np.ndarray) -> "Clearness":
+        return Clearness(self.values[chosen], self.days[chosen])
+
+
+def top_of_atmosphere(days: Days, lat: np.ndarray) -> np.ndarray:
+    """(time, site), in W m-2."""
+    return with_leap_day(insolation_climatology(lat))[days.slot]
+
+
+def clearness_of(radiation: np.ndarray, days: Days, lat: np.ndarray) -> np.ndarray:
+    top = top_of_atmosphere(days, lat)
+    return np.clip(radiation / np.where(top >= DIM, top, np.nan), 0, 1)
+
+
+def read_clearness(data: xr.DataArray, places: Places, cells: np.ndarray) -> Clearness:
+    days = days_of(data["time"])
+    return Clearness(
+        clearness_of(read_cells(data, places, cells).astype(np.float32), days, places.lat[cells]), days
+    )
