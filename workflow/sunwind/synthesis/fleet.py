@@ -97,7 +97,9 @@ def _figure(
     distance = pdist(cartesian(*position.T))
     bins = np.array_split(np.argsort(distance), max(min(len(distance) // 2, 25), 1))
     for name, record in series.items():
-        style = STYLES[name] | {"label": "independent sites" if name == "independent" else name}
+        style: dict[str, Any] = STYLES[name] | {
+            "label": "independent sites" if name == "independent" else name
+        }
         pairs = pairwise_correlation(statistics.anomalies(record))[np.triu_indices(len(position), 1)]
         apart.plot(
             *([weighted_mean(values[members]) for members in bins] for values in (distance, pairs)),
@@ -125,7 +127,7 @@ def _figure(
     lasting.yaxis.set_minor_formatter("")
     figure.legend(*fleet.get_legend_handles_labels(), loc="lower right", bbox_to_anchor=(0.92, 0.2))
     section.figure(
-        f"Clearness at {len(position)} site(s). A day is dull if the regional mean is among the lowest {statistics.DULL} % of "
-        f"its calendar month in the {'observed' if 'observed' in series else 'synthetic'} series.",
+        f"Clearness at {len(position)} site(s). A day is dull if the regional mean is among the lowest "
+        f"{statistics.DULL} % of its calendar month in the {'observed' if 'observed' in series else 'synthetic'} series.",
         figures.picture(figure),
     )

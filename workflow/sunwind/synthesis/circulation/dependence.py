@@ -1,6 +1,9 @@
 """The type-dependent multivariate AR(1) of the normal scores W.
 
-The paper's W(t) = B W(t-1) + C U(t), with B = G1 G0^-1, is run on Z = G0^-1/2 W, as Z(t) = A Z(t-1) + (I - A A')^1/2 U(t).
+The paper's W(t) = B W(t-1) + C U(t), with B = G1 G0^-1, is run on Z = G0^-1/2 W:
+
+    Z(t) = A Z(t-1) + (I - A A')^1/2 U(t)
+
 Within a type that is the same process, and when the type changes W still has variance 1 and the new type's G0.
 A share of Z's variance goes to a slow AR(1), which gives months and dull spells the spread that one lag cannot.
 """

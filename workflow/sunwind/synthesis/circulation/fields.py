@@ -34,8 +34,8 @@ def read_at(field: xr.DataArray, lat: np.ndarray, lon: np.ndarray) -> np.ndarray
     )
     if (cover := (stencil.weights.sum(axis=0) > 0).mean()) < LEAST_COVER:
         raise InputError(
-            f"the model's circulation has {places.describe()}, which covers only {100 * cover:.0f} % of the area that the "
-            "types were found on. Widen its `region`, or narrow that of `circulation`."
+            f"the model's circulation has {places.describe()}, which covers only {100 * cover:.0f} % of the "
+            "area that the types were found on. Widen its `region`, or narrow that of `circulation`."
         )
     return stencil.interpolate(read_cells(field, places, stencil.cells))
 

@@ -39,7 +39,7 @@ def add_circulation(
         ours, floor = (number(held_out[name]["mean_error"], 1) for name in ("synthetic", "sampling"))
         section.findings.insert(
             0,
-            f"On held-out years monthly means are off by {ours} %. The other years' own means are off by {floor} %.",
+            f"On held-out years monthly means are off by {ours} %. Sampling alone gives {floor} %.",
         )
     error_table(
         section,

@@ -61,8 +61,8 @@ def find_types(
         sample = np.nan_to_num(fields[(half_of(days) == half) & _complete(fields)]) * weights
         if len(sample) < FEWEST_DAYS_A_TYPE * count or not sample.any():
             raise InputError(
-                f"the circulation has {len(sample)} days with varying fields from {name} in the training years, too few "
-                f"for {count} types. Give it whole years, or lower `types`."
+                f"the circulation has {len(sample)} days with varying fields from {name} in the training years, "
+                f"too few for {count} types. Give it whole years, or lower `types`."
             )
         size = min(MOST_COMPONENTS, len(weights))
         variances, patterns = eigh(sample.T @ sample, subset_by_index=[len(weights) - size, len(weights) - 1])
