@@ -20,6 +20,7 @@ dependencies:
       - cycler==0.12.1
       - dask==2026.11.0
       - defusedxml==0.7.1
+      - distributed==2026.11.0
       - docutils==0.22.4
       - donfig==0.8.1.post1
       - dpath==2.2.0
@@ -50,6 +51,7 @@ dependencies:
       - locket==1.0.0
       - markupsafe==3.0.4
       - matplotlib==3.11.2
+      - msgpack==1.2.4
       - msgspec==0.23.0 ; python_full_version >= '3.12'
       - narwhals==2.31.0
       - nbformat==5.11.1
@@ -88,20 +90,25 @@ dependencies:
       - smart-open==7.7.1
       - smmap==5.0.3
       - snakemake==9.27.2
+      - snakemake-executor-plugin-slurm==2.8.0
+      - snakemake-executor-plugin-slurm-jobstep==0.6.1
       - snakemake-interface-common==1.23.0
       - snakemake-interface-executor-plugins==9.4.0
       - snakemake-interface-logger-plugins==2.1.0
       - snakemake-interface-report-plugins==1.3.0
       - snakemake-interface-scheduler-plugins==2.0.2
       - snakemake-interface-storage-plugins==4.4.1
+      - sortedcontainers==2.4.0
       - sqlalchemy==2.0.59
       - sqlmodel==0.0.37
       - statsmodels==0.15.0
       - tabulate==0.10.0
+      - tblib==3.2.2
       - tenacity==9.2.1
       - threadpoolctl==3.8.0
       - throttler==1.2.3
       - toolz==1.2.0
+      - tornado==6.6.2
       - traitlets==5.16.1
       - turbine-models==0.2.2
       - typing-extensions==4.16.0
@@ -114,4 +121,5 @@ dependencies:
       - yte==1.9.4
       - zarr==3.1.6 ; python_full_version < '3.12'
       - zarr==3.4.2 ; python_full_version >= '3.12'
+      - zict==3.0.0
       - zipp==4.1.2 ; python_full_version < '3.12'
