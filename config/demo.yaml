@@ -69,3 +69,4 @@ energy:
 
 synthesis:
   by_weather_type: {method: circulation, reference: rsds_stations, circulation: psl, types: 5, members: 5}
+  from_monthly_means: {method: clearness, monthly_means: shortwave.future, members: 2}

@@ -1,11 +1,12 @@
 """The keys of a task under `synthesis`."""
 
+import re
 from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
-from sunwind.study.base import Label, Need, Task, Text, Years, choice
+from sunwind.study.base import Label, Need, Task, Text, Years, choice, one_or_more, suggest
 
 FIELDS = ("psl", "zg")
 OWN_KEYS = {
@@ -13,8 +14,10 @@ OWN_KEYS = {
         *("circulation", "catalogue", "catalogue_column", "types", "harmonics", "estimator"),
         *("sequence", "model", "apply"),
     ),
-    "clearness": (),
+    "clearness": ("monthly_means", "units", "spread", "formulas", "library"),
 }
+LIBRARIES = ("built_in", "fitted")
+FILE = re.compile(r"[/\\]|\.(csv|tsv|txt|dat|tab|xlsx?|xlsm|gz|bz2|xz|zip|tar|tgz)$", re.IGNORECASE)
 
 
 class Synthesis(Task):
@@ -33,11 +36,13 @@ class Synthesis(Task):
     members: int = Field(default=1, ge=1, le=10_000)
     """How many independent series to make."""
     period: Years | None = None
-    """[first year, last year] to generate. For `circulation`, by default the training years."""
+    """[first year, last year] to generate. For `circulation`, by default the training years;
+    for `clearness`, the years of the means, or with a table 2001 to 2030."""
     csv: bool = True
     """Whether to write each result as CSV too."""
     reference: Text | None = None
-    """Daily records of rsds. `circulation` is fitted to them, and makes series at their places."""
+    """Daily records of rsds. `circulation` is fitted to them, and makes series at their places.
+    `clearness` characterises them, and fits the spread."""
     train: Years | None = None
     """[first year, last year] of the records to fit on. By default all."""
     circulation: Text | None = None
@@ -58,6 +63,17 @@ class Synthesis(Task):
     """For `circulation`. Label: a climate model's fields, whose types drive the dataset `<task>.<label>`."""
     model: Text | None = None
     """That model's historical fields. With them, a change in its mean circulation carries into `apply`."""
+    monthly_means: Text | None = None
+    """For `clearness`: a table of id, lat, lon and 12 months, or a dataset of rsds. By default `reference`."""
+    units: Text | None = None
+    """For `clearness`: the units of that table, if it holds radiation and not clearness."""
+    spread: float | None = Field(default=None, ge=0.005, le=0.15)
+    """For `clearness`: the standard deviation of a month's clearness between years.
+    By default that of `reference`, else 0.045."""
+    formulas: Annotated[str, *choice(("published", "refitted"), "formulas")] = "published"
+    """For `clearness`: the `published` formulas of correlation, or ones `refitted` to `reference`."""
+    library: Annotated[list[Text], one_or_more(Text)] = Field(default=["built_in"], min_length=1)
+    """For `clearness`: the Markov library. It is `built_in`, `fitted` to `reference`, or one or two files."""
 
     def main_input(self) -> None:
         return None
@@ -68,6 +84,8 @@ class Synthesis(Task):
     def needs(self, variable: str) -> Iterator[Need]:
         if self.reference:
             yield Need("reference", self.reference, ("rsds",))
+        if self.monthly_means and not FILE.search(self.monthly_means):
+            yield Need("monthly_means", self.monthly_means, ("rsds",))
         fields = {"circulation": self.circulation, "model": self.model}
         fields |= {f"apply.{label}": dataset for label, dataset in self.apply.items()}
         yield from (Need(key, dataset, FIELDS) for key, dataset in fields.items() if dataset)
@@ -90,10 +108,40 @@ class Synthesis(Task):
                     "apply",
                     "a model's fields can be assigned only to types found in fields. Use `circulation`.",
                 )
+        else:
+            yield from self._clearness_problems()
+
+    def _clearness_problems(self) -> Iterator[tuple[str, str]]:
+        if not self.reference:
+            if not self.monthly_means:
+                yield (
+                    "monthly_means",
+                    "`clearness` needs a table of monthly means, or a dataset to take them from.",
+                )
+            wishes = {
+                "formulas": self.formulas == "refitted",
+                "library": "fitted" in self.library,
+                "train": self.train,
+            }
+            for key in filter(wishes.get, wishes):
+                yield key, "this needs daily records. Name their dataset as `reference`, or remove the key."
+        if self.units and not FILE.search(self.monthly_means or ""):
+            yield "units", "this is for a table of `monthly_means`; a dataset has its own. Remove it."
+        for word in (entry for entry in self.library if not FILE.search(entry)):
+            if word not in LIBRARIES:
+                yield (
+                    "library",
+                    f"'{word}' is neither a file nor a library. {suggest(word, LIBRARIES, 'libraries')}",
+                )
+            elif len(self.library) > 1:
+                yield "library", f"'{word}' cannot be combined with another library. Give one."
 
     def files(self) -> Iterator[tuple[str, str]]:
         if self.catalogue:
             yield "catalogue", self.catalogue
+        if self.monthly_means and FILE.search(self.monthly_means):
+            yield "monthly_means", self.monthly_means
+        yield from ((f"library.{n}", path) for n, path in enumerate(self.library) if FILE.search(path))
 
     def fit_settings(self) -> dict[str, Any]:
         return self._own(super().fit_settings())

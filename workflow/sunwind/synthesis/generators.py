@@ -4,6 +4,10 @@ from types import ModuleType
 
 
 def generator(method: str) -> ModuleType:
-    from sunwind.synthesis.circulation import task
+    if method == "clearness":
+        from sunwind.synthesis.clearness import task as clearness
 
-    return {"circulation": task}[method]
+        return clearness
+    from sunwind.synthesis.circulation import task as circulation
+
+    return circulation

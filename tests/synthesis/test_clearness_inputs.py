@@ -1,0 +1,126 @@
+"""Tables of monthly means, libraries and keys as users write them; and the Dutch study."""
+
+import calendar
+import json
+
+import numpy as np
+import pytest
+import xarray as xr
+
+from running import snakemake
+from sunwind.calendars import MONTH_LENGTHS
+from sunwind.errors import InputError
+from sunwind.study.checks import find_problems
+from sunwind.study.model import Study
+from sunwind.synthesis.clearness.library import read_library
+from sunwind.synthesis.clearness.means import means_of, monthly_top, read_means
+
+MEANS = np.linspace(0.3, 0.6, 12)
+WATTS = MEANS * monthly_top(np.array([52.0]))[:, 0]
+SHORT = list(calendar.month_abbr)[1:]
+
+
+def written(folder, values, names=SHORT):
+    path = folder / "means.csv"
+    path.write_text(f"id,lat,lon,{','.join(names[::-1])}\n007,52,5,{','.join(map(str, values[::-1]))}\n")
+    return path
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        list(calendar.month_name)[1:],
+        [f"KT_{name.upper()} (-)" for name in SHORT],
+        *([pattern.format(n) for n in range(1, 13)] for pattern in ("{}", "{:02}", "month_{}")),
+        ["Jan.", "Feb.", "März", "Apr.", "Mai", "Juni", "Juli", "Aug.", "Sept.", "Okt.", "Nov.", "Dez."],
+    ],
+)
+def test_months_in_any_ordinary_spelling(tmp_path, names):
+    means = read_means(written(tmp_path, MEANS, names))
+    assert means.values[:, 0] == pytest.approx(MEANS)
+    assert means["site"].item() == "007"
+
+
+@pytest.mark.parametrize(
+    ("units", "factor"),
+    [
+        ("W m-2", 1),
+        ("MJ m-2 day-1", 0.0864),
+        ("kWh m-2 day-1", 0.024),
+        ("kWh m-2 month-1", 0.024 * MONTH_LENGTHS),
+    ],
+)
+def test_radiation_needs_its_units_and_clearness_none(tmp_path, units, factor):
+    path = written(tmp_path, WATTS * factor)
+    assert read_means(path, units).values[:, 0] == pytest.approx(MEANS)
+    with pytest.raises(InputError, match=f"`units: {units}`"):
+        read_means(path)
+    with pytest.raises(InputError, match="remove `units`"):
+        read_means(written(tmp_path, MEANS), units)
+
+
+@pytest.mark.parametrize(
+    ("values", "names", "message"),
+    [
+        (MEANS[:11], SHORT[:11], "no columns for December"),
+        ([*MEANS[:11], ""], SHORT, "line 2, column 'Dec'"),
+        ([1.4, *MEANS[1:]], SHORT, "'1.4' gives a clearness outside"),
+        (100 * MEANS, SHORT, "per cent"),
+    ],
+)
+def test_bad_tables(tmp_path, values, names, message):
+    with pytest.raises(InputError, match=message):
+        read_means(written(tmp_path, values, names))
+
+
+def test_a_library_in_one_file(tmp_path):
+    path = tmp_path / "library.csv"
+    head = "matrix,monthly_kt_up_to,daily_kt_min,daily_kt_max,from_state,p1,p2\n1,1,0.1,0.8,2,0.3,0.7\n"
+    path.write_text(head + "1,1,0.1,0.8,1,0.6,0.4\n")
+    np.testing.assert_allclose(read_library([path]).transition, [[[0.6, 0.4], [0.3, 0.7]]])
+    for rest, message in (("1,1,0.1,0.8,1,0.6,0.1\n", "sum 1"), ("", "each from_state")):
+        path.write_text(head + rest)
+        with pytest.raises(InputError, match=message):
+            read_library([path])
+
+
+def test_aguiars_library(real_data):
+    library = read_library([real_data / "markov/mtm.csv", real_data / "markov/classes.csv"])
+    assert library.transition[0, 0, :2] == pytest.approx([0.229, 0.333])
+    assert (library.low[9], library.high[9]) == (0.319, 0.865)
+    with pytest.raises(InputError, match="List both files"):
+        read_library([real_data / "markov/mtm.csv"])
+
+
+@pytest.mark.parametrize(
+    ("keys", "key", "message"),
+    [
+        ({}, "monthly_means", "needs a table"),
+        ({"monthly_means": "sunn"}, "monthly_means", "Did you mean 'sun'"),
+        ({"monthly_means": "sun", "units": "W m-2"}, "units", "a dataset has its own"),
+        ({"monthly_means": "sun", "formulas": "refitted"}, "formulas", "daily records"),
+        ({"reference": "sun", "library": "fited"}, "library", "Did you mean 'fitted'"),
+    ],
+)
+def test_bad_keys(keys, key, message):
+    datasets = {"sun": {"variable": "rsds", "path": "sun.nc"}}
+    study = Study(name="s", datasets=datasets, synthesis={"t": {"method": "clearness", **keys}})
+    assert message in dict(find_problems(study, ["sun.nc"]))[f"synthesis.t.{key}"]
+
+
+def test_the_dutch_study_runs_as_written(real_data, tmp_path):
+    (tmp_path / "shared").symlink_to(real_data.parent)
+    (folder := tmp_path / "run").mkdir()
+    snakemake(folder, study=real_data.parent / "studies/synthesis.yaml")
+    task = folder / "results/synthesis/synthesis/from_clearness"
+    result, metrics = (
+        xr.open_zarr(task / "data.zarr")["rsds"],
+        json.loads((task / "metrics.json").read_text()),
+    )
+    assert result.sizes == {"member": 10, "time": 10958, "site": 12}
+    np.testing.assert_allclose(
+        means_of(result), read_means(real_data / "netherlands/monthly_clearness.csv"), 0.02
+    )
+    assert metrics["pcc"]["expected"]["day"]["r2"] >= 0.95
+    assert metrics["pcc"]["expected"]["month"]["r2"] >= 0.9
+    assert (task / "data.csv").is_file()

@@ -1,0 +1,1 @@
+"""Synthesis from monthly means alone (Gafurov, Usaola and Prodanovic 2015)."""
