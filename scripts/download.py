@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+import sunwind.warm_start  # noqa: F401
 from sunwind.download.dataset import download
 from sunwind.job import run
 from sunwind.study.dataset import Dataset

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import sunwind.warm_start  # noqa: F401
 from sunwind.energy.stage import apply
 from sunwind.job import run
 from sunwind.saving import save

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import sunwind.warm_start  # noqa: F401
 from sunwind.energy.stage import fit
 from sunwind.errors import InputError
 from sunwind.job import run

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import sunwind.warm_start  # noqa: F401
 from sunwind.atomic import write_json
 from sunwind.energy.assessment import PRESENT, assess
 from sunwind.energy.metrics import summarise, write_csv

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+import sunwind.warm_start  # noqa: F401
 from sunwind.atomic import scratch_beside
 from sunwind.download.ingesting import ingest_download
 from sunwind.ingest.pipeline import ingest

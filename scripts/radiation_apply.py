@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import sunwind.warm_start  # noqa: F401
 from sunwind.job import run
 from sunwind.radiation.stage import apply
 from sunwind.saving import save

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import sunwind.warm_start  # noqa: F401
 from sunwind.atomic import write_json
 from sunwind.changes import projected_changes
 from sunwind.geometry.places import places_of

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import sunwind.warm_start  # noqa: F401
 from sunwind.atomic import write_json
 from sunwind.job import run
 from sunwind.regression.metrics import summarise

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import sunwind.warm_start  # noqa: F401
 from sunwind.geometry.places import places_of
 from sunwind.job import run
 from sunwind.regrid.stage import apply

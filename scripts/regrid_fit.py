@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import sunwind.warm_start  # noqa: F401
 from sunwind.job import run
 from sunwind.regrid.stage import fit
 from sunwind.saving import save

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+import sunwind.warm_start  # noqa: F401
 from sunwind.atomic import write_text
 from sunwind.job import run
 from sunwind.report.page import render

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import sunwind.warm_start  # noqa: F401
 from sunwind.export import write_series_csv
 from sunwind.job import run
 from sunwind.stores import open_series

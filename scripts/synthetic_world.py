@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+import sunwind.warm_start  # noqa: F401
 from sunwind.atomic import replacing
 from sunwind.job import log, run
 from sunwind.synthetic.world import world

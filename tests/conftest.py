@@ -22,3 +22,9 @@ def real_data():
 @pytest.fixture(autouse=True)
 def private_cache(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("SUNWIND_CACHE", str(tmp_path_factory.mktemp("cache")))
+
+
+def pytest_collection_modifyitems(config, items):
+    """The Slurm test is left out, not skipped, where no Slurm is offered: `make test` needs none."""
+    if not os.environ.get("SUNWIND_TEST_SLURM"):
+        items[:] = [item for item in items if not item.get_closest_marker("slurm")]

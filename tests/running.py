@@ -28,7 +28,9 @@ def snakemake(folder, *arguments, succeeds=True, **options):
     return output
 
 
-def planned(folder, *arguments, **options):
-    """The rules of the jobs that a run would start, without the targets that only gather."""
-    output = snakemake(folder, "--dry-run", *arguments, **options)
-    return sorted(set(re.findall(r"^(?:local)?rule (\w+):", output, re.MULTILINE)) - {"default", "all"})
+def jobs_of(folder, *arguments, **options):
+    """The rule of each job that a run would start, without the targets that only collect results."""
+    output = snakemake(folder, *arguments, "--dry-run", **options)
+    return sorted(
+        re.findall(r"^(?:local)?rule (\w+):\n(?:    input: .*\n)?    output:", output, re.MULTILINE)
+    )

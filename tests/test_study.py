@@ -150,3 +150,27 @@ def test_a_file_that_is_no_study_is_refused_before_snakemake_reads_it(content, m
     Path("study.yaml").write_bytes(content)
     with pytest.raises(SystemExit, match=message):
         check_command_line(["wind", "--configfile", "study.yaml", "--cores", "2"])
+
+
+def test_each_writes_out_models_and_scenarios():
+    config = yaml.safe_load("""
+        name: many
+        each:
+          gcm: {A: {file: obs.nc, years: [2041, 2070]}, B-2: {file: model.nc, years: [2051, 2080]}}
+          ssp: [126, 585]
+        datasets:
+          obs: {variable: rsds, url: "https://example.org/{year}.nc", period: [2001, 2002]}
+          past_{gcm}: {variable: rsds, path: "{gcm.file}"}
+          ssp{ssp}_{gcm}: {variable: rsds, path: "{gcm.file}", period: "{gcm.years}"}
+        radiation:
+          fixed_{gcm}: {reference: obs, model: "past_{gcm}", apply: {"ssp{ssp}": "ssp{ssp}_{gcm}"}}
+        regression:
+          blend: {reference: obs, predictors: ["past_{gcm}"]}
+    """)
+    study = load_study(config, [], DEMO)
+    assert len(study.datasets) == 7 and study.datasets["ssp585_B-2"].period == (2051, 2080)
+    assert study.tasks["fixed_A"].apply == {"ssp126": "ssp126_A", "ssp585": "ssp585_A"}
+    assert study.tasks["blend"].predictors == ["past_A", "past_B-2"]
+    config["radiation"]["fixed_{gcm}"]["reference"] = "ssp{ssp}_A"
+    with pytest.raises(InputError, match=r"radiation\.fixed_A\.reference: \{ssp\} has several values"):
+        load_study(config, [], DEMO)

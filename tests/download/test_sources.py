@@ -11,7 +11,7 @@ import yaml
 
 from fake_services import model, power, serve_cmip6
 from loopback import Loopback
-from running import ROOT, planned, snakemake
+from running import ROOT, jobs_of, snakemake
 from sunwind.download.services.registry import ADAPTERS
 from sunwind.errors import InputError
 from sunwind.study.dataset import Dataset
@@ -111,4 +111,4 @@ def test_the_example_downloads_and_then_runs_offline(tmp_path):
         assert corrected.mean() == pytest.approx(reference, rel=0.05)
     assert (results / "report.html").is_file()
     study["region"] = BOX
-    assert "download_dataset" in planned(tmp_path, study=study)
+    assert "download_dataset" in jobs_of(tmp_path, study=study)

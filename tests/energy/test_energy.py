@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from pydantic import ValidationError
 from scipy import stats
 
-from running import planned, snakemake
+from running import jobs_of, snakemake
 from sunwind.energy.assessment import assess
 from sunwind.energy.curves import load_curve
 from sunwind.energy.metrics import summarise
@@ -224,7 +224,7 @@ def test_a_study_goes_from_kriged_wind_to_a_spreadsheet(tmp_path):
     assert text[0] == "\ufeff"
     assert [row["place"] for row in csv.DictReader(text[1:].splitlines())] == ["total", "'=1+1", "São"]
     written(tmp_path, "speed,kW\n3,0\n13,2500\n25,2500\n", "own.csv")
-    assert "energy_fit" in planned(tmp_path, "energy", study=study)
+    assert "energy_fit" in jobs_of(tmp_path, "energy", study=study)
 
 
 def test_farms_at_sites_go_through_stores(tmp_path):

@@ -142,7 +142,7 @@ def test_validation_of_short_or_polar_records():
     polar = regular_grid([78.5], [10.5, 11.5])
     reference, model = observed(places=polar), modelled(places=polar)
     reference[:, 0, 0] = np.nan
-    ks = validate(reference, model)["ks"].sel(time_scale="daily").squeeze()
+    ks = validate(reference, model)["ks"].sel(time_scale="daily").squeeze().compute()
     assert ks[:, 0].isnull().all() and ks[1, 1] < (ks[0, 1] + ks[2, 1]) / 2  # nearer to chance than to raw
 
 

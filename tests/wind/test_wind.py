@@ -135,6 +135,13 @@ def test_divergences_against_their_definitions():
     assert energy_distance(one[:, :1], dates[0], other[:, :1], dates[1]) == pytest.approx(expected, abs=2e-3)
 
 
+def test_site_ids_read_from_a_store(tmp_path):
+    reference, model = pair()
+    write_store(model.to_dataset(), tmp_path / "model.zarr")
+    stored = xr.open_zarr(tmp_path / "model.zarr")["sfcWind"]
+    np.testing.assert_array_equal(adjusted(reference, stored, "MV"), adjusted(reference, model, "MV"))
+
+
 @pytest.mark.parametrize("method", ["MN", "TC", "copula"])
 def test_the_order_of_sites_precision_and_a_saved_fit_change_nothing(method, tmp_path):
     reference, model = pair()

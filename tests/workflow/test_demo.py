@@ -5,7 +5,7 @@ import warnings
 import pytest
 import xarray as xr
 
-from running import planned, snakemake
+from running import jobs_of, snakemake
 from sunwind.synthetic.world import BLEND, LONGWAVE_RISE, MODEL_GRIDS, SHORTWAVE_RATIO, WIND_RATIO
 
 
@@ -21,7 +21,7 @@ def metrics(demo, task):
 
 
 def test_a_second_run_does_nothing(demo):
-    assert planned(demo.parents[1]) == []
+    assert jobs_of(demo.parents[1]) == []
 
 
 def test_every_store_opens_without_a_warning(demo):

@@ -10,17 +10,20 @@ ROOT = Path(str(workflow.current_basedir)).parents[1]
 
 # A checkout runs its own library, in this process and in the jobs, whichever one is installed.
 if (ROOT / "workflow/sunwind").is_dir():
+    for name in [name for name in sys.modules if name.partition(".")[0] == "sunwind"]:
+        del sys.modules[name]  # the profile may have imported the installed one
     sys.path.insert(0, str(ROOT / "workflow"))
     os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [sys.path[0], os.getenv("PYTHONPATH")])))
 
-from sunwind import sizing
+from sunwind import sizing, warm_server
 from sunwind.errors import InputError
 from sunwind.job import recent_errors
 from sunwind.reruns import code_signature, files_signature
 from sunwind.study.base import NAME_PATTERN
 from sunwind.study.files import expand_paths
-from sunwind.study.layout import Results
+from sunwind.study.layout import TILED, Results
 from sunwind.study.loading import demo_files, load_study
+from sunwind.study.repeats import written_out
 
 ENVIRONMENT = str(ROOT / "envs/environment.yaml")
 DEMO_STUDY = ROOT / "config/demo.yaml"
@@ -32,16 +35,21 @@ except InputError as error:
     sys.exit(1)
 
 results = Results(study)
+SMALL = results.is_small()
+if study.each:
+    config.update(written_out(config, study.each))  # the download job reads its address from here
 
 
 wildcard_constraints:
     dataset=NAME_PATTERN,
     task=NAME_PATTERN,
+    part=r"\d+",
+    parts=r"\d+",
     label=f"(?!fit\\.){NAME_PATTERN}",
 
 
 def code(script):
-    return code_signature(ROOT / f"scripts/{script}.py")
+    return lambda wildcards: code_signature(ROOT / f"scripts/{script}.py")
 
 
 def task_of(wildcards):
@@ -97,6 +105,36 @@ def inputs_named(*keys):
     }
 
 
+def predictor_stores(wildcards):
+    return [results.store(name) for name in task_of(wildcards).datasets_for(wildcards.get("label", "data"))]
+
+
+def curves_of_farms(wildcards):
+    """The user's power curves that a farms table names."""
+    if not (farms := task_of(wildcards).farms):
+        return {}
+    from sunwind.energy.fleet import curve_files
+
+    return {"curves": curve_files(expand_paths([farms])[0])}
+
+
 def driving_fields(wildcards):
     """A synthesis task's main output needs none; an `apply` entry needs its fields, and the model's own past."""
-    return {} if wildcards.label == "data" else {"fields": applied_to(wildcards), **inputs_named("model")(wildcards)}
+    return (
+        {}
+        if wildcards.label == "data"
+        else {"fields": applied_to(wildcards), **inputs_named("model")(wildcards)}
+    )
+
+
+def target(name, paths):
+    """The input of a target such as `wind`. Forcing it forces the rules behind it, such as `wind_fit`."""
+
+    def collect(wildcards):
+        if name in workflow.dag_settings.forcerun:
+            workflow.dag.forcerules.update(
+                step for step in workflow.rules if step.name.startswith(f"{name}_")
+            )
+        return paths
+
+    return collect

@@ -1,13 +1,16 @@
 rule download:
     """Fetch every remote dataset, and stop."""
     input:
-        [results.downloaded(name) for name, dataset in study.datasets.items() if dataset.is_remote],
+        target(
+            "download",
+            [results.downloaded(name) for name, dataset in study.datasets.items() if dataset.is_remote],
+        ),
 
 
 rule ingest:
     """Turn every dataset into a store, and stop."""
     input:
-        [results.store(name) for name in study.datasets],
+        target("ingest", [results.store(name) for name in study.datasets]),
 
 
 rule download_dataset:
@@ -37,6 +40,7 @@ rule ingest_dataset:
         directory(results.ingested("{dataset}")),
     log:
         results.log("ingest", "{dataset}"),
+    localrule: SMALL
     conda:
         ENVIRONMENT
     threads: sizing.threads

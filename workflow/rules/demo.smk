@@ -4,6 +4,7 @@ rule synthetic_world:
         demo_files(DEMO_STUDY),
     log:
         "results/demo/logs/synthetic_world.log",
+    localrule: True
     conda:
         ENVIRONMENT
     threads: 1

@@ -1,19 +1,10 @@
 ENERGY = results.task_folder("energy", "{task}")
 
 
-def curves_of_farms(wildcards):
-    """The user's power curves that a farms table names."""
-    if not (farms := task_of(wildcards).farms):
-        return {}
-    from sunwind.energy.fleet import curve_files
-
-    return {"curves": curve_files(expand_paths([farms])[0])}
-
-
 rule energy:
     """Every result of the energy tasks."""
     input:
-        results.of_stage("energy"),
+        target("energy", results.of_stage("energy")),
 
 
 rule energy_fit:
@@ -22,9 +13,9 @@ rule energy_fit:
         unpack(own_files),
         unpack(curves_of_farms),
     output:
-        directory(f"{ENERGY}/fit.zarr"),
+        directory(results.piece("energy", "fit")),
     log:
-        results.log("energy", "{task}/fit"),
+        results.log("energy", f"{{task}}/fit{results.part}"),
     conda:
         ENVIRONMENT
     threads: sizing.threads
@@ -45,9 +36,9 @@ rule energy_apply:
         fit=f"{ENERGY}/fit.zarr",
         data=applied_to,
     output:
-        directory(f"{ENERGY}/{{label}}.zarr"),
+        directory(results.piece("energy", "{label}")),
     log:
-        results.log("energy", "{task}/{label}"),
+        results.log("energy", f"{{task}}/{{label}}{results.part}"),
     conda:
         ENVIRONMENT
     threads: sizing.threads
@@ -75,6 +66,7 @@ rule energy_summary:
         section=f"{ENERGY}/work/section.json",
     log:
         results.log("energy", "{task}/metrics.json"),
+    localrule: SMALL
     conda:
         ENVIRONMENT
     threads: sizing.threads

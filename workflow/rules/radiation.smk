@@ -4,16 +4,16 @@ RADIATION = results.task_folder("radiation", "{task}")
 rule radiation:
     """Every result of the radiation tasks."""
     input:
-        results.of_stage("radiation"),
+        target("radiation", results.of_stage("radiation")),
 
 
 rule radiation_fit:
     input:
         unpack(fit_inputs),
     output:
-        directory(f"{RADIATION}/fit.zarr"),
+        directory(results.piece("radiation", "fit")),
     log:
-        results.log("radiation", "{task}/fit"),
+        results.log("radiation", f"{{task}}/fit{results.part}"),
     conda:
         ENVIRONMENT
     threads: sizing.threads
@@ -35,9 +35,9 @@ rule radiation_apply:
         data=applied_to,
         model=lambda wildcards: results.store(task_of(wildcards).model),
     output:
-        directory(f"{RADIATION}/{{label}}.zarr"),
+        directory(results.piece("radiation", "{label}")),
     log:
-        results.log("radiation", "{task}/{label}"),
+        results.log("radiation", f"{{task}}/{{label}}{results.part}"),
     conda:
         ENVIRONMENT
     threads: sizing.threads
@@ -58,9 +58,9 @@ rule radiation_validate:
     input:
         unpack(fit_inputs),
     output:
-        directory(f"{RADIATION}/work/validation.zarr"),
+        directory(results.piece("radiation", "work/validation")),
     log:
-        results.log("radiation", "{task}/held-out.years"),
+        results.log("radiation", f"{{task}}/held-out.years{results.part}"),
     conda:
         ENVIRONMENT
     threads: sizing.threads
@@ -89,6 +89,7 @@ rule radiation_summary:
         section=f"{RADIATION}/work/section.json",
     log:
         results.log("radiation", "{task}/metrics.json"),
+    localrule: SMALL
     conda:
         ENVIRONMENT
     threads: sizing.threads

@@ -1,14 +1,10 @@
 REGRESSION = results.task_folder("regression", "{task}")
 
 
-def predictor_stores(wildcards):
-    return [results.store(name) for name in task_of(wildcards).datasets_for(wildcards.get("label", "data"))]
-
-
 rule regression:
     """Every result of the regression tasks."""
     input:
-        results.of_stage("regression"),
+        target("regression", results.of_stage("regression")),
 
 
 rule regression_fit:
@@ -16,9 +12,9 @@ rule regression_fit:
         unpack(inputs_named("reference")),
         predictors=predictor_stores,
     output:
-        directory(f"{REGRESSION}/fit.zarr"),
+        directory(results.piece("regression", "fit")),
     log:
-        results.log("regression", "{task}/fit"),
+        results.log("regression", f"{{task}}/fit{results.part}"),
     conda:
         ENVIRONMENT
     threads: sizing.threads
@@ -39,9 +35,9 @@ rule regression_apply:
         fit=f"{REGRESSION}/fit.zarr",
         predictors=predictor_stores,
     output:
-        directory(f"{REGRESSION}/{{label}}.zarr"),
+        directory(results.piece("regression", "{label}")),
     log:
-        results.log("regression", "{task}/{label}"),
+        results.log("regression", f"{{task}}/{{label}}{results.part}"),
     conda:
         ENVIRONMENT
     threads: sizing.threads
@@ -62,9 +58,9 @@ rule regression_validate:
         unpack(inputs_named("reference")),
         predictors=predictor_stores,
     output:
-        directory(f"{REGRESSION}/work/validation.zarr"),
+        directory(results.piece("regression", "work/validation")),
     log:
-        results.log("regression", "{task}/held-out.years"),
+        results.log("regression", f"{{task}}/held-out.years{results.part}"),
     conda:
         ENVIRONMENT
     threads: sizing.threads
@@ -94,6 +90,7 @@ rule regression_summary:
         section=f"{REGRESSION}/work/section.json",
     log:
         results.log("regression", "{task}/metrics.json"),
+    localrule: SMALL
     conda:
         ENVIRONMENT
     threads: sizing.threads

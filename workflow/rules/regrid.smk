@@ -4,7 +4,7 @@ REGRID = results.task_folder("regrid", "{task}")
 rule regrid:
     """Every result of the regrid tasks."""
     input:
-        results.of_stage("regrid"),
+        target("regrid", results.of_stage("regrid")),
 
 
 rule regrid_fit:
@@ -36,13 +36,13 @@ rule regrid_apply:
         fit=f"{REGRID}/fit.zarr",
         data=applied_to,
     output:
-        directory(f"{REGRID}/{{label}}.zarr"),
+        directory(results.piece("regrid", "{label}")),
     log:
-        results.log("regrid", "{task}/{label}"),
+        results.log("regrid", f"{{task}}/{{label}}{results.part}"),
     conda:
         ENVIRONMENT
-    # A small source can make a large output.
-    threads: sizing.MOST_THREADS
+    # A small source can make a large output, as a fine grid or as many members.
+    threads: lambda wildcards, input: max(sizing.threads(wildcards, input), 1 + task_of(wildcards).multiplies)
     resources:
         mem_mb=sizing.memory(base=2500),
         runtime=sizing.runtime(minutes_a_gigabyte=200),
@@ -90,6 +90,7 @@ rule regrid_summary:
         section=f"{REGRID}/work/section.json",
     log:
         results.log("regrid", "{task}/metrics.json"),
+    localrule: SMALL
     conda:
         ENVIRONMENT
     threads: sizing.threads

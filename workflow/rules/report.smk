@@ -5,6 +5,7 @@ rule datasets_summary:
         results.datasets_section,
     log:
         results.log("report", "datasets"),
+    localrule: SMALL
     conda:
         ENVIRONMENT
     threads: sizing.threads

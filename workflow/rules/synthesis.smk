@@ -4,7 +4,7 @@ SYNTHESIS = results.task_folder("synthesis", "{task}")
 rule synthesis:
     """Every result of the synthesis tasks."""
     input:
-        results.of_stage("synthesis"),
+        target("synthesis", results.of_stage("synthesis")),
 
 
 rule synthesis_fit:
@@ -60,6 +60,7 @@ rule synthesis_csv:
         f"{SYNTHESIS}/{{label}}.csv",
     log:
         results.log("synthesis", "{task}/{label}.csv"),
+    localrule: SMALL
     conda:
         ENVIRONMENT
     threads: 1
@@ -85,6 +86,7 @@ rule synthesis_summary:
         section=f"{SYNTHESIS}/work/section.json",
     log:
         results.log("synthesis", "{task}/metrics.json"),
+    localrule: SMALL
     conda:
         ENVIRONMENT
     threads: 1

@@ -4,7 +4,7 @@ WIND = results.task_folder("wind", "{task}")
 rule wind:
     """Every result of the wind tasks."""
     input:
-        results.of_stage("wind"),
+        target("wind", results.of_stage("wind")),
 
 
 rule wind_fit:
@@ -89,6 +89,7 @@ rule wind_summary:
         section=f"{WIND}/work/section.json",
     log:
         results.log("wind", "{task}/metrics.json"),
+    localrule: SMALL
     conda:
         ENVIRONMENT
     threads: 1

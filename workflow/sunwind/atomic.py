@@ -1,10 +1,12 @@
 """Write beside the target, then rename, so that nothing half-written ever bears a result's name."""
 
+import fcntl
 import json
 import math
+import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,35 +20,46 @@ def remove(path: Path) -> None:
 
 @contextmanager
 def replacing(target: str | Path) -> Iterator[Path]:
-    """Yield a path to write a file or folder to. It becomes `target` only if the block succeeds.
-
-    The name is fixed, so the next attempt clears what a killed one left. One writer a target at a time.
-    """
-    target = Path(target)
-    target.parent.mkdir(parents=True, exist_ok=True)
-    partial, replaced = (target.with_name(f".{target.name}.{state}") for state in ("partial", "replaced"))
-    remove(partial)
-    remove(replaced)
-    try:
+    """Yield a path to write a file or folder to. It becomes `target` only if the block succeeds."""
+    target = Path(target).absolute()
+    with _claimed(target, "partial") as partial, _claimed(target, "replaced") as replaced:
         yield partial
         if target.is_dir():
             target.rename(replaced)
         partial.replace(target)
-        remove(replaced)
-    finally:
-        remove(partial)
 
 
 @contextmanager
 def scratch_beside(target: str | Path) -> Iterator[Path]:
     """An empty folder on the disk that is to hold `target`: a node's own temporary folder may be small."""
-    folder = Path(target).with_name(f".{Path(target).name}.scratch")
-    remove(folder)
-    folder.mkdir(parents=True)
-    try:
+    with _claimed(Path(target).absolute(), "scratch") as folder:
+        folder.mkdir()
         yield folder
-    finally:
-        remove(folder)
+
+
+@contextmanager
+def _claimed(target: Path, purpose: str) -> Iterator[Path]:
+    """A free name beside the target. It is fixed, so the next attempt clears what a killed one left.
+
+    A job can outlive a killed Snakemake. Without the lock, it would write on into the next attempt's folder.
+    """
+    path = target.with_name(f".{target.name}.{purpose}")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    lock = path.with_name(f"{path.name}.lock")
+    while True:
+        with lock.open("a") as file:
+            with suppress(OSError):  # some cluster file systems have no locks
+                fcntl.flock(file, fcntl.LOCK_EX)
+            if not lock.exists() or not os.path.samestat(os.fstat(file.fileno()), lock.stat()):
+                continue  # the holder that we waited for has removed it
+            try:
+                remove(path)
+                yield path
+            finally:
+                with suppress(OSError):  # a failed write may still be winding down in other threads
+                    remove(path)
+                lock.unlink(missing_ok=True)
+            return
 
 
 def write_text(target: str | Path, text: str) -> None:

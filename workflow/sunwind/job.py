@@ -13,6 +13,7 @@ from sunwind.errors import InputError
 
 ERROR_MARK = "Error in "
 SECONDS_BETWEEN_REPORTS = 10.0
+SECONDS_TO_CONNECT = 15
 
 log = logging.getLogger("sunwind")
 
@@ -41,12 +42,19 @@ def run(main: Callable[[Any], None], snakemake: Any) -> None:
     started = time.monotonic()
     log.debug("started with %d thread(s)", threads)
     try:
+        client = _connect((snakemake.config.get("execution") or {}).get("scheduler"))
         main(snakemake)
+        if client:
+            client.close()
     except InputError as error:
         _fail(subject, log_path, str(error))
     except Exception as error:
-        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
-            _fail(subject, log_path, "the disk is full. Free some space and run the same command again.")
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            _fail(
+                subject,
+                log_path,
+                "the disk or its quota is full. Free some space and run the same command again.",
+            )
         log.debug("an unexpected fault; please report it", exc_info=True)
         raise
     log.debug("finished in %.1f s", time.monotonic() - started)
@@ -105,6 +113,24 @@ def _limit_threads(threads: int) -> None:
         sys.modules["numcodecs.blosc"].use_threads = False  # type: ignore[attr-defined]
     if "dask" in sys.modules:
         _limit_dask(threads)
+
+
+def _connect(address: str | None) -> Any:
+    """From here on, graphs go to that cluster. A job that builds none does not connect."""
+    if not address or "dask" not in sys.modules:
+        return None
+    from distributed import Client
+
+    try:
+        client = Client(address, timeout=SECONDS_TO_CONNECT)
+    except (OSError, ValueError):
+        raise InputError(
+            f"no Dask scheduler answers at {address}. Start one, mend `execution.scheduler`, or remove that key."
+        ) from None
+    if not client.nthreads():
+        log.warning("the Dask cluster at %s has no workers yet; waiting for one", address)
+    log.debug("computing on the Dask cluster at %s", address)
+    return client
 
 
 def _limit_dask(threads: int) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 import xarray as xr
 
+from sunwind.parts import Part
 from sunwind.stores import attributes_of, origins, write_store
 
 
@@ -13,6 +14,7 @@ def save(job: Any, dataset: xr.Dataset, settings: Mapping[str, Any]) -> None:
     data = job.input.get("data")
     if isinstance(data, str) and "utc_offset" in (inherited := attributes_of(data)):
         dataset = dataset.assign_attrs(utc_offset=inherited["utc_offset"])  # its days are those of its input
-    write_store(
-        dataset, job.output[0], settings=settings, seed=job.params.seed, inputs=origins(job.input.items())
-    )
+    number = job.wildcards.get("part")
+    part = Part(int(number), int(job.wildcards.parts)) if number else None
+    inputs = origins(job.input.items())
+    write_store(dataset, job.output[0], settings=settings, seed=job.params.seed, inputs=inputs, part=part)

@@ -35,6 +35,12 @@ def runtime(minutes_a_gigabyte: float = 10) -> Callable[..., int]:
     """In minutes. A retry doubles it."""
 
     def estimate(wildcards: Any, input: Iterable[str], threads: int, attempt: int) -> int:
-        return math.ceil(10 + minutes_a_gigabyte * megabytes(input) / 1000 / threads) * 2 ** (attempt - 1)
+        return math.ceil(
+            10 + minutes_a_gigabyte * megabytes(input) / 1000 / threads / _parts(wildcards)
+        ) * 2 ** (attempt - 1)
 
     return estimate
+
+
+def _parts(wildcards: Any) -> int:
+    return int(wildcards.get("parts", 1))

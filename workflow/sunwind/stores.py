@@ -15,6 +15,7 @@ from sunwind.atomic import replacing
 from sunwind.calendars import calendar_of
 from sunwind.errors import InputError
 from sunwind.geometry.places import Places, places_of
+from sunwind.parts import Part, write_tiles
 from sunwind.tiles import tile_shape
 
 FORMAT_VERSION = 1
@@ -30,7 +31,7 @@ log = logging.getLogger(__name__)
 
 def open_store(path: str | Path) -> xr.Dataset:
     """Open lazily and without Dask: stages read the cells that they need, tile by tile."""
-    store = xr.open_zarr(path, chunks=None, consolidated=True)
+    store = xr.open_zarr(Path(path).absolute(), chunks=None, consolidated=True)
     if store.attrs.get("sunwind_format", FORMAT_VERSION) > FORMAT_VERSION:
         raise InputError(f"{path} was written by a later sunwind than {__version__}. Upgrade sunwind.")
     return store
@@ -82,6 +83,7 @@ def write_store(
     settings: Mapping[str, Any] | None = None,
     seed: int | None = None,
     inputs: Mapping[str, Any] | None = None,
+    part: Part | None = None,
 ) -> None:
     """Write consolidated Zarr format 2, as whole time series by spatial tile, all or nothing."""
     dataset = _tiled(dataset.drop_encoding())
@@ -97,7 +99,12 @@ def write_store(
     for name in COORDINATE_ATTRIBUTES.keys() & dataset.coords.keys():
         dataset[name].attrs = {**dataset[name].attrs, **COORDINATE_ATTRIBUTES[name]}
     with replacing(path) as partial:
-        dataset.to_zarr(partial, zarr_format=2, consolidated=True, encoding=_encoding(dataset))
+        form: dict[str, Any] = {"zarr_format": 2, "consolidated": True, "encoding": _encoding(dataset)}
+        if part and "lat" in dataset.coords:
+            dataset.to_zarr(partial, compute=False, **form)
+            write_tiles(dataset, places_of(dataset).dims, partial, part)
+        else:
+            dataset.to_zarr(partial, **form)
 
 
 def _origin(path: Any) -> Any:
@@ -122,6 +129,8 @@ def _tiled(dataset: xr.Dataset) -> xr.Dataset:
             space = {dim: max(array.chunksizes[dim]) for dim in places.dims} if array.chunks else standard
             chunks = {dim: 1 if dim == "member" else space.get(str(dim), -1) for dim in array.dims}
             dataset[name] = array.variable.chunk(chunks)
+        elif array.chunks:
+            dataset[name] = array.variable.compute()
     return dataset
 
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import xarray as xr
 
+from sunwind.caching import cached
 from sunwind.calendars import Days, days_of, training_years
 from sunwind.errors import InputError
 from sunwind.geometry.bilinear import Stencil, bilinear_stencil
@@ -147,7 +147,7 @@ class PairedTile:
         self.parents, index = np.unique(self.parent, return_inverse=True)
         self.groups = Groups(index, pairing.area[self.cells]) if pairing.is_finer else None
 
-    @cached_property
+    @cached
     def model(self) -> Series:
         """Without the years in which a place's reference is empty, so that a trend is not taken for a bias."""
         model, reference = self.pairing.model.read(self.cells), self.reference
@@ -155,23 +155,23 @@ class PairedTile:
         blank_years_without(model.values, model.days, own, reference.days)
         return model
 
-    @cached_property
+    @cached
     def reference(self) -> Series:
         """On the coarse cells if the model is finer; else on the model's own."""
         if self.pairing.nesting is None:
             return self._interpolated
         return self.pairing.reference.read(self.parents if self.groups else self.parent)
 
-    @cached_property
+    @cached
     def _stencil(self) -> Stencil:
         stencil = self.pairing.stencil(self.cells)
         return stencil._replace(weights=stencil.weights * (self.parent >= 0))
 
-    @cached_property
+    @cached
     def _around(self) -> Series:
         return self.pairing.reference.read(self._stencil.cells)
 
-    @cached_property
+    @cached
     def _interpolated(self) -> Series:
         return self._around.across_cells(self._stencil.interpolate, self.pairing.places.lat[self.cells])
 

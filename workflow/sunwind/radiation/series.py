@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from sunwind.caching import cached
 from sunwind.calendars import Days, with_leap_day
 from sunwind.solar import insolation_climatology
 from sunwind.windows import daily_statistics, moving_average
@@ -38,18 +38,18 @@ class Series:
         """A (365, cell) climatology as (time, cell)."""
         return with_leap_day(table)[self.days.slot]
 
-    @cached_property
+    @cached
     def monthly(self) -> np.ndarray:
         """31-day running means. Those of selected years reach into the years beside them."""
         if self.cut_from is None:
             return moving_average(self.values, self.days.number, MONTHLY_REACH)
         return self.cut_from[0].monthly[self.cut_from[1]]
 
-    @cached_property
+    @cached
     def statistics(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Mean, variance and maximum of each day of the year."""
         return daily_statistics(self.values, self.days.slot)
 
-    @cached_property
+    @cached
     def insolation(self) -> np.ndarray:
         return insolation_climatology(self.lat)

@@ -18,6 +18,7 @@ from sunwind.windows import running_mean
 RAW = "raw"
 SAMPLING = "sampling"  # the reference's odd years against its even ones: what chance alone gives
 FEWEST_YEARS = 4
+FEWEST_DAYS = 60  # in each half, for the place that the report shows
 SEASONS = {"DJF": (12, 1, 2), "MAM": (3, 4, 5), "JJA": (6, 7, 8), "SON": (9, 10, 11)}
 PERCENTILES = np.array([0.1, 0.5, *range(1, 100, 2), 99.5, 99.9])
 
@@ -54,12 +55,11 @@ def validate(
     scores = map_tiles(
         lambda tile: _score_tile(pairing, tile, methods, halves), pairing.places, outputs, pairing.cuts
     )
-    scores = scores.compute().assign_coords(correction=names, time_scale=list(TIME_SCALES))
+    scores = scores.assign_coords(correction=names, time_scale=list(TIME_SCALES))
     if pairing.is_finer:
         scores.coords["coarse_grid"] = ["plain", "staggered"]
-    scored = np.isfinite(scores["ks"].values[1, 0].ravel())
-    if scored.any():
-        scores.update(_portrait(pairing, scored, methods, halves))
+    if (cell := _central_cell(pairing, halves)) is not None:
+        scores.update(_portrait(pairing, cell, methods, halves))
     else:
         warn(scores, "Not validated: no place has data in both odd and even years of reference and model.")
     scores.attrs |= attributes
@@ -107,13 +107,25 @@ def _score_tile(
     return {name: groups.spread(values)[..., inside] for name, values in results.items()}
 
 
-def _portrait(
-    pairing: Pairing, scored: np.ndarray, methods: list[Method], halves: list[np.ndarray]
-) -> xr.Dataset:
-    """Annual cycles and quantiles at the scored place nearest the middle: a mean of climates would show none."""
+def _central_cell(pairing: Pairing, halves: list[np.ndarray]) -> int | None:
+    """The place nearest the middle that has data in both halves of the years. Tiles are read outwards until one has."""
     places = pairing.places
-    offset = np.hypot(places.lat - np.median(places.lat[scored]), places.lon - np.median(places.lon[scored]))
-    cell = int(np.argmin(np.where(scored, offset, np.inf)))
+    offset = np.hypot(places.lat - np.median(places.lat), places.lon - np.median(places.lon))
+    for window in sorted(tiles_of(pairing.cuts), key=lambda tile: offset[cells_of(tile, places.shape)].min()):
+        tile = PairedTile(pairing, window)
+        own, theirs = (
+            np.min([np.isfinite(values[np.isin(days.year, years)]).sum(axis=0) for years in halves], axis=0)
+            for values, days in ((series.values, series.days) for series in (tile.model, tile.reference))
+        )
+        fewest = np.minimum(own, tile.groups.spread(theirs) if tile.groups else theirs)
+        if len(cells := tile.cells[fewest >= FEWEST_DAYS]):
+            return int(cells[offset[cells].argmin()])
+    return None
+
+
+def _portrait(pairing: Pairing, cell: int, methods: list[Method], halves: list[np.ndarray]) -> xr.Dataset:
+    """Annual cycles and quantiles at one place: a mean of climates would show none."""
+    places = pairing.places
     window = next(tile for tile in tiles_of(pairing.cuts) if cell in cells_of(tile, places.shape))
     same = cells_of(window, places.shape) == cell
     if pairing.nesting and pairing.is_finer:

@@ -7,12 +7,12 @@ C is factored once. On a day with gaps, the missing sources are themselves krige
 error is carried on to the targets, which is exact.
 """
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import cho_solve, cholesky, solve_triangular
 
+from sunwind.caching import cached
 from sunwind.correlations import gap_patterns
 from sunwind.matern import matern
 
@@ -92,7 +92,7 @@ class Kriging:
         mean = fields.reshape(-1, fields.shape[-1]) @ self.weights
         return Prediction(mean.reshape(*fields.shape[:2], -1), variance, gaps)
 
-    @cached_property
+    @cached
     def _precision(self) -> np.ndarray:
         level = solve_triangular(self._factor, self._ones, trans=1, **FAST)
         return cho_solve((self._factor, True), np.eye(len(level)), check_finite=False) - np.outer(

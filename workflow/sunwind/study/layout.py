@@ -1,7 +1,10 @@
 """Where a study's results lie."""
 
+from sunwind.sizing import MEGABYTES_A_THREAD, megabytes
 from sunwind.study.files import expand_paths
 from sunwind.study.model import STAGES, Study
+
+TILED = ("regrid", "regression", "radiation", "energy")
 
 
 class Results:
@@ -10,6 +13,7 @@ class Results:
         self.root = f"results/{study.name}"
         self.logs = f"{self.root}/logs"
         self.report = f"{self.root}/report.html"
+        self.part = ".{part}-of-{parts}" if study.execution.tiles > 1 else ""
         self.datasets_section = f"{self.root}/work/datasets.json"
 
     def log(self, stage: str, name: str) -> str:
@@ -23,6 +27,15 @@ class Results:
 
     def task_folder(self, stage: str, task: str) -> str:
         return f"{self.root}/{stage}/{task}"
+
+    def piece(self, stage: str, store: str) -> str:
+        """What a job that goes cell by cell writes: the store itself, or a part of it for `gather` to join."""
+        folder = self.task_folder(stage, "{task}")
+        return f"{folder}/work/parts/{store}{self.part}.zarr" if self.part else f"{folder}/{store}.zarr"
+
+    def parts(self, stage: str, task: str, store: str) -> list[str]:
+        count = self.study.execution.tiles
+        return [self.piece(stage, store).format(task=task, part=n + 1, parts=count) for n in range(count)]
 
     def store(self, name: str) -> str:
         """The store of a dataset, of `<task>` or of `<task>.<label>`."""
@@ -39,6 +52,15 @@ class Results:
     def sources(self, dataset: str) -> list[str]:
         spec = self.study.datasets[dataset]
         return [self.downloaded(dataset)] if spec.is_remote else expand_paths(spec.path or ())
+
+    def is_small(self) -> bool:
+        """Whether ingest and the summaries take less time than a cluster takes to start a job."""
+        if any(dataset.is_remote for dataset in self.study.datasets.values()):
+            return False
+        return (
+            megabytes(file for name in self.study.datasets for file in self.own_files(name))
+            < MEGABYTES_A_THREAD
+        )
 
     def of_stage(self, stage: str) -> list[str]:
         paths = []

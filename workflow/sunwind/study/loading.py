@@ -11,6 +11,7 @@ from pydantic_core import ErrorDetails
 from sunwind.errors import InputError
 from sunwind.study.checks import Problem, find_problems
 from sunwind.study.model import STAGES, Study
+from sunwind.study.repeats import written_out
 from sunwind.study.text import check_file
 
 SYNTHETIC_FOLDER = "results/demo/synthetic/"
@@ -24,6 +25,8 @@ def load_study(config: Mapping[str, Any], study_files: Sequence[str | Path], dem
     for file in study_files:
         check_file(Path(file))
     try:
+        if config.get("each"):
+            config = written_out(config, Study.model_validate({"name": "each", "each": config["each"]}).each)
         study = Study.model_validate(dict(config))
         problems = find_problems(study, generated=demo_files(demo))
     except ValidationError as error:

@@ -1,18 +1,21 @@
 """The study: datasets and tasks, and what each name stands for."""
 
 from functools import cached_property
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import Field, ValidationInfo, field_validator
 
 from sunwind.study.base import Name, Need, Region, Section, Task, Text
 from sunwind.study.dataset import Dataset
 from sunwind.study.energy import Energy
+from sunwind.study.execution import Execution
 from sunwind.study.radiation import Radiation
 from sunwind.study.regression import Regression
 from sunwind.study.regrid import Regrid
 from sunwind.study.synthesis import Synthesis
 from sunwind.study.wind import Wind
+
+Each = dict[Name, Annotated[list[Text] | dict[Text, dict[str, Any]], Field(min_length=1)]]
 
 STAGES = ("regrid", "regression", "radiation", "wind", "energy", "synthesis")
 
@@ -30,6 +33,10 @@ class Study(Section):
     """The box to keep of every dataset that sets none of its own."""
     mirror: Text | None = None
     """A folder that is looked in, by file name, before any download."""
+    execution: Execution = Field(default_factory=Execution)
+    """How the work is spread over jobs and machines."""
+    each: Each = Field(default_factory=dict)
+    """Name: values. An entry with `{name}` in its name is repeated for each value. See docs/clusters.md."""
     datasets: dict[Name, Dataset] = Field(default_factory=dict)
     """Name: data to ingest."""
     regrid: dict[Name, Regrid] = Field(default_factory=dict)

@@ -75,3 +75,8 @@ class Regrid(Task):
     def files(self) -> Iterator[tuple[str, str]]:
         if isinstance(self.target, Target) and self.target.sites:
             yield "target.sites", self.target.sites
+
+    @property
+    def multiplies(self) -> bool:
+        """Whether the output may be far larger than the input."""
+        return self.members > 20 or (isinstance(self.target, Target) and self.target.resolution is not None)

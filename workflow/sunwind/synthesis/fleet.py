@@ -128,6 +128,7 @@ def _figure(
     figure.legend(*fleet.get_legend_handles_labels(), loc="lower right", bbox_to_anchor=(0.92, 0.2))
     section.figure(
         f"Clearness at {len(position)} site(s). A day is dull if the regional mean is among the lowest "
-        f"{statistics.DULL} % of its calendar month in the {'observed' if 'observed' in series else 'synthetic'} series.",
+        f"{statistics.DULL} % of its calendar month in the "
+        f"{'observed' if 'observed' in series else 'synthetic'} series.",
         figures.picture(figure),
     )

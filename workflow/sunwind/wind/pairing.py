@@ -61,7 +61,7 @@ def load_pair(reference: xr.DataArray, model: xr.DataArray, train: tuple[int, in
     cells = np.flatnonzero(match >= 0)
     if len(cells) > MOST_SITES:
         cells = _with_data(reference, theirs, model, places, match)
-    names = places.coords["site"].values[cells].astype(str) if "site" in places.coords else cells
+    names = np.array(places.coords["site"].values[cells].tolist()) if "site" in places.coords else cells
     cells = cells[np.lexsort([names, places.lon[cells].round(4), places.lat[cells].round(4)])]
     observed, modelled = (
         read_record(reference, theirs, match[cells], years),

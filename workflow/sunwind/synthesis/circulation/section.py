@@ -43,8 +43,8 @@ def add_circulation(
         )
     error_table(
         section,
-        "Synthetic against observed radiation, averaged over months and sites. For held-out years, odd years are simulated "
-        "with a fit to the even ones, and the reverse; sampling alone compares the two halves' observations.",
+        "Synthetic against observed radiation, averaged over months and sites. For held-out years, odd years are "
+        "simulated with a fit to the even ones, and the reverse; sampling alone compares the two halves' observations.",
         rows,
     )
     _densities(section, fit)

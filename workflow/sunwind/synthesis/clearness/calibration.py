@@ -17,7 +17,8 @@ def nearest_root(matrix: np.ndarray) -> np.ndarray:
     steps find. A large matrix gets few steps, and scaling makes up the rest of its diagonal.
     """
     kind, rounds, tolerance = (np.float64, 200, 1e-6) if len(matrix) <= FEW_SITES else (np.float32, 8, 2e-3)
-    shifted, step, least, before = matrix.astype(kind), 1.0, np.inf, None
+    shifted: np.ndarray = matrix.astype(kind)
+    step, least, before = 1.0, np.inf, None
     for _ in range(rounds):
         values, vectors = eigh(shifted, driver="evd", check_finite=False)
         values, vectors = values[values > 0], vectors[:, values > 0]

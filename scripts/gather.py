@@ -1,0 +1,15 @@
+"""Joins the parts of a store that several jobs wrote."""
+
+from typing import Any
+
+import sunwind.warm_start  # noqa: F401
+from sunwind.job import run
+from sunwind.parts import gather
+
+
+def main(job: Any) -> None:
+    gather(list(job.input), job.output[0])
+
+
+if __name__ == "__main__":
+    run(main, globals()["snakemake"])

@@ -1,0 +1,98 @@
+"""The same numbers however the work is spread, and after any interruption."""
+
+import os
+import resource
+import shutil
+import signal
+import subprocess
+import time
+
+import pytest
+import xarray as xr
+
+from cluster_cases import assert_same_results, radiation_study, whole_study
+from running import ROOT, command, jobs_of, snakemake
+
+DATA = "results/spread/radiation/nested/data.zarr"
+STAGES = ("radiation", "regrid", "regression", "energy")
+
+
+@pytest.fixture(scope="module")
+def plain(tmp_path_factory):
+    """On one core, in one piece."""
+    folder = tmp_path_factory.mktemp("plain")
+    snakemake(folder, *STAGES, "--cores", "1", study=whole_study(folder))
+    return folder
+
+
+def test_tiles_change_no_number_and_a_lost_one_reruns_alone(plain, tmp_path):
+    study = whole_study(tmp_path, tiles=2)
+    snakemake(tmp_path, *STAGES, study=study)
+    assert_same_results(plain, tmp_path)
+    parts = sorted(tmp_path.glob("results/spread/radiation/nested/work/parts/data.*"))
+    assert [len(list(part.glob("rsds/0.*"))) for part in parts] == [2, 2]
+    shutil.rmtree(parts[1])
+    shutil.rmtree(tmp_path / DATA)
+    assert jobs_of(tmp_path, DATA, study=study) == ["gather", "radiation_apply"]
+
+
+def test_two_dask_workers_change_no_number(plain, tmp_path):
+    from distributed import LocalCluster
+
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        snakemake(
+            tmp_path, "radiation", "regrid", study=whole_study(tmp_path, scheduler=cluster.scheduler_address)
+        )
+        assert cluster.scheduler.n_tasks > 20
+    assert_same_results(plain, tmp_path)
+
+
+@pytest.mark.slurm
+def test_slurm_changes_no_number(plain, tmp_path):
+    quick = ["--slurm-init-seconds-before-status-checks", "1", "--seconds-between-status-checks", "1"]
+    options = ["--profile", ROOT / "workflow/profiles/slurm", "--cores", "2", *quick]
+    words = command(tmp_path, DATA, *options, study=radiation_study(tmp_path, tiles=2))
+    run = subprocess.run(
+        ["bash", os.environ["SUNWIND_TEST_SLURM"], "run", *words], capture_output=True, text=True
+    )
+    assert run.returncode == 0, run.stderr
+    assert (run.stdout + run.stderr).count("has been submitted with SLURM jobid") == 4
+    assert_same_results(plain, tmp_path)
+
+
+def test_after_a_kill_while_writing_the_same_command_finishes(plain, tmp_path):
+    study = radiation_study(tmp_path)
+    inputs = {file: file.read_bytes() for file in tmp_path.glob("*.nc")}
+    run = subprocess.Popen(
+        command(tmp_path, DATA, study=study), stderr=subprocess.DEVNULL, start_new_session=True
+    )
+    while not (tmp_path / DATA).with_name(".data.zarr.partial").exists():
+        assert run.poll() is None, "the run ended before it could be killed"
+        time.sleep(0.002)
+    os.killpg(run.pid, signal.SIGKILL)
+    run.wait()
+    assert not (tmp_path / DATA).exists()
+    snakemake(tmp_path, "--unlock", study=study)
+    snakemake(tmp_path, DATA, study=study)
+    assert_same_results(plain, tmp_path)
+    assert not list(tmp_path.glob("results/**/.*.partial*")) and all(
+        f.read_bytes() == data for f, data in inputs.items()
+    )
+
+
+def test_a_full_disk_gives_a_message_and_no_store(plain, tmp_path):
+    study = radiation_study(tmp_path)
+
+    def fill_at_half_a_megabyte():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (500_000, 500_000))
+
+    run = subprocess.run(
+        command(tmp_path, DATA, study=study),
+        capture_output=True,
+        text=True,
+        preexec_fn=fill_at_half_a_megabyte,
+    )
+    assert run.returncode and "dataset 'fine': the disk or its quota is full" in run.stderr
+    assert "Traceback" not in run.stderr and not (tmp_path / "results/spread/datasets/fine.zarr").exists()
+    snakemake(tmp_path, DATA, study=study)
+    assert xr.open_zarr(tmp_path / DATA)["rsds"].equals(xr.open_zarr(plain / DATA)["rsds"])
