@@ -179,6 +179,7 @@ def test_farms_by_id_or_position(tmp_path):
         ("lat,lon\n50,5\n20,5\n", "line 3.* km from the nearest wind"),
         ("place,count\nc,1\n", "is no site"),
         ("place,count\na,-1\n", "is no number from 1"),
+        ("farm,place,count\nx,a,ten\ny,b,2\n", "line 2.*is no number"),
         ("place,turbine,count\na,IEA_Reference_3.4,1\n", "Did you mean"),
     ],
 )
@@ -235,3 +236,89 @@ def test_farms_at_sites_go_through_stores(tmp_path):
     expected = 2 * apply(fit(data, IEA, 100), data)["power"].sel(site=["b"])
     np.testing.assert_allclose(apply(state, data.isel(site=[1, 0]))["power"], expected, rtol=1e-6)
     assert summarise(state, assess(state, {"data": data}), 0, 0.05, [])["places"][0]["place"] == "b"
+
+
+@pytest.mark.parametrize(
+    ("text", "counts"),
+    [
+        ("farm,place\nNorth,a\nSouth,b\n", [7, 7]),
+        ("place\na\nb\n", [7, 7]),
+        ("Our farms by place\n\nplace;turbine\na;\nb;NREL_Reference_5MW_126\n", [7, 7]),
+        ("place count\na 1\nb 2\n", [1, 2]),
+        ("farm,place,count\nNorth,a,\nWest,a,2\nEast side,b,\n", [7, 2, 7]),
+        ("farm,place,lat,lon\nSouth,b,,\nNorth,,50,5\nEast,b,,\n", [7, 7, 7]),
+        ("farm,place,No. of turbines\n#1 North,a,1\n# old,a,9\nTotal,b,2\nTotal,,3\nSource: us\n", [1, 2]),
+    ],
+)
+def test_no_farm_is_lost_for_want_of_numbers(tmp_path, text, counts):
+    state = fit(wind(years=1), IEA, 100, count=7, farms=written(tmp_path, text))
+    assert list(state["count"].values) == counts
+
+
+def test_farms_in_feet_and_with_unknown_columns(tmp_path):
+    state = fit(
+        wind(years=1), IEA, farms=written(tmp_path, "place,count,hub height (ft),losses\na,1,328,0.1\n")
+    )
+    assert float(state["hub_height"][0]) == pytest.approx(100, abs=0.1)
+    assert "not used: 'losses'" in state.attrs["warnings"]
+
+
+@pytest.mark.parametrize(
+    ("text", "powers"),
+    [
+        ("Vitesse (m/s);Puissance (kW)\n3;0\n8;950\n13;2.000\n25;2.000\n", [0, 950, 2000]),
+        (
+            "Wind (m/s),Speed (rpm),Sound power (dB),kW\n3,5,90,0\n8,9,99,950\n13,12,105,2000\n",
+            [0, 950, 2000],
+        ),
+        ("speed,kW\n0,\n1,-\n3,0\n8,5.123\n13,100\n26,\n", [0, 5.123, 100]),
+        ("speed,kW,sd (m/s)\n0,0,1\n3,0,1\n3,50,1\n8,950,1\n13,2000,1\n", [0, 950, 2000]),
+    ],
+)
+def test_curves_from_data_sheets(tmp_path, text, powers):
+    curve = load_curve(written(tmp_path, text))
+    np.testing.assert_allclose(np.interp([2.5, 8, 13], curve.speed, curve.power, left=0), powers)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("speed,power (%)\n3,0\n13,100\n25,100\n", "as a share"),
+        ("speed,kW\n10,0\n47,2000\n90,2000\n", "does not look like m s-1"),
+        ("speed,kW\n3,10\n8,\n13,2000\n25,2000\n", "line 3.*is no number"),
+        ('speed,kW\n3,0\n13,"2,000"\n25,"2,000"\n', "Leave it out"),
+    ],
+)
+def test_misleading_curves_are_refused(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        load_curve(written(tmp_path, text))
+
+
+def test_a_slip_in_a_curve_is_named(tmp_path):
+    assert "at 12 " in load_curve(written(tmp_path, "speed,kW\n3,5\n12,20000\n13,2000\n25,2000\n")).notes[0]
+
+
+def test_a_sensor_that_reads_zero_does_not_bend_the_shear():
+    speeds = mast(noise=0).values[..., 0].copy()
+    speeds[300:, 2] = 0
+    assert fit_shear(speeds, HEIGHTS)[0] == pytest.approx(0.2, abs=0.002)
+
+
+def test_doubtful_masts_are_named():
+    data = wind(years=1)
+    assert "only 2 calendar month" in fit(data, IEA, 100, shear=mast()[:59]).attrs["warnings"]
+    swapped = fit(data, IEA, 100, shear=mast().assign_coords(height=HEIGHTS[::-1]))
+    assert any("is unusual" in text for text in assess(swapped, {"data": data}).warnings)
+
+
+def test_wind_at_the_hub_owes_nothing_to_the_shear():
+    data = wind(years=1)
+    fitted, plain = (
+        assess(fit(data, IEA, 10, shear=one), {"data": data}).periods["data"] for one in (mast(), 0)
+    )
+    np.testing.assert_allclose(fitted["p50_mwh"], plain["p50_mwh"], rtol=1e-6)
+    np.testing.assert_allclose(fitted["sd_shear_mwh"], 0, atol=0.01)
+
+
+def test_a_shear_may_be_a_fraction():
+    assert Energy(wind="w", turbine=IEA, hub_height=100, shear="1/5").shear == 0.2

@@ -15,6 +15,7 @@ BATCH = 1024  # places
 P90 = 1.2815515655446004  # standard deviations below the mean
 FEWEST_YEARS = 3
 MOST_OF_THE_FLEET = 0.9  # of its energy must have a year, for that year to count in the total
+USUAL_SHEAR = (0, 0.6)
 PRESENT = "data"
 
 Columns = dict[str, np.ndarray]  # a value for each place, and then the total's
@@ -68,6 +69,11 @@ def assess(
         if label != PRESENT:
             columns |= _change(periods[PRESENT], columns, drawn[label][1], tariff)
         warnings += _doubts(label, period["months"].values.ravel()[counted], int(years[-1]), len(winds) > 1)
+    shear = np.median(fit["shear"].values.ravel()[counted])
+    if fit.attrs["shear_fitted"] and not USUAL_SHEAR[0] <= shear <= USUAL_SHEAR[1]:
+        warnings.append(
+            f"The fitted shear of {shear:.2f} is unusual. Check the height and the units of each sensor."
+        )
     if not counted.all():
         names = fit["site"].values[~counted][:5] if "site" in fit.dims else []
         warnings.append(

@@ -10,16 +10,25 @@ import yaml
 
 from sunwind.errors import InputError
 from sunwind.study.energy import packaged_curves, unknown_turbine
+from sunwind.tables.numbers import TWO_WAYS
 from sunwind.tables.reading import read_table
 from sunwind.tables.table import Table
 from sunwind.tables.text import fold
 
 KILOWATTS = {"kw": 1.0, "kilowatts?": 1.0, "mw": 1e3, "megawatts?": 1e3, "w": 1e-3, "watts?": 1e-3}
-METRES_A_SECOND = {"km.?h|kph": 1 / 3.6, "mph": 0.44704, "kn|kts?|knots?": 1852 / 3600}
+METRES_A_SECOND = {
+    "km.?h|kph": 1 / 3.6,
+    "mph": 0.44704,
+    "kn|kts?|knots?": 1852 / 3600,
+    "ft.?s|fps": 0.3048,
+    "m.?s(ec)?": 1.0,
+}
 SPEED = ("wind speed", "speed", "wind", "ws", "v", "u", "velocity", "windgeschwindigkeit")
 POWER = ("power", "p", "output", "kw", "mw", "w", "leistung", "puissance", "potencia", "value")
 USUAL_KILOWATTS = (50, 30_000)
 EARLY_CUT_OUT = 20  # m s-1
+LATEST_HALF_POWER = 14  # m s-1
+SPIKE = 1.5  # times both neighbours
 
 
 class Curve(NamedTuple):
@@ -70,11 +79,15 @@ def _from_table(path: str) -> Curve:
     if not Path(path).expanduser().is_file():
         raise InputError(f"there is no power curve '{path}'. Relative paths start at {Path.cwd()}.")
     table = read_table(path)
-    speeds = _column(table, SPEED, "speed|^wind|^(v|ws)(ms|hub)")
-    powers = _column(table, POWER, "(power|output|leistung)(?!.*coef)|^p[km]?w$", but=speeds)
-    speed = table.numbers(speeds, required=True, small=True) * (_factor(table, speeds, METRES_A_SECOND) or 1)
-    factor = _factor(table, powers, KILOWATTS)
-    power = table.numbers(powers, required=True, small=factor == KILOWATTS["mw"]) * (factor or 1)
+    speeds = _column(table, SPEED, "speed|^wind|^(v|ws)(ms|hub)", METRES_A_SECOND)
+    powers = _column(table, POWER, "(power|output|leistung)(?!.*coef)|^p[km]?w$", KILOWATTS, but=speeds)
+    pace, factor = _factor(table, speeds, METRES_A_SECOND), _factor(table, powers, KILOWATTS)
+    if factor is None and re.search(r"(?i)%|percent|p\.u\.|\bpu\b|norm", _heading(table, powers)):
+        raise InputError(
+            f"{path} gives '{powers}' as a share. Multiply it by the rated power, and name it 'power (kW)'."
+        )
+    speed = table.numbers(speeds, required=True, small=True) * (pace or 1)
+    power = _powers(table, powers, speed, small=factor == KILOWATTS["mw"]) * (factor or 1)
     if (bad := (speed < 0) | (speed > 100)).any():
         raise table.error(int(bad.argmax()), speeds, "is no wind speed. Give m s-1.")
     points = pd.DataFrame({"speed": speed, "power": power}).drop_duplicates()
@@ -82,6 +95,10 @@ def _from_table(path: str) -> Curve:
     twice = points[points["power"] > 0].duplicated("speed")
     if twice.any():
         raise table.error(int(twice.idxmax()), speeds, "has two different powers. Keep one curve in a file.")
+    # The step at cut-in is no ramp from the point before it.
+    cut_in = points["speed"][points["power"] > 0].min()
+    if ((points["speed"] == cut_in) & (points["power"] <= 0)).any():
+        points = points[points["speed"] >= cut_in]
     speed, power = points.groupby("speed").max().reset_index().to_numpy().T
     rated = float(power.max())
     if rated <= 0 or len(speed) < 2:
@@ -94,15 +111,71 @@ def _from_table(path: str) -> Curve:
             f"{'MW' if rated < USUAL_KILOWATTS[0] else 'kW' if factor == 1e3 else 'W'}. "
             "Give the right units in the column's name: 'power (kW)', 'power (MW)' or 'power (W)'."
         )
-    note = f"{path} gives no units of power, so kW is assumed. Name the column 'power (kW)' to confirm that."
-    return Curve(speed, power, rated, notes=() if factor else (note,))
+    if pace is None and (half := _half_power_speed(speed, power)) > LATEST_HALF_POWER:
+        raise InputError(
+            f"{path} reaches half its power only at {half:.0f} in '{speeds}', which does not look like m s-1. "
+            "Give the units in the column's name: 'speed (km/h)', 'speed (mph)', 'speed (knots)' or 'speed (m/s)'."
+        )
+    notes = [
+        f"{path} jumps at {odd:g} m s-1 and back. Check the power there." for odd in _spikes(speed, power)[:1]
+    ]
+    if factor is None:
+        notes.append(
+            f"{path} gives no units of power, so kW is assumed. Name the column 'power (kW)' to confirm that."
+        )
+    return Curve(speed, power, rated, notes=tuple(notes))
 
 
-def _column(table: Table, names: tuple[str, ...], pattern: str, but: str | None = None) -> str:
-    like = [name for name in table.columns if name != but and re.search(pattern, fold(name))]
+def _powers(table: Table, column: str, speed: np.ndarray, small: bool) -> np.ndarray:
+    """Data sheets group thousands, and leave the power blank where the turbine stands still."""
+    two_ways = np.array([bool(TWO_WAYS.fullmatch(text)) for text in table.text(column)])
+    power = table.numbers(column, small=True)
+    if two_ways.any() and not small:
+        first = int(np.where(two_ways, speed, np.inf).argmin())
+        # 2.000 after 950 is two thousand.
+        if np.nanmax(power[speed < speed[first]], initial=0) > 10 * abs(power[first]):
+            power[two_ways] *= 1000
+        else:
+            try:
+                power = table.numbers(column)
+            except InputError:
+                problem = "may have a decimal mark or a thousands mark. Leave it out, or give two decimals."
+                raise table.error(first, column, problem) from None
+    running = speed[power > 0]
+    if (
+        hole := np.isnan(power) & (speed > running.min(initial=np.inf)) & (speed < running.max(initial=0))
+    ).any():
+        raise table.error(int(hole.argmax()), column, "is no number. Fill it in, or remove the row.")
+    return np.nan_to_num(power)
+
+
+def _half_power_speed(speed: np.ndarray, power: np.ndarray) -> float:
+    return float(np.interp(power.max() / 2, np.maximum.accumulate(power), speed))
+
+
+def _spikes(speed: np.ndarray, power: np.ndarray) -> np.ndarray:
+    """The speeds whose power looks like a slip of the finger."""
+    low, high = np.sort([power[:-2], power[2:]], axis=0)
+    return speed[1:-1][(low > 0) & ((power[1:-1] > SPIKE * high) | (SPIKE * power[1:-1] < low))]
+
+
+def _column(
+    table: Table, names: tuple[str, ...], pattern: str, units: dict[str, float], but: str | None = None
+) -> str:
+    """Units tell best: a data sheet also has the rotor's speed and the sound's power, in any language."""
+    others = [name for name in table.columns if name != but]
+    if plain := [name for name in others if fold(_heading(table, name)) in map(fold, names)]:
+        return table.column(plain[0])
+    if len(measured := [name for name in others if _factor(table, name, units)]) == 1:
+        return measured[0]
+    like = [name for name in others if re.search(pattern, fold(name))]
     return table.find(*names) or (like[0] if len(like) == 1 else table.column(names[0]))
 
 
+def _heading(table: Table, column: str) -> str:
+    return f"{column} {table.units.get(column, '')}"
+
+
 def _factor(table: Table, column: str, units: dict[str, float]) -> float | None:
-    text = re.sub(r"(?<=[a-z]{2})(?=[kKM]W)", " ", f"{column} {table.units.get(column, '')}").lower()
+    text = re.sub(r"(?<=[a-z]{2})(?=[kKM]W)", " ", _heading(table, column)).lower()
     return next((f for unit, f in units.items() if re.search(f"(?<![a-z])({unit})(?![a-z])", text)), None)

@@ -1,5 +1,6 @@
 """Where turbines stand: alike at every place of the wind, or farm by farm."""
 
+import re
 from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
@@ -16,9 +17,23 @@ from sunwind.tables.reading import read_table
 from sunwind.tables.sites import coordinates
 from sunwind.tables.table import Table
 
-TURBINE = ("turbine", "turbine type", "turbine model", "power curve", "model")
-HUB_HEIGHT = ("hub_height", "hub_height_m", "hub", "height")
-COUNT = ("count", "turbines", "number of turbines", "n_turbines", "turbine count", "number", "n")
+TURBINE = ("turbine", "turbine type", "turbine model", "power curve", "model", "type")
+HUB_HEIGHT = ("hub_height", "hub_height_m", "hub_height_ft", "hub_ht", "hub", "height")
+COUNT = (
+    "count",
+    "turbines",
+    "number of turbines",
+    "no of turbines",
+    "num_turbines",
+    "n_turbines",
+    "turbine count",
+    "number",
+    "n",
+)
+FARM = ("farm", "farm name", "wind farm", "project", *words.NAME, "id")
+PLACE = ("place", "site", "site id", "station", *words.SITE, *words.NAME)
+COLUMNS = (FARM, PLACE, words.LATITUDE, words.LONGITUDE, TURBINE, HUB_HEIGHT, COUNT)
+FOOT = 0.3048  # m
 SITE_REACH = 50.0  # km
 CELL_REACH = 0.75  # of a grid's longest step: just beyond a cell's corner
 
@@ -65,7 +80,7 @@ def nearest(places: Places, among: Places) -> tuple[np.ndarray, np.ndarray]:
 def curve_files(farms: str) -> list[str]:
     """The curves that a farms table names. Whatever is wrong with it is left for `read_farms` to say."""
     try:
-        table = read_table(farms) if Path(farms).expanduser().is_file() else None
+        table = _table(farms) if Path(farms).expanduser().is_file() else None
         names = set(table.text(column)) if table and (column := table.find(*TURBINE)) else set()
     except InputError:
         return []
@@ -77,7 +92,7 @@ def read_farms(
     path: str, wind: Places, turbine: str | None, hub_height: float | None, count: int | None
 ) -> Fleet:
     """The last three fill what the table leaves out."""
-    table = read_table(path)
+    table = _table(path)
     column = table.find(*TURBINE) if turbine else table.column(*TURBINE)
     types = np.array(
         [name or turbine for name in table.text(column)] if column else [turbine] * len(table), object
@@ -86,17 +101,47 @@ def read_farms(
         if problem := unknown_turbine(name) if name else "is empty. Name a turbine.":
             raise table.error(row, str(column), problem)
     heights = _numbers(table, HUB_HEIGHT, hub_height, 1, HIGHEST_HUB)
-    notes: tuple[str, ...] = ()
+    notes = _unused(table)
     if not count and not table.find(*COUNT):
-        count, notes = (
-            1,
-            (f"{table.source} has no column 'count', so each farm has 1 turbine. Add one.",),
-        )
+        count = 1
+        notes += (f"{table.source} has no column 'count', so each farm has 1 turbine. Add one.",)
     counts = _numbers(table, COUNT, count, 1, 1e6)
     cells, lat, lon, place = _locate(table, wind)
-    label = table.find("farm", "farm name", "wind farm", "project", *words.NAME, "id") or place
+    label = table.find(*FARM) or place
     names = table.text(label) if label else [""] * len(table)
     return Fleet(sites(_distinct(list(names)), lat, lon), cells, types, heights, counts, notes)
+
+
+def _table(path: str) -> Table:
+    """Without a last row that only sums the others up, and without notes under them."""
+    names = ("farm", "place", "turbine", "hub_height", "count", *(name for kind in COLUMNS for name in kind))
+    table = read_table(path, list_of=names)
+    cells = np.array([table.text(column) for column in table.columns]).T
+    located = [table.text(column) for column in (table.find(*PLACE), table.find(*words.LATITUDE)) if column]
+    keep = np.ones(len(cells), dtype=bool)
+    for row in range(len(cells) - 1, 0, -1):
+        filled = [cell for cell in cells[row] if cell]
+        total = re.fullmatch(r"(?i)(grand )?(totals?|sum):?", filled[0])
+        note = len(filled) == 1 < len(table.columns) and words.SUMMARY.match(filled[0])
+        if not (total or note) or any(texts[row] not in ("", filled[0]) for texts in located):
+            break
+        keep[row] = False
+    return _rows(table, keep)
+
+
+def _rows(table: Table, keep: np.ndarray) -> Table:
+    return table.where(np.split(keep, np.cumsum([batch.rows for batch in table.batches])[:-1]))
+
+
+def _unused(table: Table) -> tuple[str, ...]:
+    """A misspelt column would else give way to the task's key unnoticed."""
+    used = {table.find(*names) for names in COLUMNS}
+    if not (others := [f"'{name}'" for name in table.columns if name and name not in used]):
+        return ()
+    return (
+        f"{table.source} has columns that are not used: {', '.join(others[:10])}. "
+        "Those that count are farm, place, lat, lon, turbine, hub_height and count.",
+    )
 
 
 def _numbers(
@@ -105,7 +150,9 @@ def _numbers(
     column = table.find(*names) if default else table.column(*names)
     if column is None:
         return np.full(len(table), default)
-    values = np.where(table.text(column) == "", default or np.nan, table.numbers(column))
+    in_feet = re.search(r"(?i)(?<![a-z])(ft|feet)\b", f"{column} {table.units.get(column, '')}")
+    given = table.numbers(column, small=names == HUB_HEIGHT) * (FOOT if in_feet else 1)
+    values = np.where(table.text(column) == "", default or np.nan, given)
     if (bad := ~((values >= low) & (values <= high))).any():
         raise table.error(int(bad.argmax()), column, f"is no number from {low:g} to {high:,.0f}. Mend it.")
     return values
@@ -113,14 +160,14 @@ def _numbers(
 
 def _locate(table: Table, wind: Places) -> tuple[np.ndarray, np.ndarray, np.ndarray, str | None]:
     """Each farm's cell of the wind, its latitude and longitude, and the column that names places."""
-    place = table.find("place", *words.SITE, *words.NAME)
+    place = table.find(*PLACE)
     if table.find(*words.LATITUDE) and any(table.text(table.column(*words.LATITUDE))):
         placed = table.text(table.column(*words.LATITUDE)) != ""
     else:
         placed = np.zeros(len(table), dtype=bool)
     cells, lat, lon = np.zeros(len(table), dtype=int), np.zeros(len(table)), np.zeros(len(table))
     if placed.any():
-        part = table.where(np.split(placed, np.cumsum([batch.rows for batch in table.batches])[:-1]))
+        part = _rows(table, placed)
         lat[placed], lon[placed] = coordinates(part)
         distance, cells[placed] = nearest(sites(np.flatnonzero(placed), lat[placed], lon[placed]), wind)
         if (far := distance > _reach(wind)).any():
@@ -136,7 +183,7 @@ def _locate(table: Table, wind: Places) -> tuple[np.ndarray, np.ndarray, np.ndar
                 f"the wind is on a grid, so each farm of {table.source} needs `lat` and `lon`. Add them."
             )
         ids = {str(site): cell for cell, site in enumerate(wind.coords["site"].values)}
-        column = table.find("place", "site", "site id", "station") or place or table.column("place")
+        column = place or table.column("place")
         for row, site in zip(np.flatnonzero(~placed), table.text(column)[~placed], strict=True):
             if site not in ids:
                 raise table.error(int(row), column, f"is no site of the wind. {suggest(site, ids, 'sites')}")

@@ -11,6 +11,7 @@ import xarray as xr
 from sunwind.atomic import replacing
 from sunwind.energy.assessment import DRAWS, PRESENT, Assessment, Columns
 from sunwind.energy.profile import SHEAR
+from sunwind.export import as_text
 from sunwind.geometry.places import places_of
 
 MOST_LISTED = 1000  # places in metrics.json; the CSV has all
@@ -79,8 +80,7 @@ def write_csv(path: str | Path, fit: xr.Dataset, assessment: Assessment) -> None
 
 def _cell(value: Any) -> str:
     if isinstance(value, str):
-        # A spreadsheet would take these for formulas.
-        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+        return as_text(value)
     if not math.isfinite(value):
         return ""
     return f"{value:.0f}" if abs(value) >= 1e6 else f"{round(value, 6) + 0.0:.7g}"

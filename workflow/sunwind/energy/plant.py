@@ -63,6 +63,8 @@ class Plant:
             name: part[name].transpose(*self.places.dims).values.ravel().astype(np.float32) for name in STATE
         }
         state["rise"] = np.log(state["hub_height"] / np.float32(self.height))
+        # Wind that is given at the hub has no error of extrapolation.
+        state["shear_residual_sd"] *= state["rise"] != 0
         speeds = read_cells(self.wind, self.grid, self.cells[cells_of(tile, self.places.shape)]).astype(
             np.float32
         )

@@ -4,6 +4,7 @@ import numpy as np
 
 FEWEST_DAYS = 10
 CALM = 0.5  # m s-1: ratios of slower winds say more of the sensor than of the air
+BREEZE = 2.0  # m s-1: a whole day of 0 beside this is a dead sensor
 SHEAR = ("shear", "shear_se", "shear_residual_sd", "shear_r2")
 
 
@@ -13,6 +14,8 @@ def fit_shear(speeds: np.ndarray, heights: np.ndarray) -> np.ndarray:
     The exponent of Eq. 14 is the slope of log mean speed on log height. A mean of daily slopes would give
     calm days, whose shear is strongest, too much say, and overstate the mean wind aloft.
     """
+    dead = (speeds == 0) & (speeds > BREEZE).any(axis=1, keepdims=True)
+    speeds = np.where(dead, np.nan, speeds)
     counts = np.isfinite(speeds).sum(axis=0)
     # A sensor that hardly worked must not cost the others their days.
     used = counts >= max(FEWEST_DAYS, np.sort(counts)[-2] / 2)

@@ -22,13 +22,17 @@ def energy_section(
         f"{metrics['places_counted']:,} place(s), with {100 * metrics['losses']:g} % losses and a tariff of "
         f"{metrics['tariff']:g} a kWh."
     )
-    unit = ("GWh", 1e3) if metrics["total"][PRESENT]["p50_mwh"] >= 1e4 else ("MWh", 1.0)
+    unit = _unit(metrics["total"][PRESENT]["p50_mwh"])
     section = Section(name, about, _findings(metrics, *unit), metrics["warnings"])
     _tables(section, metrics, *unit)
     _years_and_curves(section, fit, result, *unit)
     if len(result.counted) > 1:
         _maps(section, fit, result)
     return section
+
+
+def _unit(mwh: float) -> tuple[str, float]:
+    return ("TWh", 1e6) if mwh >= 1e7 else ("GWh", 1e3) if mwh >= 1e4 else ("MWh", 1.0)
 
 
 def _period(label: str) -> str:
@@ -67,20 +71,22 @@ def _findings(metrics: dict[str, Any], unit: str, size: float) -> list[str]:
 
 def _tables(section: Section, metrics: dict[str, Any], unit: str, size: float) -> None:
     totals, futures = metrics["total"], list(metrics["total"])[1:]
-    head = ["Hub wind, m s⁻¹", "Capacity factor, %", f"P50, {unit}", f"P90, {unit}", "Revenue"]
 
-    def cells(row: dict[str, float]) -> list[str]:
+    def head(unit: str) -> list[str]:
+        return ["Hub wind, m s⁻¹", "Capacity factor, %", f"P50, {unit}", f"P90, {unit}", "Revenue"]
+
+    def cells(row: dict[str, float], size: float) -> list[str]:
         values = (100 * row["capacity_factor"], row["p50_mwh"] / size, row["p90_mwh"] / size)
         return [number(row["hub_wind"]), *(number(value, 1) for value in values), number(row["revenue"], 0)]
 
     section.table(
         "A year of all turbines. The standard deviations (SD) are between years, and over the draws of a fitted "
         "shear and its noise. P90 has both.",
-        ["Period", *head, f"SD of years, {unit}", f"SD of shear, {unit}"],
+        ["Period", *head(unit), f"SD of years, {unit}", f"SD of shear, {unit}"],
         (
             [
                 _period(label),
-                *cells(row),
+                *cells(row, size),
                 *(number(row[key] / size) for key in ("sd_years_mwh", "sd_shear_mwh")),
             ]
             for label, row in totals.items()
@@ -109,14 +115,15 @@ def _tables(section: Section, metrics: dict[str, Any], unit: str, size: float) -
             ),
         )
     if len(places := metrics["places"]) > 1:
+        unit, size = _unit(np.nanmedian([place["periods"][PRESENT]["p50_mwh"] for place in places]))
         section.table(
             f"{'The first places' if len(places) > MOST_ROWS else 'Each place'} at present. energy.csv has all.",
-            ["Place", "Position", *head, *(f"{label}, %" for label in futures)],
+            ["Place", "Position", *head(unit), *(f"{label}, %" for label in futures)],
             (
                 [
                     place["place"],
                     figures.position(place["lat"], place["lon"]),
-                    *cells(place["periods"][PRESENT]),
+                    *cells(place["periods"][PRESENT], size),
                     *(number(place["periods"][label]["change_percent"], 1, signed=True) for label in futures),
                 ]
                 for place in places[:MOST_ROWS]
@@ -133,7 +140,7 @@ def _years_and_curves(section: Section, fit: xr.Dataset, result: Assessment, uni
             years.plot(span, [result.periods[label][key][-1] / size] * 2, style, color=colour)
     years.set(title="Annual energy", ylabel=unit, xlabel="Year")
     years.locator_params(axis="x", integer=True, nbins=6)
-    years.legend()
+    years.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=2)
     for n, name in enumerate(fit["turbine"].values[: len(figures.COLOURS)]):
         speed, power = (fit[key][n].dropna("point").values for key in ("curve_speed", "curve_power"))
         outline = np.r_[0, speed[0], speed, speed[-1], speed[-1] + 2], np.r_[0, 0, power, 0, 0]

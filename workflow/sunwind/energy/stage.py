@@ -146,6 +146,11 @@ def _shears(shear: float | xr.DataArray, places: Places, notes: list[str]) -> Es
     profile = shear.sortby("height").transpose("time", "height", ...)
     source, heights = single_series(profile.isel(height=0), "shear"), profile["height"].values.astype(float)
     served = _served(places, source, "shear", notes)
+    if (months := len(np.unique(days_of(profile["time"]).month))) < 12:
+        notes.append(
+            f"The shear comes from only {months} calendar month(s). It varies with the season, and its "
+            "standard error leaves that out. Use a whole year."
+        )
 
     def estimates(cells: np.ndarray) -> np.ndarray:
         used, back = np.unique(served[cells], return_inverse=True)

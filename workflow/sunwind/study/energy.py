@@ -1,5 +1,6 @@
 """The keys of a task under `energy`."""
 
+import re
 from collections.abc import Iterator
 from functools import cache
 from importlib.util import find_spec
@@ -74,8 +75,8 @@ class Energy(Task):
     @field_validator("shear", mode="before")
     @classmethod
     def _plausible_shear(cls, shear: Any) -> Any:
-        if shear == "1/7":
-            return 1 / 7
+        if isinstance(shear, str) and (fraction := re.fullmatch(r"1 ?/ ?([1-9]\d*)", shear)):
+            shear = 1 / int(fraction[1])
         if not isinstance(shear, str) and not (type(shear) in (int, float) and -1 < shear < 1):
             raise ValueError("give an exponent between -1 and 1, such as 0.14, or a dataset's name.")
         return shear

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -29,7 +30,7 @@ class Dialect:
     """Lines count from 0."""
     body: int
     anchors: tuple[int, ...]
-    """Columns that hold a date or a number in every row of data."""
+    """Columns that hold a date or a number in every row of data. A list has none: all its rows count."""
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -116,6 +117,37 @@ def sniff(lines: list[str], source: str, separator: str | None = None) -> Dialec
     chosen = long[0] if long else max(reversed(stretches), key=lambda key: stretches[key])
     header, body = next(key for key in stretches if rows[key[0]] == rows[chosen[0]])
     return Dialect(separator, header, body, anchors)
+
+
+def sniff_list(lines: list[str], source: str, names: Sequence[str], separator: str | None = None) -> Dialect:
+    """A list may hold no number at all, so its header is the first line with most of `names`."""
+    known, rows = set(map(bare, names)), whole_rows(lines)
+    found = {
+        (one, n): len(known.intersection(map(bare, split(line, one))))
+        for n, line in enumerate(rows)
+        for one in ([separator] if separator else SEPARATORS)
+    }
+    if not any(found.values()):
+        # Words of a title or a note would pass for names, so spaces come last.
+        found = {
+            (SPACES, n): count
+            for n, line in enumerate(rows)
+            if (count := len(known.intersection(map(bare, split(line, SPACES))))) > 1
+        }
+    if not found:
+        raise NotATable(
+            f"{source} has no header. Add a line of column names, such as: {', '.join(names[:5])}."
+        )
+    separator, header = max(
+        found, key=lambda key: (found[key], -key[1], len(split(rows[key[1]], key[0])), key[0] == ",")
+    )
+    under = split(rows[header + 1], separator) if header + 1 < len(rows) else []
+    units = (
+        len(under) > 1
+        and not under[0]
+        and all(UNIT.fullmatch(cell) and not is_value(cell) for cell in under if cell)
+    )
+    return Dialect(separator, header, header + 1 + units, ())
 
 
 def _separator(lines: list[str]) -> str:

@@ -11,7 +11,7 @@ from pathlib import Path
 from sunwind.errors import InputError
 from sunwind.tables import archives
 from sunwind.tables.aligned import aligned_names, with_tabs
-from sunwind.tables.dialect import LONGEST_PREAMBLE, SPACES, sniff, split, whole_rows
+from sunwind.tables.dialect import LONGEST_PREAMBLE, SPACES, sniff, sniff_list, split, whole_rows
 from sunwind.tables.rows import Body
 from sunwind.tables.spill import Spill
 from sunwind.tables.table import Table
@@ -22,8 +22,17 @@ SNIFFED = 4 * 2**20  # characters
 SNIFFED_LINES = LONGEST_PREAMBLE + 200
 
 
-def read_table(path: Path | str, *, decimal: str | None = None, date_order: str | None = None) -> Table:
-    """The one table of a file, which may be packed; of a workbook, the first."""
+def read_table(
+    path: Path | str,
+    *,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    list_of: Sequence[str] = (),
+) -> Table:
+    """The one table of a file, which may be packed; of a workbook, the first.
+
+    `list_of` has the names of columns of a list, in which any row under the header counts, with numbers or without.
+    """
     with tempfile.TemporaryDirectory() as folder:
         members = list(archives.unpack(Path(path).expanduser(), Path(folder)))
         if len(members) > 1:
@@ -31,7 +40,7 @@ def read_table(path: Path | str, *, decimal: str | None = None, date_order: str 
         miss = NotATable(f"{path} is empty. Fill it in, or copy it again.")
         for source, text in texts_of(members[0]):
             try:
-                return parse_table(text, source, decimal=decimal, date_order=date_order)
+                return parse_table(text, source, decimal=decimal, date_order=date_order, list_of=list_of)
             except NotATable as error:
                 miss = error
         raise miss
@@ -72,6 +81,7 @@ def parse_table(
     decimal: str | None = None,
     date_order: str | None = None,
     scratch: Path | None = None,
+    list_of: Sequence[str] = (),
 ) -> Table:
     """`text` may come in chunks. `header` is the line of the names, from 0, where a format fixes it.
 
@@ -83,7 +93,8 @@ def parse_table(
         lines.pop()
     declared = re.match(r'"?sep=(.)"?[,;\t]*\n', head)
     shown = [""] * (header or 0) + lines[header or 0 :]
-    dialect = sniff(shown, source, declared[1] if declared else None)
+    stated = declared[1] if declared else None
+    dialect = sniff_list(shown, source, list_of, stated) if list_of else sniff(shown, source, stated)
     head = head[sum(len(line) + 1 for line in lines[: dialect.body]) :]
     separator, prepare = dialect.separator, None
     if separator == SPACES:

@@ -40,7 +40,8 @@ class Body:
                 lines = self.dialect.body + 1 + count + np.flatnonzero(keep)
                 batches.append(store(spill, lines, [column[keep] for column in columns]))
             _check_size(self.source, count := count + len(keep), len(self.names))
-        self._drop_footer(batches)
+        if self.dialect.anchors:
+            self._drop_footer(batches)
         for batch in batches:
             surplus = batch.cells(len(self.names))
             for cell in dict.fromkeys(surplus):
@@ -139,6 +140,7 @@ def _data_rows(columns: list[np.ndarray], names: list[str], dialect: Dialect) ->
     for row in np.flatnonzero(np.array([text[:1] == "#" or text == names[0] != "" for text in first])[codes]):
         cells = [column[row].strip() for column in columns[:-1]]
         numbered = re.fullmatch(r"#\d+", cells[0]) and is_value(anchors[-1][row].strip())  # an id, like #7
+        numbered = numbered or (not dialect.anchors and bool(re.match(r"#\d", cells[0])))
         keep[row] = cells != names and (cells[0][:1] != "#" or bool(numbered))
     return keep
 
