@@ -122,6 +122,18 @@ def test_poles_the_south_and_twins():
     assert "extended smoothly" in warnings_of(state)[0]
 
 
+def test_the_edge_of_the_polar_night():
+    means = table([69.65, 69.9], [19, 19], noise=0)
+    whole = stage.fit(means)["expected_pcc"].values[0, 0, 1]
+    means[10, 1] = 0
+    state = stage.fit(means)
+    assert state["expected_pcc"].values[0, 0, 1] == pytest.approx(whole, abs=0.1)
+    assert "months around them" in warnings_of(state)[0]
+    errors = stage.validate(state, stage.apply(state, (2001, 2010))["rsds"].compute())["mean_error"]
+    assert errors[0].isnull().all()  # January has a few lit days
+    assert abs(errors).max() < 2
+
+
 def test_masked_cells_stay_missing_and_a_dataset_gives_its_years():
     means = as_array(np.tile(CYCLE, 4), regular_grid([50, 51], [4, 5]))
     means[:, 0, 1] = np.nan
@@ -159,6 +171,7 @@ def test_refitted_formulas_and_a_fitted_library_reproduce_the_records(records):
     state = stage.fit(reference=records, formulas="refitted", library="fitted")
     scores = stage.validate(state, stage.apply(state, members=2)["rsds"].compute(), records)["goodness"]
     assert scores.sel(against="observed", scale="day", measure="rmse") < 0.05
+    assert not any("extended" in warning for warning in warnings_of(state))
     assert np.abs(state["transition"][3] - library.built_in().transition[3]).max() > 0
     with pytest.raises(InputError, match="7 sites"):
         stage.fit(reference=records.isel(site=[0, 1]), formulas="refitted")
@@ -176,6 +189,8 @@ def test_the_fewest_sites_get_a_report(records, count, tmp_path):
         {"reference": tmp_path / "few.zarr"},
         {"data": stage.apply(state, (2001, 2010)).compute()},
     )
-    metrics = task.summarise(Section("few", ""), {}, inputs, 0, state, results)
+    section = Section("few", "")
+    metrics = task.summarise(section, {"library": ["built_in"]}, inputs, 0, state, results)
+    assert any("`library: fitted`" in finding for finding in section.findings)
     assert metrics["monthly_mean_error"] < 0.5
     assert metrics["pcc"]["observed"]["day"]["pairs"] == count - 1

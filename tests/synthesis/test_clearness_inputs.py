@@ -10,8 +10,10 @@ import xarray as xr
 from running import snakemake
 from sunwind.calendars import MONTH_LENGTHS
 from sunwind.errors import InputError
+from sunwind.stores import warnings_of
 from sunwind.study.checks import find_problems
 from sunwind.study.model import Study
+from sunwind.synthesis.clearness import stage
 from sunwind.synthesis.clearness.library import read_library
 from sunwind.synthesis.clearness.means import means_of, monthly_top, read_means
 
@@ -71,6 +73,33 @@ def test_radiation_needs_its_units_and_clearness_none(tmp_path, units, factor):
 def test_bad_tables(tmp_path, values, names, message):
     with pytest.raises(InputError, match=message):
         read_means(written(tmp_path, values, names))
+
+
+def test_other_columns_that_look_like_months(tmp_path):
+    path = written(tmp_path, [*MEANS, 1, 2, 3], [*SHORT, "lat_dec", "data_set", "m2"])
+    assert read_means(path).values[:, 0] == pytest.approx(MEANS)
+    with pytest.raises(InputError, match="several columns for January: Jan_sd, Jan"):
+        read_means(written(tmp_path, [*MEANS, *MEANS], [*SHORT, *(f"{name}_sd" for name in SHORT)]))
+
+
+def test_a_long_table_and_units_of_no_radiation(tmp_path):
+    with pytest.raises(InputError, match="remove `units`"):
+        read_means(written(tmp_path, MEANS), "%")
+    (path := tmp_path / "long.csv").write_text("id,lat,lon,month,kt\na,52,5,1,0.3\na,52,5,2,0.4\n")
+    with pytest.raises(InputError, match="each month a column"):
+        read_means(path)
+
+
+@pytest.mark.parametrize(
+    ("place", "digits", "warning"),
+    [("52,{}", 2, ""), ("52,{}", 1, "one more digit"), ("{},52", 2, "swapped")],
+)
+def test_doubtful_tables_get_a_warning(tmp_path, place, digits, warning):
+    values = ",".join(map(str, (0.024 * WATTS).round(digits)))
+    rows = "".join(f"s{lon},{place.format(lon)},{values}\n" for lon in (5, 6))
+    (path := tmp_path / "means.csv").write_text(f"id,lat,lon,{','.join(SHORT)}\n{rows}")
+    found = warnings_of(stage.fit(read_means(path, "kWh m-2 day-1")))
+    assert [warning in text for text in found] == [True] * bool(warning)
 
 
 def test_a_library_in_one_file(tmp_path):

@@ -82,7 +82,8 @@ def _judged(d: np.ndarray, x: np.ndarray, responses: np.ndarray) -> xr.Dataset:
     if usable.sum() >= FEWEST_PAIRS:
         near, like = d[usable], x[usable]
         rows = [fits.polynomial(near, like, y[usable], n) for y, n in zip(responses, (1, 2, 2), strict=True)]
-        limits = Limits(near.min(), near.max(), like.min(), like.max(), near.max(), 0)
+        # The indicators are single precision, and the outermost pairs must count as within.
+        limits = Limits(near.min(), near.max(), like.min() - 1e-8, like.max() + 1e-8, near.max(), 0)
         sources["refitted"] = Formulas(np.array(rows), limits)
         result["refitted"] = xr.DataArray(rows, {"response": list(RESPONSES), "term": list(TERMS)})
         result["refitted_limits"] = xr.DataArray(list(limits), {"limit": list(Limits._fields)})

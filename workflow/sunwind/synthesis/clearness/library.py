@@ -34,8 +34,8 @@ class Library(NamedTuple):
 def built_in() -> Library:
     """The distribution of Bendt, Collares-Pereira and Rabl (1981), with days tied by a Gaussian AR(1).
 
-    Its density is proportional to exp(g k), from 0.05 to 0.6313 + 0.267 K - 11.9 (K - 0.75)^8.
-    g gives it the mean K.
+    Its density is proportional to exp(g k), from 0.05 to 0.6313 + 0.267 K - 11.9 (K - 0.75)^8, the limit of
+    Hollands and Huget (1983). g gives it the mean K.
     """
     high = 0.6313 + 0.267 * TYPICAL - 11.9 * (TYPICAL - 0.75) ** 8
     rates = np.linspace(-30, 30, 6000)  # for a range of 0 to 1; none is 0

@@ -62,16 +62,19 @@ def means_of(data: xr.DataArray) -> xr.DataArray:
 
 
 def completed(means: np.ndarray, lat: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
-    """The places that have all their lit months; their means, bridged over the polar night; how many were clipped."""
-    lit = monthly_top(lat) >= DIM
+    """The places that have all their lit months; their means, bridged over the polar night; how many were replaced."""
+    top = monthly_top(lat)
+    lit = top >= DIM
     cells = np.flatnonzero((np.isfinite(means) | ~lit).all(axis=0))
     means, lit = means[:, cells].astype(np.float64), lit[:, cells]
-    clipped = int((lit & ((means < LOWEST) | (means > HIGHEST))).sum())
+    impossible = lit & ((means < LOWEST) | (means > HIGHEST))
+    # Clipped, a rounded 0 at the edge of the night would swell x14, and so weaken the whole year's correlation.
+    lit &= ~impossible | (top[:, cells] >= TWILIGHT)
     means = np.clip(means, LOWEST, HIGHEST)
     for site in np.flatnonzero(~lit.all(axis=0)):
         known = np.flatnonzero(lit[:, site])
         means[:, site] = np.interp(np.arange(12), known, means[known, site], period=12)
-    return cells, means, clipped
+    return cells, means, int(impossible.sum())
 
 
 def read_means(path: str | Path, units: str | None = None) -> xr.DataArray:
@@ -80,7 +83,7 @@ def read_means(path: str | Path, units: str | None = None) -> xr.DataArray:
     from sunwind.tables.sites import sites_of
 
     table = read_table(path)
-    places, columns = sites_of(table), _month_columns(table)
+    columns, places = _month_columns(table), sites_of(table)
     values, top = np.array([table.numbers(c, small=units is None) for c in columns]), monthly_top(places.lat)
     means = _as_clearness(values, units, top)
     if np.isfinite(means).any() and not _plausible(means, top):
@@ -97,38 +100,59 @@ def read_means(path: str | Path, units: str | None = None) -> xr.DataArray:
         if bad.any():
             month, row = np.argwhere(bad)[0]
             raise table.error(int(row), columns[month], problem)
-    return as_array(means, places)
+    return as_array(means, places).assign_attrs(rounding=_rounding(values, units, top))
 
 
-def _month_of(column: str) -> int | None:
-    """Of names such as Jan, Sept., kt_january, 1, 01, m1 and month_01."""
+def _month_of(column: str) -> tuple[int, str] | None:
+    """Of names such as Jan, Sept., kt_january, 1, 01, m1 and month_01: the month, and the rest of the name."""
     from sunwind.tables.text import fold
 
     name = re.sub(r"\(.*\)|\[.*\]", "", column.split("\t")[0]).strip()
     if numbered := re.fullmatch(
-        r"(?:m|mon|month|k|kt|ghi|rsds|clearness)?(\d\d?)", fold(name.removesuffix(".0"))
+        r"(m|mon|month|k|kt|ghi|rsds|clearness|)(\d\d?)", fold(name.removesuffix(".0"))
     ):
-        return int(numbered[1])
+        return int(numbered[2]), f"{numbered[1]}#"
+    words = [fold(word) for word in re.split(r"[\W_]+", name) if word]
     found = {
-        number
-        for word in map(fold, re.split(r"[\W_]+", name))
+        number: word
+        for word in words
         for language in (ENGLISH, *OTHER_NAMES)
         for number, month in enumerate(language.split(), 1)
         if len(word) >= 3 and month.startswith(word)
     }
-    return found.pop() if len(found) == 1 else None
+    if len(found) != 1:
+        return None
+    number, month = found.popitem()
+    return number, " ".join(word for word in words if word != month)
 
 
 def _month_columns(table: "Table") -> list[str]:
-    months = {column: _month_of(column) for column in table.columns}
-    found = [[column for column, month in months.items() if month == number] for number in range(1, 13)]
-    for number, columns in enumerate(found, 1):
-        if len(columns) != 1:
+    months = {column: month for column in table.columns if (month := _month_of(column))}
+    known = set(months.values())
+    # Beside a whole year of names of one pattern, the likes of lat_dec and m2 are no months.
+    if whole := {rest for _, rest in known if all((number, rest) in known for number in range(1, 13))}:
+        months = {column: month for column, month in months.items() if month[1] in whole}
+    found = [[column for column, month in months.items() if month[0] == number] for number in range(1, 13)]
+    for name, columns in zip(calendar.month_name[1:], found, strict=True):
+        if len(columns) > 1:
             raise InputError(
-                f"{table.source} has {len(columns) or 'no'} columns for {calendar.month_name[number]}, among: "
-                f"{', '.join(table.columns[:30])}. Give each month one, named jan to dec or 1 to 12."
+                f"{table.source} has several columns for {name}: {', '.join(columns)}. Keep one."
+            )
+        if not columns:
+            raise InputError(
+                f"{table.source} has no columns for {name}, among: {', '.join(table.columns[:30])}. "
+                "Give each site a row and each month a column, named jan to dec or 1 to 12. "
+                "Daily records go under `datasets`."
             )
     return [columns[0] for columns in found]
+
+
+def _rounding(values: np.ndarray, units: str | None, top: np.ndarray) -> float:
+    """What the table's last digit alone gives for x14, between two typical sites."""
+    given = values[np.isfinite(values)]
+    digit = next((10.0**-n for n in range(5) if np.allclose(given, given.round(n), rtol=0, atol=1e-9)), 0)
+    steps = np.where(top >= DIM, _as_clearness(np.full(values.shape, digit), units, top), 0)
+    return float(2 * np.sqrt(np.median(np.mean(steps**2 / 12, axis=0))))
 
 
 def _as_clearness(values: np.ndarray, units: str | None, top: np.ndarray) -> np.ndarray:
@@ -138,7 +162,13 @@ def _as_clearness(values: np.ndarray, units: str | None, top: np.ndarray) -> np.
 
     # To pint all months are of one length.
     daily, monthly = re.subn(r"(?i)(?<![a-z])(months?|mon?)(?![a-z])", "day", units)
-    factor, per_step = conversion(daily, "rsds")
+    try:
+        factor, per_step = conversion(daily, "rsds")
+    except InputError:
+        raise InputError(
+            f"`units: {units}` are not units of radiation, such as W m-2, kWh m-2 day-1 or kWh m-2 month-1. "
+            "For a table of clearness, from 0 to 1, remove `units`."
+        ) from None
     radiation = values * factor / (86400 if per_step else 1) / (MONTH_LENGTHS[:, None] if monthly else 1)
     return radiation / np.where(top > 0, top, np.nan)
 

@@ -32,7 +32,9 @@ def add_validation(section: Section, state: xr.Dataset, validation: xr.Dataset) 
     constants = _nested(state["constants"])
     section.text(
         f"Monthly clearness has a spread of {state.attrs['spread']:.3f}. The random streams have the correlation "
-        + " and ".join(f"{m['m1']:.2f} PCC {m['m2']:+.2f} for {scale}s" for scale, m in constants.items())
+        + " and ".join(
+            f"{m['m1']:.2f} PCC {number(m['m2'], signed=True)} for {scale}s" for scale, m in constants.items()
+        )
         + "."
     )
     return {

@@ -12,7 +12,7 @@ from sunwind.synthesis.clearness import formulas as expect
 from sunwind.synthesis.clearness.calibration import calibrate, stream_root
 from sunwind.synthesis.clearness.generator import Generator, monthly_noise, spreads
 from sunwind.synthesis.clearness.library import Library, built_in, fitted
-from sunwind.synthesis.clearness.means import HIGHEST, LOWEST, completed, means_of
+from sunwind.synthesis.clearness.means import HIGHEST, LOWEST, TWILIGHT, completed, means_of, monthly_top
 from sunwind.synthesis.ensemble import ensemble, synthetic_axis
 from sunwind.synthesis.records import Clearness
 
@@ -20,6 +20,8 @@ MOST_SITES = 3000
 MOST_VALUES = 10**8  # days times places, in a member
 SPREAD, LEAST_SPREAD = 0.045, 0.005
 PERIOD = (2001, 2030)
+SUSPECT_MEAN = 0.12  # duller than any climate
+SUSPECT_ROUNDING = 0.01  # in x14; as much as real sites 100 km apart differ
 CALIBRATED_SITES, CALIBRATED_YEARS, CALIBRATED_NOISE_YEARS = 80, 40, 1000
 LIBRARY = {
     "class_upper": ("class",),
@@ -146,7 +148,20 @@ def _sites(source: xr.DataArray, state: xr.Dataset) -> tuple[Places, np.ndarray,
     if clipped:
         warn(
             state,
-            f"{clipped:,} monthly mean(s) of clearness were moved into the range {LOWEST} to {HIGHEST}.",
+            f"{clipped:,} monthly mean(s) of clearness lay outside {LOWEST} to {HIGHEST}. They were moved to that "
+            "range or, at the edge of the polar night, taken from the months around them.",
+        )
+    if (dull := (means < SUSPECT_MEAN) & (monthly_top(places.lat[cells]) >= TWILIGHT)).any():
+        warn(
+            state,
+            f"{dull.any(axis=0).sum():,} place(s) have a month with a clearness under {SUSPECT_MEAN}, which is "
+            "implausibly dull. Check the units, and that latitude and longitude are not swapped.",
+        )
+    if len(cells) > 1 and source.attrs.get("rounding", 0) > SUSPECT_ROUNDING:
+        warn(
+            state,
+            "The table's means are so coarsely rounded that neighbours seem to have unlike climates, which "
+            "distorts their correlation. Give the means with one more digit.",
         )
     if len(cells) < places.size:
         warn(

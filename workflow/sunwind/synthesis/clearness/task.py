@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 
 from sunwind.calendars import days_of
-from sunwind.report.section import Section
+from sunwind.report.section import Section, number
 from sunwind.stores import open_series
 from sunwind.synthesis.clearness import stage
 from sunwind.synthesis.clearness.library import read_library
@@ -53,6 +53,9 @@ def summarise(
         error_table(
             section, "Against the records, averaged over months and sites", {"synthetic": metrics["errors"]}
         )
+        error = number(metrics["errors"]["sd_error"], 0)
+        mend = "" if settings["library"] == ["fitted"] else " `library: fitted` learns it from them."
+        section.findings.append(f"The daily standard deviation is {error} % off the records'.{mend}")
     metrics |= add_validation(section, state, stage.validate(state, result, observed))
     if "goodness" in state:
         metrics["characterisation"] = add_characterisation(section, state)

@@ -9,7 +9,8 @@ from sunwind.seeding import stream
 from sunwind.synthesis import statistics
 from sunwind.synthesis.clearness import fits, pairs
 from sunwind.synthesis.clearness.formulas import distances
-from sunwind.synthesis.records import Clearness, read_clearness, top_of_atmosphere
+from sunwind.synthesis.clearness.means import monthly_top
+from sunwind.synthesis.records import DIM, Clearness, read_clearness, top_of_atmosphere
 from sunwind.windows import weighted_mean
 
 MOST_SITES = 100
@@ -41,6 +42,7 @@ def compare(state: xr.Dataset, result: xr.DataArray, reference: xr.DataArray | N
         [record.days.month == m for m in range(1, 13)],
     )
     means = np.array([weighted_mean(record.values[rows], top[rows]) for rows in months])
+    means[monthly_top(places.lat[cells]) < DIM] = np.nan  # the polar night has no mean to meet
     scores = [list(map(fits.measures, pcc[name], pcc["simulated"])) for name in list(pcc)[1:]]
     return xr.Dataset(
         {
