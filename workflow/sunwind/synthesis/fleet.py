@@ -66,10 +66,15 @@ def add_fleet(section: Section, series: dict[str, Clearness], position: np.ndarr
         "regional_sd": {name: float(np.nanstd(values)) for name, values in regional.items()},
     }
     counts = {name: number(float(found[SPELL - 1])) for name, found in spells.items()}
+    against = ""
+    if "observed" in series:
+        # So few are seen that the rate alone would overstate any difference.
+        years = np.isfinite(regional["observed"]).sum() / 365.25
+        seen = spells["observed"][SPELL - 1] * years
+        against = f", against {counts['observed']} observed ({seen:.0f} in {years:.0f} years)"
     section.findings.append(
-        f"The fleet is dull for {SPELL} days or more {counts['synthetic']} times a year"
-        + (f", against {counts['observed']} observed" if "observed" in counts else "")
-        + f". Independent sites would give {counts['independent']}."
+        f"The fleet is dull for {SPELL} days or more {counts['synthetic']} times a year{against}. "
+        f"Independent sites would give {counts['independent']}."
     )
     if "observed" in series:
         truth = statistics.by_month(series["observed"], position[:, 0])

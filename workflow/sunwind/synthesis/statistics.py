@@ -137,8 +137,16 @@ def independent(record: Clearness, random: np.random.Generator) -> Clearness:
     """The same sites with no tie between them: each is moved by its own number of years and days."""
     years = max(len(record.days) // 365, 1)
     count = record.values.shape[1]
-    shifts = np.round(365.25 * (random.permutation(max(count, years))[:count] % years)).astype(int)
-    shifts += 5 * (np.arange(count) // years % 5 - 2) * (count > years)
-    return Clearness(
-        np.column_stack([np.roll(*pair) for pair in zip(record.values.T, shifts, strict=True)]), record.days
-    )
+    turn, year = np.divmod(random.permutation(max(count, years))[:count], years)
+    step = np.clip(60 // (turn.max() + 1), 2, 10)  # days: past the weather's memory, but within the season
+    offsets = np.round(step * (turn - turn.max() / 2)).astype(int)
+    # Years are exchanged date by date, since a record of broken years would slip out of season if it were rolled.
+    slot, order = record.days.slot, np.argsort(record.days.slot, kind="stable")
+    sizes = np.bincount(slot)
+    first = (np.cumsum(sizes) - sizes)[slot]
+    rank = np.argsort(order) - first
+    columns = [
+        np.roll(values[order[first + (rank + shift) % sizes[slot]]], offset)
+        for values, shift, offset in zip(record.values.T, year, offsets, strict=True)
+    ]
+    return Clearness(np.column_stack(columns), record.days)

@@ -23,6 +23,8 @@ PRIOR_DAYS = 40  # the pooled estimate counts for this many in each type's
 DAYS_A_SITE = 3  # and for these more in the lagged one, whose size grows with the sites
 STRONGEST = 0.95
 SMALLEST_EIGENVALUE = 1e-3
+FEWEST_COMMON_DAYS = 30
+GO_BETWEENS = 20
 
 
 class Dependence(NamedTuple):
@@ -76,16 +78,16 @@ def fit_dependence(
         [scores[:1] * np.nan, np.where(np.diff(days.number)[:, None] == 1, scores[:-1], np.nan)]
     )
 
-    def moments(rows: np.ndarray, fallback: np.ndarray) -> np.ndarray:
+    def moments(rows: np.ndarray, fallback: np.ndarray | float, fewest: int = 10) -> np.ndarray:
         """The correlations of (today, yesterday)."""
-        found = pairwise_correlation(np.hstack([scores[rows], before[rows]]))
+        found = pairwise_correlation(np.hstack([scores[rows], before[rows]]), fewest)
         return np.where(np.isnan(found), fallback, np.sin(np.pi / 2 * found) if by_sign else found)
 
     root, memory = np.empty((2, len(HALVES), count + 1, sites, sites))
-    whole = moments(np.ones(len(days), dtype=bool), np.eye(2 * sites))
+    whole = _completed(moments(np.ones(len(days), dtype=bool), np.nan, FEWEST_COMMON_DAYS))
     for half in range(len(HALVES)):
         season = half_of(days) == half
-        pooled = moments(season, whole)
+        pooled = moments(season, whole, FEWEST_COMMON_DAYS)
         common = _whitened_lag(pooled, sites)
         # With many sites most of the lagged matrix is noise, and only its leading patterns can be told.
         level = np.trace(pooled[sites:, :sites]) / sites * np.eye(sites)
@@ -99,6 +101,24 @@ def fit_dependence(
                 size + PRIOR_DAYS + DAYS_A_SITE * sites
             )
     return Dependence(root, memory, np.zeros(len(HALVES)))
+
+
+def _completed(correlation: np.ndarray) -> np.ndarray:
+    """Records that do not overlap are tied through those that overlap both, by regression on the closest of them.
+
+    A correlation of 0 would contradict the known ones, and mending that would weaken them all.
+    """
+    np.fill_diagonal(correlation, 1)
+    unknown, filled = np.isnan(correlation), np.nan_to_num(correlation)
+    for _ in range(3):
+        for row in np.flatnonzero(unknown.any(axis=1)):
+            known = np.setdiff1d(np.flatnonzero(~unknown[row]), row)
+            close = known[np.argsort(-np.abs(filled[row, known]))[:GO_BETWEENS]]
+            if len(close):
+                among = positive_definite(filled[np.ix_(close, close)]) + 0.02 * np.eye(len(close))
+                guess = np.linalg.solve(among, filled[row, close]) @ filled[np.ix_(close, unknown[row])]
+                filled[row, unknown[row]] = filled[unknown[row], row] = np.clip(guess, -0.99, 0.99)
+    return filled
 
 
 def _whitened_lag(both: np.ndarray, sites: int) -> np.ndarray:

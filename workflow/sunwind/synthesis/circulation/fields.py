@@ -63,5 +63,8 @@ def read_catalogue(path: str | Path, column: str | None = None) -> xr.DataArray:
         raise InputError(f"{table.source} gives some dates more than once. Keep one type a day.")
     time = np.arange(dates.min(), dates.max() + 1)
     labels = np.full(len(time), "", dtype=object)
-    labels[(dates - time[0]).astype(int)] = np.where(np.isin(np.char.lower(types), NO_TYPE), "", types)
+    lower = np.char.lower(types)
+    # Among Hess and Brezowsky's types, NA is the anticyclonic northerly, beside the cyclonic NZ.
+    absent = np.isin(lower, NO_TYPE) & ~((lower == "na") & (lower == "nz").any())
+    labels[(dates - time[0]).astype(int)] = np.where(absent, "", types)
     return xr.DataArray(labels, {"time": time.astype("datetime64[s]")}, name="type")

@@ -19,6 +19,8 @@ FEWEST_DAYS = 5  # for a type's own density
 FEWEST_POOLED = 30
 CLEAREST = 99.9  # percentile, so that one faulty value does not lift the limit
 HEADROOM = 0.03
+DULLEST = 0.1  # percentile
+DIMMING = 0.75  # times that: some light passes any cloud
 
 
 class Marginals(NamedTuple):
@@ -26,7 +28,7 @@ class Marginals(NamedTuple):
     quantiles: (
         np.ndarray
     )  # (half, type, site, level) of y; the last type pools them all, and serves unknown days
-    highest: np.ndarray  # each site's clearest sky
+    bounds: np.ndarray  # (2, site): the dullest and the clearest sky
 
     def clearness(self, scores: np.ndarray, types: np.ndarray, days: Days) -> np.ndarray:
         """F^-1(Phi(W)) for normal `scores` as (time, site)."""
@@ -34,7 +36,7 @@ class Marginals(NamedTuple):
         mean, sd = self.climate.cycles(days.fraction_of_year[first])
         mean = np.clip(mean, 0.02, 0.9)
         # A 360-day year and a leap day can put one slot in either half, so limits are found for both.
-        limits = np.array([_ranks(self.quantiles, (end - mean) / sd) for end in (0, self.highest)])
+        limits = np.array([_ranks(self.quantiles, (end - mean) / sd) for end in self.bounds])
         half = half_of(days)
         low, high = limits[:, half, types, slot]
         rank = low + ndtr(scores) * (high - low)
@@ -68,8 +70,9 @@ def fit_marginals(
                 own = rows[types[rows] == kind]
                 levels = np.linspace(0, 1, densities.LEVELS + 1)
                 probabilities[own, site] = np.interp(standard[own, site], tables[half, kind, site], levels)
-    highest = np.minimum(np.nanpercentile(record.values, CLEAREST, axis=0) + HEADROOM, 1)
-    return Marginals(climate, tables, highest), np.clip(probabilities, 0.001, 0.999)
+    dullest, clearest = np.nanpercentile(record.values, [DULLEST, CLEAREST], axis=0)
+    bounds = np.array([DIMMING * dullest, np.minimum(clearest + HEADROOM, 1)])
+    return Marginals(climate, tables, bounds), np.clip(probabilities, 0.001, 0.999)
 
 
 def _site_quantiles(y: np.ndarray, types: np.ndarray, count: int) -> np.ndarray:

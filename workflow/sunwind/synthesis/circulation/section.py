@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from sunwind.geometry.places import Places, regular_grid, sites
+from sunwind.geometry.places import Places, regular_grid, sites, turn_towards
 from sunwind.report import figures
 from sunwind.report.section import Section, number
 from sunwind.synthesis.circulation.types import HALVES
@@ -47,10 +47,37 @@ def add_circulation(
         "simulated with a fit to the even ones, and the reverse; sampling alone compares the two halves' observations.",
         rows,
     )
+    metrics["explained"] = fit.attrs["explained"]
+    section.findings.append(
+        f"The types explain {100 * fit.attrs['explained']:.0f} % of the variance of daily clearness."
+    )
     _densities(section, fit)
     if "centre" in fit:
         for half in HALVES:
             _type_maps(section, fit.sel(half=half), half)
+    if projections:
+        _changes(section, metrics, fit, projections)
+
+
+def _changes(
+    section: Section, metrics: dict[str, Any], fit: xr.Dataset, projections: Mapping[str, xr.Dataset]
+) -> None:
+    metrics["mean_change"] = {label: store.attrs.get("mean_change") for label, store in projections.items()}
+    for label, change in metrics["mean_change"].items():
+        section.findings.append(
+            f"{label}: without `model` its fields are standardised by their own climate, so no change is given."
+            if change is None
+            else f"{label}: the circulation alone changes the mean by {number(change, 1, signed=True)} %."
+        )
+    section.table(
+        "Each type's share of the days, %.",
+        ["", *map(str, fit["type"].values)],
+        (
+            [f"{half}, {label}", *(number(100 * share, 0) for share in shares[n])]
+            for n, half in enumerate(HALVES)
+            for label, shares in metrics["type_frequency"].items()
+        ),
+    )
 
 
 def _densities(section: Section, fit: xr.Dataset) -> None:
@@ -74,7 +101,8 @@ def _densities(section: Section, fit: xr.Dataset) -> None:
                 label=f"type {fit['type'].values[kind]}",
             )
         panel.set(title=half, xlabel="Standardised clearness", ylabel="Density")
-        panel.legend()
+        panel.set_ylim(0, 1.3 * panel.get_ylim()[1])  # room for the legend
+        panel.legend(loc="upper center", ncols=2)
         if "within_types" in fit:
             axes[2].plot(fit["types"], fit["within_types"][n], ".-", color=figures.colour(n), label=half)
     caption = "The densities of some types, from the dullest to the brightest, averaged over the sites."
@@ -99,12 +127,16 @@ def _type_maps(section: Section, fit: xr.Dataset, half: str) -> None:
         axes, grid, fields, f"{fit.attrs['field']}, standard deviations", limits=(-2, 2), centred=True
     )
     for panel in axes:
-        panel.plot(np.mean(fit["lon"].values), np.mean(fit["lat"].values), "k+")
-    section.figure(f"The types of {half}. The cross marks the middle of the sites.", figures.picture(figure))
+        panel.plot(np.mean(turn_towards(fit["lon"].values, grid.lon)), np.mean(fit["lat"].values), "k+")
+    which = "types" if fit.sizes["type"] <= MOST_MAPS else f"{MOST_MAPS} commonest types"
+    section.figure(
+        f"The {which} of {half}. The cross marks the middle of the sites.", figures.picture(figure)
+    )
 
 
 def _nodes(fit: xr.Dataset) -> Places:
     lat, lon = fit["node_lat"].values, fit["node_lon"].values
-    if len(np.unique(lat)) * len(np.unique(lon)) == len(lat):
+    in_rows = (np.lexsort((lon, lat)) == np.arange(len(lat))).all()
+    if in_rows and len(np.unique(lat)) * len(np.unique(lon)) == len(lat):
         return regular_grid(np.unique(lat), np.unique(lon))
     return sites(np.arange(len(lat)).astype(str), lat, lon)

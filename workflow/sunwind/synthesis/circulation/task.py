@@ -63,9 +63,5 @@ def summarise(
         label: area_mean(time_mean(store["rsds"].chunk(member=1).mean("member"), places).mean, places)
         for label, store in results.items()
     }
-    for label in list(means)[1:]:
-        section.findings.append(
-            f"{label}: the circulation alone changes the mean by {100 * (means[label] / means['data'] - 1):+.1f} %."
-        )
     section.warnings += warnings_of(validation)
     return metrics | {"train": state.attrs["train"], "mean": means}

@@ -58,7 +58,7 @@ def find_types(
     """The centres as (half, type, point), commonest first, and the share of variance within types along CURVE."""
     centres, curves = np.full((len(HALVES), count, len(weights)), np.nan), np.zeros((len(HALVES), len(CURVE)))
     for half, name in enumerate(HALVES):
-        sample = np.nan_to_num(fields[(half_of(days) == half) & _complete(fields)]) * weights
+        sample = np.nan_to_num(fields[(half_of(days) == half) & complete(fields)]) * weights
         if len(sample) < FEWEST_DAYS_A_TYPE * count or not sample.any():
             raise InputError(
                 f"the circulation has {len(sample)} days with varying fields from {name} in the training years, "
@@ -85,10 +85,10 @@ def assign(fields: np.ndarray, days: Days, weights: np.ndarray, centres: np.ndar
     """Each day's nearest centre, or UNKNOWN for a day that lacks much of its field."""
     types, weighted = np.full(len(days), UNKNOWN), np.nan_to_num(fields) * weights
     for half, own in enumerate(centres * weights):
-        rows = (half_of(days) == half) & _complete(fields)
+        rows = (half_of(days) == half) & complete(fields)
         types[rows] = np.nanargmin((own**2).sum(axis=1) - 2 * weighted[rows] @ own.T, axis=1)
     return types
 
 
-def _complete(fields: np.ndarray) -> np.ndarray:
+def complete(fields: np.ndarray) -> np.ndarray:
     return np.isfinite(fields).mean(axis=1) >= 0.8
