@@ -7,26 +7,32 @@ import argparse
 import importlib.util
 import tempfile
 import warnings
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 from scipy.spatial.distance import cdist
+from scipy.stats import yeojohnson
 from threadpoolctl import threadpool_limits
 
 from sunwind.calendars import days_of
-from sunwind.geometry.places import regular_grid
+from sunwind.geometry.places import cartesian, regular_grid
 from sunwind.ingest.pipeline import ingest
 from sunwind.study.dataset import Dataset
 from sunwind.synthetic.weather import Weather, daily_axis
 from sunwind.synthetic.wind import wind_speed
 from sunwind.wind.adjustment import adjust_sites, fit_sites
+from sunwind.wind.covariance import nonstationary_correlation, sample_correlation
 from sunwind.wind.divergence import Divergence, energy_distance
 from sunwind.wind.record import Options, Record
 from sunwind.wind.stage import apply, fit
+from sunwind.wind.transport import transport
 from timing import run_study, seconds, show
 
 SIMULATIONS = 20
+FREE_LAMBDAS = np.arange(0.25, 1.8, 0.25)  # between 0 and 2, the inverse has no pole
+HALVINGS = 4
 
 
 def pair(rows: int, columns: int, last: int = 1992) -> tuple[xr.DataArray, xr.DataArray]:
@@ -65,6 +71,7 @@ def xsdba_method(
         )
         for data in (reference, training, model)
     ]
+    np.random.seed(0)  # noqa: NPY002 - MBCn draws its rotations from the global generator
     mapping = xsdba.MBCn.train(
         *stacked[:2], n_iter=20, n_escore=-1, base_kws={"nquantiles": 50, "group": "time"}
     )
@@ -135,13 +142,10 @@ def skill(data: Path) -> None:
         results["R2D2"] = r2d2(*cases)
     else:
         print("SBCK is not installed, so R2D2 is left out. It compiles from source, with Eigen's headers.")
-    dates, pairs = np.arange(len(truth)), np.triu_indices(truth.shape[1], 1)
     scores = {}
     print("\nBrazil: fitted on even years, scored on odd ones")
     for name, result in {"raw": cases[2], **results}.items():
-        values = np.asarray(result)
-        miss = (np.corrcoef(values.T) - np.corrcoef(truth.T))[pairs]
-        scores[name] = energy_distance(truth, dates, values, dates), np.sqrt((miss**2).mean())
+        scores[name] = errors(truth, np.asarray(result))
         show(
             f"{name}: energy distance (RMSE of correlations {scores[name][1]:.4f})", scores[name][0], "m s-1"
         )
@@ -149,15 +153,41 @@ def skill(data: Path) -> None:
     for n, score in enumerate(("energy distance", "correlation error")):
         best = min(scores[peer][n] for peer in ("EQM", "MBCn", "R2D2") if peer in scores)
         show(f"copula's {score} against the best peer's", scores["copula"][n] / best, at_most=1)
+    other_splits(reference, model)
+
+
+def errors(truth: np.ndarray, values: np.ndarray) -> tuple[float, float]:
+    """The energy distance, and the RMSE of the correlations."""
+    dates, pairs = np.arange(len(truth)), np.triu_indices(truth.shape[1], 1)
+    miss = (np.corrcoef(values.T) - np.corrcoef(truth.T))[pairs]
+    return energy_distance(truth, dates, values, dates), np.sqrt((miss**2).mean())
+
+
+def other_splits(reference: xr.DataArray, model: xr.DataArray) -> None:
+    """One split's correlation error is mostly sampling. So the years are also halved at random, and used both ways."""
+    year, random = reference["time"].dt.year.values, np.random.default_rng(0)
+    halves = [np.isin(year, random.permutation(np.unique(year))[::2]) for _ in range(HALVINGS)]
+    found = []
+    for used in (*halves, *np.logical_not(halves)):
+        cases = reference[used], model[used], model[~used]
+        results = apply(fit(*cases[:2], "copula"), cases[2])["sfcWind"], xsdba_method("MBCn", *cases)
+        found.append([errors(reference[~used].values, result.values) for result in results])
+    print(f"\nMeans of {len(found)} random splits of the years")
+    for score, (ours, theirs) in zip(
+        ("energy distance", "correlation error"), np.transpose(found), strict=True
+    ):
+        show(f"copula's {score}, lower in {(ours < theirs).sum()} splits", ours.mean())
+        show(f"MBCn's {score}", theirs.mean())
 
 
 def simulated_fields(random: np.random.Generator, days: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Sect. 5.1: positions, skew-t "observations" (Eq. 12) and a Gaussian-log-Gaussian "model" (Eq. 13).
 
-    The paper does not say how its eight squares lie. Here they make a block of 2 by 4.
+    The paper does not say how its eight squares lie. Here they stand 2 by 4, and the spacings of sites and squares give
+    its greatest correlations, 0.77 and 0.24. Squares of side 1 would give 0.37 and 0.14.
     """
-    square = np.stack(np.meshgrid(*[(np.arange(5) + 0.5) / 5] * 2), -1).reshape(-1, 2)
-    corners = np.stack(np.meshgrid(np.arange(2), np.arange(4)), -1).reshape(-1, 2)
+    square = np.stack(np.meshgrid(*[np.arange(5) * -0.2 * np.log(0.77)] * 2), -1).reshape(-1, 2)
+    corners = np.stack(np.meshgrid(np.arange(2), np.arange(4)), -1).reshape(-1, 2) * -0.5 * np.log(0.24)
     points = (corners[:, None] + square).reshape(-1, 2)
 
     def field(where: np.ndarray, length: float, *shape: int) -> np.ndarray:
@@ -176,28 +206,57 @@ def simulated_fields(random: np.random.Generator, days: int) -> tuple[np.ndarray
     )
 
 
+def paper_methods(
+    points: np.ndarray, observed: np.ndarray, model: np.ndarray, later: np.ndarray
+) -> dict[str, np.ndarray]:
+    """MV and T1 as the paper runs them here: on signed values, with no seasons and a free search for lambda."""
+    samples = [sample_correlation(field) for field in (observed, model)]
+    target, source = (nonstationary_correlation(sample, cartesian(*points.T)) for sample in samples)
+    matrix = transport(source, target, source, "cholesky")
+
+    def adjusted(data: np.ndarray, theirs: float, own: float, matrix: np.ndarray) -> np.ndarray:
+        wanted, past = yeojohnson(observed, theirs), yeojohnson(model, own)
+        y = wanted.mean(0) + wanted.std(0) * ((yeojohnson(data, own) - past.mean(0)) / past.std(0) @ matrix)
+        power = np.where(y >= 0, theirs, 2 - theirs)
+        return np.sign(y) * ((1 + power * np.abs(y)) ** (1 / power) - 1)
+
+    divergence = Divergence(observed)
+    best = min(
+        product(FREE_LAMBDAS, repeat=2), key=lambda both: divergence.of(adjusted(model, *both, matrix))
+    )
+    return {
+        "the paper's MV": adjusted(later, 1, 1, np.eye(len(points))),
+        "the paper's T1": adjusted(later, *best, matrix),
+    }
+
+
 def simulation() -> None:
-    """The fields are signed, and sunwind adjusts speeds, so each is lifted until its lowest value is 0."""
-    days, results = days_of(daily_axis(2001, 2010)[::73]), {}
+    """sunwind adjusts speeds, so for its methods each field is lifted until its lowest value is 0.
+
+    All days are 1 January, which leaves no seasons to fit. Two controls show what the KL estimate can tell.
+    """
+    time = daily_axis(1951, 2000)
+    days, results = days_of(time[time.dt.dayofyear == 1]), {}
     for seed in range(SIMULATIONS):
         points, *fields = simulated_fields(np.random.default_rng(seed), 2 * len(days))
-        (observed, truth), (model, later) = (np.split(field - field.min(), 2) for field in fields)
-        scores = {}
+        (observed, truth), (model, later) = (np.split(field, 2) for field in fields)
+        floor, model_floor = (field.min() for field in fields)
+        outputs = {"a true sample": observed, "at half its spread": (observed + observed.mean()) / 2}
+        outputs |= paper_methods(points, observed, model, later)
         for method in ("MV", "MC", "MN", "T1", "TC"):
-            state = fit_sites(Record(observed, days), Record(model, days), points, Options(method), [])
-            result = adjust_sites(
-                state | {"fitted": np.ones((12, len(points)), dtype=bool)}, Record(later, days), method
-            )
-            scores[method] = np.array(
+            records = Record(observed - floor, days), Record(model - model_floor, days)
+            state = fit_sites(*records, points, Options(method), [])
+            outputs[method] = floor + adjust_sites(state, Record(later - model_floor, days), method)
+        for name, result in outputs.items():
+            results.setdefault(name, []).append(
                 [Divergence(truth).of(result), energy_distance(truth, days.number, result, -days.number)]
             )
-            results.setdefault(method, []).append(scores[method])
     print(
         f"\nThe simulation study, medians of {SIMULATIONS}. The paper's KL falls by 29 % for T1 and 31 % for TC."
     )
-    for method, found in results.items():
+    for name, found in results.items():
         kl, energy = np.median(found, axis=0)
-        show(f"{method}: KL divergence (energy distance {energy:.2f})", kl)
+        show(f"{name}: KL divergence (energy distance {energy:.2f})", kl)
 
 
 if __name__ == "__main__":

@@ -235,3 +235,48 @@ def test_provence_is_singular(real_data, tmp_path, method):
     result = adjusted(reference, model, method)
     assert result.notnull().all() and result.max() <= 1.5 * reference.max()
     assert correlation_error(result, reference) < correlation_error(model, reference) / 2
+
+
+def test_a_models_calms_do_not_bias_the_copula():
+    reference, model = pair(scattered(6))
+    result = adjusted(reference, model.where(model > 5.5, 0), "copula")
+    np.testing.assert_allclose(result.mean("time"), reference.mean("time"), rtol=0.015)
+    np.testing.assert_allclose(result.std("time"), reference.std("time"), rtol=0.03)
+
+
+@pytest.mark.parametrize("kept", [slice(365), slice(None, None, 7)], ids=["one year", "weekly"])
+def test_the_copula_takes_a_sparse_station(kept):
+    reference, model = pair(scattered(4))
+    sparse = reference.copy()
+    sparse[:, 0] = np.nan
+    sparse[kept, 0] = reference[kept, 0]
+    result = adjusted(sparse, model, "copula")
+    assert result.notnull().all()
+    assert float(result[kept, 0].mean()) == pytest.approx(float(sparse[:, 0].mean()), rel=0.08)
+
+
+def test_a_model_that_never_varies_at_a_place_is_masked_there():
+    reference, model = pair(scattered(4))
+    model[:, 0] = 0
+    state = fit(reference, model, "copula")
+    result = apply(state, model)["sfcWind"]
+    assert "never varies at 1 place" in state.attrs["warnings"] and result[:, 0].isnull().all()
+    np.testing.assert_array_equal(result[:, 1:], adjusted(reference[:, 1:], model[:, 1:], "copula"))
+
+
+def test_another_height_is_refused_without_preserve_trend_too():
+    reference, model = pair(scattered(2))
+    state = fit(reference, model.assign_coords(height=10.0), "MV")
+    with pytest.raises(InputError, match=r"at 100 m.* at 10 m"):
+        apply(state, model.assign_coords(height=100.0))
+
+
+def test_a_compared_method_tells_of_its_fallback():
+    assert "shrunk sample" in validate(*pair(scattered(3)), "MV", ["MN"]).attrs["warnings"]
+
+
+def test_clusters_have_no_seam_at_the_date_line():
+    table = np.repeat(-((power.LAMBDAS[:, None] - 0.5) ** 2), 6, axis=1)
+    position = np.column_stack([np.zeros(6), [170, 171, 172, 179, -179, -178]])
+    cluster = power.clustered(table, position, 2, (0,))[0]
+    assert cluster[0] == cluster[2] != cluster[3] == cluster[5]

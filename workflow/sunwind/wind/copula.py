@@ -7,24 +7,28 @@ and return through the reference's quantiles.
 import numpy as np
 from scipy.special import ndtri
 
+from sunwind.calendars import YEAR_LENGTH
 from sunwind.correlations import positive_definite
-from sunwind.quantiles import map_in_place, window_quantiles
+from sunwind.quantiles import KNOTS, map_in_place, window_quantiles
 from sunwind.wind.covariance import sample_correlation, shrunk
 from sunwind.wind.record import Options, Record, State
 from sunwind.wind.transport import Filler, transport
+from sunwind.windows import weighted_mean
 
 REACH = 15  # days on either side
+SPARSE_REACH = 36  # takes in the whole month of any day that the knot serves
 PROBABILITIES = np.array([0.003, *((np.arange(50) + 0.5) / 50), 0.997])
 FARTHEST_SCORE = 8.0
 SCORES = np.array([-FARTHEST_SCORE, *ndtri(PROBABILITIES), FARTHEST_SCORE])
 TAIL = 6  # levels that give a tail its slope
+MOST_DISTORTION = 0.05  # of the mean or spread of a site's scores
 MONTHS = range(1, 13)
 
 
 def fit(reference: Record, model: Record, highest: np.ndarray, options: Options) -> State:
     state, scored = {"highest": highest}, []
     for role, record in (("reference", reference), ("model", model)):
-        state[f"{role}_quantile"] = window_quantiles(*record, REACH, PROBABILITIES)
+        state[f"{role}_quantile"] = _seasonal_quantiles(record)
         scored.append(Record(_scores(record, state[f"{role}_quantile"]), record.days))
     state["map"] = np.empty((len(MONTHS), len(highest), len(highest)), dtype=np.float32)
     for month in MONTHS:
@@ -34,7 +38,37 @@ def fit(reference: Record, model: Record, highest: np.ndarray, options: Options)
         state["map"][month - 1] = transport(source, target, samples[1], options.transport)
     state["correlation"] = sample_correlation(scored[1].values)
     _match_speeds(state, reference, scored[1], options)
+    state["moved_levels"] = _levels(state, scored[1])
     return state
+
+
+def _levels(state: State, scores: Record) -> np.ndarray:
+    """The quantiles of the moved scores. They are the normal ones, unless ties such as calms distort the scores."""
+    mean, spread = weighted_mean(scores.values), np.sqrt(weighted_mean(scores.values**2))
+    if (np.fmax(np.abs(mean), np.abs(spread - 1)) > MOST_DISTORTION).any():
+        return _quantiles(_moved(state, scores))
+    return np.repeat(SCORES[1:-1, None], len(mean), axis=1)
+
+
+def _seasonal_quantiles(record: Record) -> np.ndarray:
+    """(knot, level, site). The window widens where it holds too little, as a record of one year does."""
+    quantiles = window_quantiles(*record, REACH, PROBABILITIES)
+    for knot, table in zip(KNOTS, quantiles, strict=True):
+        if len(sparse := np.flatnonzero(np.isnan(table[0]))):
+            apart = np.abs(record.days.fraction_of_year * YEAR_LENGTH - knot)
+            rows = np.minimum(apart, YEAR_LENGTH - apart) <= SPARSE_REACH
+            table[:, sparse] = _quantiles(record.values[np.ix_(rows, sparse)])
+    return quantiles
+
+
+def _quantiles(values: np.ndarray) -> np.ndarray:
+    """(level, site), of the values that there are. np.nanquantile would loop over the sites."""
+    if not len(values):
+        return np.full((len(PROBABILITIES), values.shape[1]), np.nan)
+    ordered, count = np.sort(values, axis=0), np.isfinite(values).sum(axis=0)
+    rank = np.clip(PROBABILITIES[:, None] * count - 0.5, 0, np.maximum(count - 1, 0))
+    lower, upper = (np.take_along_axis(ordered, side(rank).astype(int), 0) for side in (np.floor, np.ceil))
+    return lower + rank % 1 * (upper - lower)
 
 
 def _match_speeds(state: State, reference: Record, scores: Record, options: Options) -> None:
@@ -43,6 +77,7 @@ def _match_speeds(state: State, reference: Record, scores: Record, options: Opti
     Equal correlations of scores give equal ones of speeds only if the dependence is Gaussian, which gales are not.
     """
     moved = Record(_moved(state, scores), scores.days)
+    state["moved_levels"] = _levels(state, scores)
     own, speeds = sample_correlation(moved.values), _speeds(state, moved)
     wanted = own + sample_correlation(reference.values) - sample_correlation(speeds)
     source, target = shrunk([own, positive_definite(np.clip(wanted, -1, 1))], len(scores.days))
@@ -67,8 +102,9 @@ def _moved(state: State, scores: Record) -> np.ndarray:
 
 def _speeds(state: State, scores: Record) -> np.ndarray:
     """Overwrites the scores."""
+    levels = _with_tails(state["moved_levels"][None])
     speeds = _with_tails(state["reference_quantile"])
-    return map_in_place(*scores, np.broadcast_to(SCORES[:, None], speeds.shape), speeds)
+    return map_in_place(*scores, np.broadcast_to(levels, speeds.shape), speeds)
 
 
 def _scores(record: Record, quantiles: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from sunwind.errors import InputError
 from sunwind.geometry.matching import match_places
 from sunwind.geometry.places import Places, single_series
 from sunwind.tiles import cells_of, even_cuts, read_cells, tiles_of
-from sunwind.wind.adjustment import fitted_months
+from sunwind.wind.adjustment import FEWEST_DAYS_A_MONTH, fitted_months
 from sunwind.wind.record import Record
 from sunwind.windows import blank_years_without
 
@@ -23,6 +23,7 @@ class Pair(NamedTuple):
     reference: Record
     model: Record
     years: tuple[int, int]
+    stuck: int  # places left out because the model never varies there
 
     @property
     def position(self) -> np.ndarray:
@@ -68,13 +69,20 @@ def load_pair(reference: xr.DataArray, model: xr.DataArray, train: tuple[int, in
         read_record(model, places, cells, years),
     )
     blank_years_without(modelled.values, modelled.days, observed.values, observed.days)
-    usable = np.flatnonzero((fitted_months(observed) & fitted_months(modelled)).any(axis=0))
+    # A model that never varies at a place holds a fill value there, which no method can give a spread.
+    stuck = (_span(modelled) == 0) & (_span(observed) > 0)
+    usable = np.flatnonzero((fitted_months(observed) & fitted_months(modelled)).any(axis=0) & ~stuck)
     if not len(usable):
         raise InputError(
-            "no place has data in both the reference and the model in the training years. Check `train`."
+            f"no place has {FEWEST_DAYS_A_MONTH} values of some calendar month in both the reference and the model "
+            "in the training years, with a model that varies. Check `train` and the datasets."
         )
-    pair = Pair(places, cells, observed, modelled, years)
+    pair = Pair(places, cells, observed, modelled, years, int(stuck.sum()))
     return pair if len(usable) == len(cells) else pair.only(usable)
+
+
+def _span(record: Record) -> np.ndarray:
+    return np.fmax.reduce(record.values, initial=-np.inf) - np.fmin.reduce(record.values, initial=np.inf)
 
 
 def _with_data(

@@ -52,7 +52,9 @@ def likeliest(table: np.ndarray) -> np.ndarray:
 
 def clustered(table: np.ndarray, position: np.ndarray, count: int, key: Key) -> tuple[np.ndarray, np.ndarray]:
     """Each site's cluster, and its cluster's likeliest lambda. `position` is (site, 2): latitude, longitude."""
-    features = np.column_stack([likeliest(table), position])
+    lat, lon = position.T
+    middle = np.angle(np.exp(1j * np.radians(lon)).sum(), deg=True)  # so that the date line is no seam
+    features = np.column_stack([likeliest(table), lat, (lon - middle + 180) % 360])
     features = (features - features.mean(axis=0)) / np.maximum(features.std(axis=0), 1e-9)
     cluster = k_means(features * np.sqrt(CLUSTER_WEIGHTS), count, key)[1]
     powers = likeliest(table @ (cluster[:, None] == np.arange(cluster.max() + 1)))

@@ -26,6 +26,7 @@ TABLES = {
     "lambda": ((), "Yeo-Johnson parameter"),
     "cluster": ((), "cluster of the Yeo-Johnson parameter"),
     "quantile": (("knot", "level"), "quantiles by season"),
+    "levels": (("level",), "quantiles of the scores after the map"),
     "map": (("season", "from_point"), "map between the correlations"),
     "correlation": (("from_point",), "correlation of the model's anomalies"),
     "gain": ((), "factor that restores the mean after the back-transform"),
@@ -50,6 +51,8 @@ def fit(
     """`options` are `covariance`, `transport`, `clusters` and `seed`. `cell` gives each `point`'s place."""
     chosen, pair = options_for(method, **options), load_pair(reference, model, train)
     notes: list[str] = []
+    if pair.stuck:
+        notes.append(f"The model never varies at {pair.stuck} place(s), so they are taken as masked.")
     state = xr.Dataset(
         {"cell": ("point", pair.cells, {"long_name": "number of the place"})}, pair.places.coords
     )
@@ -60,6 +63,8 @@ def fit(
     if "height" in reference.coords:
         state.coords["height"] = reference["height"].variable.compute()
     state.attrs = {"variable": VARIABLE, "method": method, "train": list(pair.years)}
+    if "height" in model.coords:
+        state.attrs["model_height"] = float(model["height"])
     for note in notes:
         warn(state, note)
     return state
@@ -72,13 +77,11 @@ def apply(fit: xr.Dataset, data: xr.DataArray, baseline: xr.DataArray | None = N
     history = (
         None if baseline is None else _at(baseline, "baseline", places, cells, tuple(fit.attrs["train"]))
     )
-    if (
-        baseline is not None
-        and "height" in data.coords
-        and not np.isclose(data["height"], baseline.coords.get("height", data["height"]))
-    ):
+    height = fit.attrs.get("model_height")
+    if height is not None and not np.isclose(own := float(data.coords.get("height", height)), height):
         raise InputError(
-            "the data to adjust is at another `height` than the model that was fitted. Use the same one."
+            f"the data to adjust is at {own:g} m, but the model that was fitted is at {height:g} m. "
+            "Use data at that height, or mend the `height` of either dataset."
         )
     speeds = np.full((data.sizes["time"], places.size), np.nan, dtype=np.float32)
     speeds[:, cells] = adjust_sites(

@@ -49,9 +49,15 @@ def validate(
         warn(result, "Not validated: that needs two odd and two even years in both reference and model.")
         return result
     series = {"reference": truth, RAW: raw}
+    remarks: dict[str, None] = {}
     for each in methods:
-        state = fit_sites(observed, modelled, pair.position, each, [])
+        notes: list[str] = []
+        state = fit_sites(observed, modelled, pair.position, each, notes)
+        if each.method != method:  # the fit tells of its own
+            remarks |= dict.fromkeys(notes)
         series[each.method] = Record(adjust_sites(state, raw, each.method), raw.days)
+    for remark in remarks:
+        warn(result, remark)
     lacking = np.any([np.isnan(record.values) for record in list(series.values())[1:]], axis=0)
     series |= {
         name: Record(np.where(lacking, np.nan, r.values), r.days) for name, r in list(series.items())[1:]
