@@ -18,6 +18,7 @@ lint: .venv/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 
@@ -42,10 +43,11 @@ $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sunwind needs Python 3.11 or later: run make PYTHON=/path/to/python")'
 	$(PYTHON) -m venv .venv
 
-# The .pth file makes the library importable from a notebook without a build step.
+# The .pth file and the launcher give the library and the command without a build step.
 .venv/.requirements: envs/requirements.txt | $(BIN)/python
 	$(PIP) -r $<
 	$(BIN)/python -c 'import pathlib, site; pathlib.Path(site.getsitepackages()[0], "sunwind.pth").write_text(str(pathlib.Path("workflow").resolve()))'
+	printf '#!/bin/sh\nexec "%s" -P -m sunwind "$$@"\n' "$(CURDIR)/$(BIN)/python" > $(BIN)/sunwind && chmod +x $(BIN)/sunwind
 	$(BIN)/python -m compileall -q workflow/sunwind
 	touch $@
 

@@ -19,12 +19,12 @@ from threadpoolctl import threadpool_limits
 from sunwind.calendars import days_of
 from sunwind.geometry.places import cartesian, regular_grid
 from sunwind.ingest.pipeline import ingest
+from sunwind.scores.fields import Divergence, energy_distance
 from sunwind.study.dataset import Dataset
 from sunwind.synthetic.weather import Weather, daily_axis
 from sunwind.synthetic.wind import wind_speed
 from sunwind.wind.adjustment import adjust_sites, fit_sites
 from sunwind.wind.covariance import nonstationary_correlation, sample_correlation
-from sunwind.wind.divergence import Divergence, energy_distance
 from sunwind.wind.record import Options, Record
 from sunwind.wind.stage import apply, fit
 from sunwind.wind.transport import transport

@@ -74,6 +74,7 @@ dependencies:
       - pulp==3.3.2
       - pydantic==2.14.4
       - pydantic-core==2.50.5
+      - pygments==2.21.0
       - pyparsing==3.3.4
       - pyproj==3.7.2 ; python_full_version < '3.12'
       - pyproj==3.8.0 ; python_full_version >= '3.12'

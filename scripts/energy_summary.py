@@ -5,8 +5,9 @@ from typing import Any
 import sunwind.warm_start  # noqa: F401
 from sunwind.atomic import write_json
 from sunwind.energy.assessment import PRESENT, assess
-from sunwind.energy.metrics import summarise, write_csv
+from sunwind.energy.metrics import summarise
 from sunwind.energy.section import energy_section
+from sunwind.energy.table import write_csv
 from sunwind.job import log, run
 from sunwind.stores import open_series, open_store, warnings_of
 

@@ -21,7 +21,14 @@ def main(job: Any) -> None:
         else:
             paths = [Path(file) for file in job.input.files]
             dataset, inputs = ingest(spec, paths, scratch), {"files": [{"path": str(path)} for path in paths]}
-        write_store(dataset, job.output[0], settings=settings, seed=job.params.seed, inputs=inputs)
+        write_store(
+            dataset,
+            job.output[0],
+            title=job.params.subject,
+            settings=settings,
+            seed=job.params.seed,
+            inputs=inputs,
+        )
 
 
 if __name__ == "__main__":

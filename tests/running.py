@@ -1,5 +1,6 @@
 """Runs the workflow as a user does."""
 
+import os
 import re
 import subprocess
 import sys
@@ -21,7 +22,16 @@ def command(folder, *arguments, study=None, root=ROOT):
 
 def snakemake(folder, *arguments, succeeds=True, **options):
     """Returns all that it printed."""
-    run = subprocess.run(command(folder, *arguments, **options), capture_output=True, text=True, cwd=folder)
+    return _said(command(folder, *arguments, **options), folder, succeeds)
+
+
+def sunwind(folder, *arguments, succeeds=True):
+    return _said([sys.executable, "-m", "sunwind", *arguments], folder, succeeds)
+
+
+def _said(words, folder, succeeds):
+    environment = os.environ | {"PYTHONPATH": str(ROOT / "workflow")}
+    run = subprocess.run(words, capture_output=True, text=True, cwd=folder, env=environment)
     output = run.stdout + run.stderr
     assert (run.returncode == 0) == succeeds, output
     assert "Traceback" not in output, output

@@ -121,7 +121,7 @@ def test_schema_and_reference_are_current():
     assert (CONFIG / "README.md").read_text() == reference.reference(), "run `make schema`"
 
 
-@pytest.mark.parametrize("file", [DEMO, *sorted(CONFIG.glob("examples/*.yaml"))], ids=lambda file: file.name)
+@pytest.mark.parametrize("file", sorted(CONFIG.rglob("*.yaml")), ids=lambda file: file.name)
 def test_shipped_studies_meet_the_models_and_the_schema(file):
     config = yaml.safe_load(file.read_text())
     assert Study.model_validate(config).datasets

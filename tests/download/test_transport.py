@@ -10,7 +10,8 @@ import pytest
 from loopback import Loopback, Reply, json_reply, redirect
 from sunwind.download import environment
 from sunwind.download.failures import DownloadError, HttpError, NotFoundError
-from sunwind.download.transport import Transport
+from sunwind.download.retries import retrying
+from sunwind.download.transport import Transport, with_params
 from sunwind.errors import InputError
 
 KEY = "s3cr3t-value"
@@ -22,25 +23,29 @@ def transport():
         yield opened
 
 
-def test_json_with_params_and_headers(server, transport):
+def get(transport, url, headers=None):
+    def attempt():
+        with transport.open(url, headers) as reply:
+            return reply.content
+
+    return retrying(attempt)
+
+
+def test_params_and_headers(server, transport):
     packed = Reply(gzip.compress(b'{"a": 1}'), headers={"Content-Encoding": "gzip"})
     url = server.route("/api", Reply(b'{"a": 1}', cut_after=3), packed)
-    assert transport.get_json(f"{url}?n=1", {"format": "solr+json"}, {"Accept": "a/b"}) == {"a": 1}
+    assert (
+        get(transport, with_params(f"{url}?n=1", {"format": "solr+json"}), {"Accept": "a/b"}) == b'{"a": 1}'
+    )
     request = server.requests[-1]
     assert request.query == {"n": "1", "format": "solr+json", "api_key": KEY}
     assert (request.headers["Accept"], request.headers["X-Api-Key"]) == ("a/b", KEY)
 
 
-@pytest.mark.parametrize(("body", "message"), [(b"a,b", "not JSON"), (b"<html>Log in", "web page")])
-def test_a_reply_that_is_no_json(server, transport, body, message):
-    with pytest.raises(DownloadError, match=message):
-        transport.get_json(server.route("/api", Reply(body)))
-
-
 @pytest.mark.parametrize(("status", "attempts"), [(400, 1), (403, 1), (404, 1), (429, 6), (500, 6), (503, 6)])
 def test_error_replies(server, transport, status, attempts):
     with pytest.raises(HttpError) as caught:
-        transport.get_bytes(server.route("/api", json_reply({"why": f"bad {KEY}"}, status)))
+        get(transport, server.route("/api", json_reply({"why": f"bad {KEY}"}, status)))
     assert (caught.value.status, caught.value.body) == (status, '{"why": "bad ***"}')
     assert isinstance(caught.value, NotFoundError) == (status == 404)
     assert len(server.requests) == attempts
@@ -49,14 +54,14 @@ def test_error_replies(server, transport, status, attempts):
 @pytest.mark.parametrize("first", [1, 0.01])
 def test_waits_double(server, transport, waits, monkeypatch, first):
     monkeypatch.setenv("SUNWIND_BACKOFF", str(first))
-    assert transport.get_bytes(server.route("/api", *[Reply(status=502)] * 5, Reply(b"ok"))) == b"ok"
+    assert get(transport, server.route("/api", *[Reply(status=502)] * 5, Reply(b"ok"))) == b"ok"
     assert [int(wait / first / 2**index) for index, wait in enumerate(waits)] == [1] * 5
 
 
 @pytest.mark.parametrize(("asked", "wait"), [("7", 7), ("99999", 120), ("soon", 1), ("-3", 1), (None, 120)])
 def test_retry_after(server, transport, waits, asked, wait):
     asked = asked or format_datetime(datetime.now(UTC) + timedelta(days=1), usegmt=True)
-    transport.get_bytes(server.route("/api", Reply(status=429, headers={"Retry-After": asked}), Reply(b"ok")))
+    get(transport, server.route("/api", Reply(status=429, headers={"Retry-After": asked}), Reply(b"ok")))
     assert [int(seconds) for seconds in waits] == [wait]
 
 
@@ -75,7 +80,7 @@ def test_a_refused_connection_shows_no_key(transport, waits):
         deaf.bind(("127.0.0.1", 0))
         url = f"http://me:{KEY}@127.0.0.1:{deaf.getsockname()[1]}/a?token={KEY}"
         with pytest.raises(DownloadError, match=r"refused.*6 attempts") as caught:
-            transport.get_bytes(url)
+            get(transport, url)
     assert KEY not in "".join(traceback.format_exception(caught.value))
 
 
@@ -83,7 +88,7 @@ def test_keys_follow_a_redirect_only_within_the_host(server, transport):
     with Loopback() as other:
         server.route("/second", redirect(other.route("/third", Reply(b"ok"))))
         url = server.route("/first", redirect("/second"))
-        assert transport.get_bytes(url, headers={"PRIVATE-TOKEN": KEY, "Authorization": KEY}) == b"ok"
+        assert get(transport, url, headers={"PRIVATE-TOKEN": KEY, "Authorization": KEY}) == b"ok"
     assert server.requests[1].headers["X-Api-Key"] == KEY
     assert KEY not in f"{other.requests[0].headers}{other.requests[0].query}"
 
@@ -92,7 +97,7 @@ def test_bad_redirects_are_final(server, transport, waits, tmp_path):
     (tmp_path / "local").write_text("local")
     for target in ((tmp_path / "local").as_uri(), "http://[", "/a"):
         with pytest.raises(DownloadError, match="redirect"):
-            transport.get_bytes(server.route("/a", redirect(target)))
+            get(transport, server.route("/a", redirect(target)))
     assert not waits
 
 

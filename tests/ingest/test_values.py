@@ -6,7 +6,7 @@ import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
 from sunwind.errors import InputError
-from sunwind.ingest.units import conversion
+from sunwind.units import conversion
 
 SPELLINGS = {
     ("rsds", 1): [

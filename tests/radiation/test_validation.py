@@ -6,7 +6,7 @@ from scipy import stats
 from radiation_cases import coarsened, corrected, modelled, observed
 from sunwind.geometry.places import regular_grid
 from sunwind.radiation.validation import validate
-from sunwind.scores import describe, distances, p_values
+from sunwind.scores.samples import describe, distances, p_values
 
 
 def test_sample_statistics_agree_with_scipy():

@@ -2,7 +2,6 @@ import json
 
 import numpy as np
 import pytest
-import xarray as xr
 import yaml
 from pydantic import ValidationError
 
@@ -18,14 +17,14 @@ seed: 1
 datasets:
   stations:
     variable: rsds
-    path: ../shared/data/netherlands/stations_radiation.csv.gz
-    sites: ../shared/data/netherlands/stations.csv
+    path: stations_radiation.csv.gz
+    sites: stations.csv
     units: MJ m-2 day-1
     period: [2001, 2010]
   satellite:
     variable: rsds
-    path: ../shared/data/netherlands/satellite_radiation.csv.gz
-    sites: ../shared/data/netherlands/satellite_cells.csv
+    path: satellite_radiation.csv.gz
+    sites: satellite_cells.csv
     units: MJ m-2 day-1
     region: {lat: [48, 57], lon: [-2, 14]}
 regrid:
@@ -33,23 +32,6 @@ regrid:
 regression:
   blend: {reference: stations, predictors: [satellite_at_stations], method: joint, compare: [naive, two_step]}
 """
-
-
-def test_the_netherlands_study(tmp_path, real_data):
-    for folder in ("run", "shared"):
-        (tmp_path / folder).mkdir()
-    (tmp_path / "shared/data").symlink_to(real_data)
-    snakemake(tmp_path / "run", study=yaml.safe_load(NETHERLANDS))
-    task = tmp_path / "run/results/netherlands/regression/blend"
-    scores = json.loads((task / "metrics.json").read_text())["cross_validation"]
-    assert 0.93 <= scores["joint"]["coverage"] <= 0.97
-    assert scores["joint"]["rmse"] < min(
-        scores[name]["rmse"] for name in ("two_step", "raw satellite_at_stations")
-    )
-    coefficient = xr.open_zarr(task / "fit.zarr")["coefficient"]
-    assert coefficient.dims == ("quantile", "group", "term", "site")
-    assert coefficient["group"].values.tolist() == [str(month) for month in range(1, 13)]
-    assert coefficient["term"].values.tolist() == ["intercept", "satellite_at_stations"]
 
 
 def test_apply_takes_a_list_or_a_mapping(tmp_path, truth):

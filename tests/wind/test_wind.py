@@ -13,13 +13,13 @@ from sunwind.errors import InputError
 from sunwind.geometry.places import cartesian, regular_grid
 from sunwind.ingest.pipeline import ingest
 from sunwind.matern import matern
+from sunwind.scores.fields import Divergence, energy_distance
 from sunwind.stores import write_store
 from sunwind.study.dataset import Dataset
 from sunwind.study.wind import METHODS
 from sunwind.synthetic.weather import Weather, daily_axis
 from sunwind.synthetic.wind import wind_speed
 from sunwind.wind import covariance, pairing, power
-from sunwind.wind.divergence import Divergence, energy_distance
 from sunwind.wind.metrics import held_out_scores
 from sunwind.wind.record import Record
 from sunwind.wind.seasons import autoregression

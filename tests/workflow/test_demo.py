@@ -4,8 +4,10 @@ import warnings
 
 import pytest
 import xarray as xr
+from compliance_checker.suite import CheckSuite
 
 from running import jobs_of, snakemake
+from sunwind.cli.export import export
 from sunwind.synthetic.world import BLEND, LONGWAVE_RISE, MODEL_GRIDS, SHORTWAVE_RATIO, WIND_RATIO
 
 
@@ -33,6 +35,32 @@ def test_every_store_opens_without_a_warning(demo):
             assert {"sunwind_format", "sunwind_version", "settings", "seed", "inputs"} <= xr.open_zarr(
                 path
             ).attrs.keys()
+
+
+def cf_complaints(file):
+    def failed(results):
+        for result in results:
+            scored, possible = result.value if isinstance(result.value, tuple) else (result.value, True)
+            yield from [*result.msgs, *failed(result.children or ())] if scored < possible else ()
+
+    suite = CheckSuite()
+    suite.load_all_available_checkers()
+    with suite.load_dataset(str(file)) as dataset:
+        results, crashes = suite.run_all(dataset, ["cf:1.11"], skip_checks=[])["cf:1.11"]
+    return [*failed(results), *crashes]
+
+
+def test_every_result_passes_a_cf_checker(demo, tmp_path):
+    assert cf_complaints(demo / "synthetic/psl.nc"), "the checker must be able to fail"
+    for store in (path for path in demo.rglob("*.zarr") if "work" not in path.relative_to(demo).parts):
+        export(store, tmp_path / "result.nc", variable=None, force=True)
+        assert cf_complaints(tmp_path / "result.nc") == [], store
+
+
+def test_a_weaker_wind_earns_less(demo):
+    total = metrics(demo, "farms")["total"]
+    assert 300 * (WIND_RATIO - 1) < total["future"]["change_percent"] < 100 * (WIND_RATIO - 1)
+    assert total["future"]["change_revenue"] == pytest.approx(total["future"]["change_mwh"] * 1000 * 0.05)
 
 
 def test_radiation_finds_the_known_truth(demo):

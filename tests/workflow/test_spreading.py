@@ -5,13 +5,15 @@ import resource
 import shutil
 import signal
 import subprocess
+import sys
 import time
 
 import pytest
 import xarray as xr
+import yaml
 
 from cluster_cases import assert_same_results, radiation_study, whole_study
-from running import ROOT, command, jobs_of, snakemake
+from running import command, jobs_of, snakemake
 
 DATA = "results/spread/radiation/nested/data.zarr"
 STAGES = ("radiation", "regrid", "regression", "energy")
@@ -50,10 +52,25 @@ def test_two_dask_workers_change_no_number(plain, tmp_path):
 @pytest.mark.slurm
 def test_slurm_changes_no_number(plain, tmp_path):
     quick = ["--slurm-init-seconds-before-status-checks", "1", "--seconds-between-status-checks", "1"]
-    options = ["--profile", ROOT / "workflow/profiles/slurm", "--cores", "2", *quick]
-    words = command(tmp_path, DATA, *options, study=radiation_study(tmp_path, tiles=2))
+    (tmp_path / "study.yaml").write_text(yaml.safe_dump(radiation_study(tmp_path, tiles=2)))
+    words = [
+        sys.executable,
+        "-m",
+        "sunwind",
+        "run",
+        "study.yaml",
+        DATA,
+        "--profile",
+        "slurm",
+        "--cores",
+        "2",
+        *quick,
+    ]
     run = subprocess.run(
-        ["bash", os.environ["SUNWIND_TEST_SLURM"], "run", *words], capture_output=True, text=True
+        ["bash", os.environ["SUNWIND_TEST_SLURM"], "run", *words],
+        capture_output=True,
+        text=True,
+        cwd=tmp_path,
     )
     assert run.returncode == 0, run.stderr
     assert (run.stdout + run.stderr).count("has been submitted with SLURM jobid") == 4

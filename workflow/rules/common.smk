@@ -6,27 +6,25 @@ import time
 from pathlib import Path
 
 STARTED = time.time() - 1
-ROOT = Path(str(workflow.current_basedir)).parents[1]
+CHECKOUT = Path(str(workflow.current_basedir)).parents[1]
 
 # A checkout runs its own library, in this process and in the jobs, whichever one is installed.
-if (ROOT / "workflow/sunwind").is_dir():
+if (CHECKOUT / "workflow/sunwind").is_dir():
     for name in [name for name in sys.modules if name.partition(".")[0] == "sunwind"]:
         del sys.modules[name]  # the profile may have imported the installed one
-    sys.path.insert(0, str(ROOT / "workflow"))
+    sys.path.insert(0, str(CHECKOUT / "workflow"))
     os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [sys.path[0], os.getenv("PYTHONPATH")])))
 
 from sunwind import sizing, warm_server
 from sunwind.errors import InputError
-from sunwind.job import recent_errors
+from sunwind.installation import DEMO_STUDY, ENVIRONMENT, ROOT
+from sunwind.job import hold_errors, recent_errors
 from sunwind.reruns import code_signature, files_signature
 from sunwind.study.base import NAME_PATTERN
 from sunwind.study.files import expand_paths
 from sunwind.study.layout import TILED, Results
 from sunwind.study.loading import demo_files, load_study
 from sunwind.study.repeats import written_out
-
-ENVIRONMENT = str(ROOT / "envs/environment.yaml")
-DEMO_STUDY = ROOT / "config/demo.yaml"
 
 try:
     study = load_study(config, workflow.overwrite_configfiles, DEMO_STUDY)

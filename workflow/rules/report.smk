@@ -25,7 +25,7 @@ rule report:
     input:
         results.sections(),
     output:
-        results.report,
+        report(results.report, caption="../report/page.rst", category="Results"),
     log:
         results.log("report", "page"),
     localrule: True

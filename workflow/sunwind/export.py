@@ -1,8 +1,10 @@
-"""A result as CSV, for tools that do not read Zarr."""
+"""A result as CSV or NetCDF, for tools that do not read Zarr."""
 
 import csv
 from pathlib import Path
+from typing import Any
 
+import dask
 import numpy as np
 import xarray as xr
 
@@ -15,7 +17,7 @@ FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
 
 def as_text(cell: str) -> str:
     """A spreadsheet would run a cell that starts like a formula."""
-    return f"'{cell}" if cell.startswith(FORMULA_MARKS) else cell
+    return f"'{cell}" if cell.lstrip(" ").startswith(FORMULA_MARKS) else cell
 
 
 def write_series_csv(data: xr.DataArray, path: str | Path) -> None:
@@ -39,3 +41,48 @@ def write_series_csv(data: xr.DataArray, path: str | Path) -> None:
             lead = "".join(f"{as_text(str(part[dim].item())).replace(',', ' ')}," for dim in others)
             for date, values in zip(dates, read_cells(part, places, np.arange(places.size)), strict=True):
                 file.write(f"{lead}{date},{(row % tuple(values.tolist())).replace('nan', '')}\r\n")
+
+
+def write_long_csv(store: xr.Dataset, path: str | Path) -> None:
+    """A row for each value of each variable, with a column for every coordinate: for fits, whose shapes differ."""
+    columns = dict.fromkeys(
+        str(key) for array in store.data_vars.values() for key in (*array.dims, *array.coords)
+    )
+    with replacing(path) as partial, partial.open("w", encoding="utf-8-sig", newline="") as file:
+        csv.writer(file).writerow(["variable", *columns, "value", "units"])
+        for name, array in store.data_vars.items():
+            labelled = array.assign_coords(
+                {key: _as_texts(coord) for key, coord in array.coords.items() if coord.dtype.kind in "OTU"}
+            ).rename("value")
+            rows = (labelled if array.ndim else labelled.expand_dims("variable")).to_dataframe().reset_index()
+            rows = rows.assign(variable=name, units=array.attrs.get("units", ""))
+            rows = rows.reindex(columns=["variable", *columns, "value", "units"])
+            rows.to_csv(file, header=False, index=False, lineterminator="\r\n")
+
+
+def _as_texts(labels: xr.DataArray) -> xr.Variable:
+    texts = [as_text(str(label)) for label in labels.values.ravel()]
+    return xr.Variable(labels.dims, np.array(texts, dtype=object).reshape(labels.shape))
+
+
+def write_netcdf(store: xr.Dataset, path: str | Path) -> None:
+    """Compressed NetCDF-4 in the store's own tiles, one at a time."""
+    result, encoding = store.drop_encoding(), {}
+    for name, variable in store.variables.items():
+        own: dict[str, Any] = {} if name in store.data_vars else {"_FillValue": None}
+        if variable.dtype.kind in "TU" or (variable.dtype.kind == "O" and name != "time"):
+            # As characters, labels are auxiliary coordinates. CF allows only numbers in the others.
+            labels = np.array(variable.values.tolist(), dtype=object)
+            result[name] = xr.Variable(variable.dims, labels, variable.attrs)
+            own = {"dtype": "S1", "char_dim_name": f"{name}_length"}
+        elif name == "time":
+            own |= {key: variable.encoding[key] for key in ("units", "calendar", "dtype")}
+        elif name in store.data_vars and variable.ndim and variable.size:
+            tile = tuple(map(min, variable.encoding["chunks"], variable.shape))
+            result[name] = result[name].variable.chunk(tile)
+            own = {"zlib": True, "complevel": 1, "shuffle": True, "chunksizes": tile}
+        encoding[name] = own
+    with replacing(path) as partial, dask.config.set(scheduler="synchronous"):
+        result.to_netcdf(
+            partial, engine="netcdf4", encoding=encoding, unlimited_dims=list({"time"} & set(result.dims))
+        )

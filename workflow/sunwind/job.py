@@ -12,6 +12,7 @@ from typing import Any
 from sunwind.errors import InputError
 
 ERROR_MARK = "Error in "
+HOLD_ERRORS = "SUNWIND_HOLD_ERRORS"
 SECONDS_BETWEEN_REPORTS = 10.0
 SECONDS_TO_CONNECT = 15
 
@@ -64,6 +65,11 @@ def run(main: Callable[[Any], None], snakemake: Any) -> None:
     os._exit(0)
 
 
+def hold_errors() -> None:
+    """Have jobs leave their errors to `recent_errors`. A module's handlers never run, so there they print them."""
+    os.environ[HOLD_ERRORS] = "1"
+
+
 def recent_errors(folder: str | Path, since: float) -> list[str]:
     """The messages of the jobs that have failed on bad input, each cause once."""
     logs = (path for path in sorted(Path(folder).rglob("*.log")) if path.stat().st_mtime >= since)
@@ -77,7 +83,10 @@ def _fail(subject: str, log_path: str, message: str) -> None:
     try:
         with Path(log_path).open("a", encoding="utf-8") as file:
             file.write(text)
+        held = HOLD_ERRORS in os.environ
     except OSError:
+        held = False
+    if not held:
         sys.stderr.write(text)
     sys.exit(1)
 

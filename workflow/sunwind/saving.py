@@ -17,4 +17,12 @@ def save(job: Any, dataset: xr.Dataset, settings: Mapping[str, Any]) -> None:
     number = job.wildcards.get("part")
     part = Part(int(number), int(job.wildcards.parts)) if number else None
     inputs = origins(job.input.items())
-    write_store(dataset, job.output[0], settings=settings, seed=job.params.seed, inputs=inputs, part=part)
+    write_store(
+        dataset,
+        job.output[0],
+        title=job.params.subject,
+        settings=settings,
+        seed=job.params.seed,
+        inputs=inputs,
+        part=part,
+    )

@@ -13,6 +13,7 @@ from numcodecs import Blosc
 from sunwind import __version__
 from sunwind.atomic import replacing
 from sunwind.calendars import calendar_of
+from sunwind.conventions import described
 from sunwind.errors import InputError
 from sunwind.geometry.places import Places, places_of
 from sunwind.parts import Part, write_tiles
@@ -20,11 +21,6 @@ from sunwind.tiles import tile_shape
 
 FORMAT_VERSION = 1
 COMPRESSOR = Blosc(cname="lz4", clevel=5, shuffle=Blosc.SHUFFLE)
-COORDINATE_ATTRIBUTES = {
-    "time": {"standard_name": "time", "axis": "T"},
-    "lat": {"standard_name": "latitude", "units": "degrees_north"},
-    "lon": {"standard_name": "longitude", "units": "degrees_east"},
-}
 
 log = logging.getLogger(__name__)
 
@@ -80,24 +76,22 @@ def write_store(
     dataset: xr.Dataset,
     path: str | Path,
     *,
+    title: str = "sunwind store",
     settings: Mapping[str, Any] | None = None,
     seed: int | None = None,
     inputs: Mapping[str, Any] | None = None,
     part: Part | None = None,
 ) -> None:
     """Write consolidated Zarr format 2, as whole time series by spatial tile, all or nothing."""
-    dataset = _tiled(dataset.drop_encoding())
+    dataset = described(_tiled(dataset.drop_encoding()), title)
     dataset.attrs = {
         **dataset.attrs,
-        "Conventions": "CF-1.11",
         "sunwind_format": FORMAT_VERSION,
         "sunwind_version": __version__,
         "settings": json.dumps(settings or {}, sort_keys=True),
         "inputs": json.dumps(inputs or {}, sort_keys=True),
         **({} if seed is None else {"seed": seed}),
     }
-    for name in COORDINATE_ATTRIBUTES.keys() & dataset.coords.keys():
-        dataset[name].attrs = {**dataset[name].attrs, **COORDINATE_ATTRIBUTES[name]}
     with replacing(path) as partial:
         form: dict[str, Any] = {"zarr_format": 2, "consolidated": True, "encoding": _encoding(dataset)}
         if part and "lat" in dataset.coords:

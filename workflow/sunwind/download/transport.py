@@ -1,6 +1,5 @@
 """The one way to the network: time-outs, redirects, keys, and failures in plain words."""
 
-import json
 import logging
 import re
 import socket
@@ -16,10 +15,8 @@ import urllib3
 from sunwind import __version__
 from sunwind.download.environment import timeout_seconds
 from sunwind.download.failures import DownloadError, HttpError, NotFoundError
-from sunwind.download.retries import retrying
 from sunwind.study.remote import HIDDEN, checked_url, redacted, secrets_in
 
-LARGEST_REPLY_BYTES = 2 * 10**9
 ERROR_BODY_BYTES = 2**16
 BLOCK_BYTES = 2**16
 SHORTEST_SECRET = 4  # hiding shorter text would garble a message
@@ -65,19 +62,6 @@ class Transport:
     def __exit__(self, *_: object) -> None:
         self._session.close()
 
-    def get_bytes(self, url: str, params: Pairs | None = None, headers: Pairs | None = None) -> bytes:
-        """A reply that fits in memory. Raises NotFoundError on 404, and HttpError on another error reply."""
-        url = with_params(url, params)
-        return retrying(lambda: self._read(url, headers))
-
-    def get_json(self, url: str, params: Pairs | None = None, headers: Pairs | None = None) -> Any:
-        body = self.get_bytes(url, params, headers)
-        try:
-            return json.loads(body)
-        except ValueError:
-            start = self._scrubbed(body[:ERROR_BODY_BYTES], with_params(url, params))[:100]
-            raise DownloadError(f"{redacted(url)} sent {start!r}, not JSON. Check the address.") from None
-
     @contextmanager
     def open(self, url: str, headers: Pairs | None = None) -> Iterator[requests.Response]:
         """One attempt. Yields a good reply, unread. Failures while it is read become DownloadError too."""
@@ -102,15 +86,6 @@ class Transport:
             raise
         except ValueError:  # a redirect's target that cannot be parsed
             raise requests.exceptions.InvalidURL from None
-
-    def _read(self, url: str, headers: Pairs | None) -> bytes:
-        body = bytearray()
-        with self.open(url, headers) as reply:
-            for block in reply.iter_content(BLOCK_BYTES):
-                body += block
-                check_size(url, len(body), LARGEST_REPLY_BYTES)
-        refuse_web_page(url, bytes(body[:PAGE_START_BYTES]))
-        return bytes(body)
 
     def _refusal(self, url: str, reply: requests.Response) -> HttpError:
         body = b""

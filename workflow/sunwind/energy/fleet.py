@@ -80,7 +80,7 @@ def nearest(places: Places, among: Places) -> tuple[np.ndarray, np.ndarray]:
 def curve_files(farms: str) -> list[str]:
     """The curves that a farms table names. Whatever is wrong with it is left for `read_farms` to say."""
     try:
-        table = _table(farms) if Path(farms).expanduser().is_file() else None
+        table = farms_table(farms) if Path(farms).expanduser().is_file() else None
         names = set(table.text(column)) if table and (column := table.find(*TURBINE)) else set()
     except InputError:
         return []
@@ -92,7 +92,7 @@ def read_farms(
     path: str, wind: Places, turbine: str | None, hub_height: float | None, count: int | None
 ) -> Fleet:
     """The last three fill what the table leaves out."""
-    table = _table(path)
+    table = farms_table(path)
     column = table.find(*TURBINE) if turbine else table.column(*TURBINE)
     types = np.array(
         [name or turbine for name in table.text(column)] if column else [turbine] * len(table), object
@@ -112,7 +112,7 @@ def read_farms(
     return Fleet(sites(_distinct(list(names)), lat, lon), cells, types, heights, counts, notes)
 
 
-def _table(path: str) -> Table:
+def farms_table(path: str) -> Table:
     """Without a last row that only sums the others up, and without notes under them."""
     names = ("farm", "place", "turbine", "hub_height", "count", *(name for kind in COLUMNS for name in kind))
     table = read_table(path, list_of=names)

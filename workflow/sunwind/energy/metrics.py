@@ -1,17 +1,12 @@
-"""An energy task's metrics.json and energy.csv."""
+"""An energy task's metrics.json."""
 
-import csv
-import math
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from sunwind.atomic import replacing
-from sunwind.energy.assessment import DRAWS, PRESENT, Assessment, Columns
+from sunwind.energy.assessment import DRAWS, Assessment, Columns
 from sunwind.energy.profile import SHEAR
-from sunwind.export import as_text
 from sunwind.geometry.places import places_of
 
 MOST_LISTED = 1000  # places in metrics.json; the CSV has all
@@ -61,26 +56,3 @@ def summarise(
         "places": [row(fixed, n) | {"periods": periods(n)} for n in listed],
         "warnings": [*warnings, *assessment.warnings],
     }
-
-
-def write_csv(path: str | Path, fit: xr.Dataset, assessment: Assessment) -> None:
-    """A row for each period and place, after that period's total. The BOM tells Excel that it is UTF-8."""
-    fixed, size = layout(fit, assessment.counted), len(assessment.counted)
-    head = list(dict.fromkeys(name for columns in assessment.periods.values() for name in columns))
-    with replacing(path) as partial, partial.open("w", encoding="utf-8-sig", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(["period", *fixed, *head])
-        for label, own in assessment.periods.items():
-            period = "present" if label == PRESENT else f"apply.{label}" if label == "present" else label
-            columns = [*fixed.values(), *(own.get(name, np.full(size + 1, np.nan)) for name in head)]
-            writer.writerows(
-                [_cell(period), *(_cell(values[n]) for values in columns)] for n in range(-1, size)
-            )
-
-
-def _cell(value: Any) -> str:
-    if isinstance(value, str):
-        return as_text(value)
-    if not math.isfinite(value):
-        return ""
-    return f"{value:.0f}" if abs(value) >= 1e6 else f"{round(value, 6) + 0.0:.7g}"

@@ -137,7 +137,7 @@ def _from_mapping(
         )
     import pyproj
 
-    from sunwind.ingest.units import ratio
+    from sunwind.units import ratio
 
     x, y = axes["X"], axes["Y"]
     try:

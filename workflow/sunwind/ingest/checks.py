@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sunwind import solar
+from sunwind import solar, units
 from sunwind.calendars import days_of, with_leap_day
 from sunwind.errors import InputError
-from sunwind.ingest import units
 from sunwind.ingest.piece import DAY
 from sunwind.ingest.series import Series, Window, outer
 from sunwind.ingest.timeline import date_text

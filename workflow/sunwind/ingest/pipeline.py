@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from sunwind import stores
+from sunwind import stores, units
 from sunwind.errors import InputError
 from sunwind.geometry.places import Places
-from sunwind.ingest import blocks, daily, retile, timeline, units
+from sunwind.ingest import blocks, daily, retile, timeline
 from sunwind.ingest.checks import Checker
 from sunwind.ingest.gather import gather, wind_height
 from sunwind.ingest.layout import lay_out
@@ -39,12 +39,23 @@ def ingest(spec: Dataset, paths: Sequence[Path], scratch: Path) -> xr.Dataset:
         return ingest_pieces(spec, gather(spec, paths, scratch, notes), scratch, notes)
 
 
-def ingest_pieces(spec: Dataset, pieces: Sequence[Piece], scratch: Path, notes: list[str]) -> xr.Dataset:
-    """All that follows reading. `notes` collects the warnings."""
+def outline(spec: Dataset, paths: Sequence[Path], scratch: Path, notes: list[str]) -> Series:
+    """The days and places that `ingest` would give. Of gridded files it reads only the coordinates."""
+    with xr.set_options(file_cache_maxsize=OPEN_FILES):
+        return _joined(spec, gather(spec, paths, scratch, notes), notes)[0]
+
+
+def _joined(spec: Dataset, pieces: Sequence[Piece], notes: list[str]) -> tuple[Series, bool]:
+    """The series, and whether its values are amounts over an interval."""
     notes += [note for piece in pieces for note in piece.notes]
     conversions = [_conversion(spec, piece, pieces[0], notes) for piece in pieces]
     amounts = any(conversion.per_step for conversion in conversions) or pieces[0].accumulated
-    series = _series(spec, pieces, conversions, amounts, notes)
+    return _series(spec, pieces, conversions, amounts, notes), amounts
+
+
+def ingest_pieces(spec: Dataset, pieces: Sequence[Piece], scratch: Path, notes: list[str]) -> xr.Dataset:
+    """All that follows reading. `notes` collects the warnings."""
+    series, amounts = _joined(spec, pieces, notes)
     sizes = {"time": len(series.timeline.days), **series.leading}
     retile.check_room(math.prod(sizes.values()) * series.places.size, scratch)
     windows = blocks.plan(series)

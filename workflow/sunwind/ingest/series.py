@@ -14,7 +14,7 @@ from sunwind.ingest.layout import Link
 from sunwind.ingest.piece import DAY, Piece
 from sunwind.ingest.runs import Runs
 from sunwind.ingest.timeline import Timeline, date_text
-from sunwind.ingest.units import Conversion
+from sunwind.units import Conversion
 
 FILL_VALUES = np.array(
     [-999, -999.9, -999.99, -9999, -9999.9, -99999, -32767, -32768, 1e15, 1e20, -1e20], "f4"

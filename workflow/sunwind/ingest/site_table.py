@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from sunwind import units
 from sunwind.errors import InputError
 from sunwind.geometry.places import Places
 from sunwind.geometry.places import sites as sites_at
-from sunwind.ingest import sensors, table_series, units
+from sunwind.ingest import sensors, table_series
 from sunwind.ingest.fields import Field
 from sunwind.ingest.piece import DAY, Piece, listed
 from sunwind.ingest.spilled import Shelf

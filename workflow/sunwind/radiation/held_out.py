@@ -5,7 +5,7 @@ import numpy as np
 from sunwind.calendars import SLOT_MONTHS
 from sunwind.radiation.series import Series
 from sunwind.radiation.subgrid import Groups
-from sunwind.scores import Sample, describe, distances, p_values
+from sunwind.scores.samples import Sample, describe, distances, p_values
 from sunwind.windows import weighted_mean
 
 TIME_SCALES = ("daily", "monthly")

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import xarray as xr
-from scipy.special import ndtr
 
 from sunwind.regression.diagnostics import ORDERS, anomaly_correlation, order_criteria
 from sunwind.regression.inputs import Predictors
@@ -12,7 +11,7 @@ from sunwind.regression.limits import limited, limits_of
 from sunwind.regression.posterior import Posterior, estimate, predict
 from sunwind.regression.sample import Sample, harmonics_of
 from sunwind.regression.training import Months, Training, TrainingTile
-from sunwind.scores import NORMAL_95
+from sunwind.scores.predictions import NORMAL_95, interval_scores
 from sunwind.stores import warn
 from sunwind.tiles import Output, Tile, map_tiles
 
@@ -66,10 +65,14 @@ def validate(
             forecasts = list(_held_out(sample, posteriors))
             # All are scored on the same days. The polar night would flatter them.
             scored = sample.present & (highest > 0) & np.isfinite(sum(median for median, _ in forecasts))
-            scores = [_score(y, limited(*each, lowest, highest), each[1], scored) for each in forecasts]
+            scores = [
+                interval_scores(y, limited(*each, lowest, highest), each[1], scored) for each in forecasts
+            ]
             for x, sd in raw:
                 median, reach = layout.spread(x), NORMAL_95 * layout.spread(sd)
-                scores.append(_score(y, limited(median, reach, -np.inf, np.array(np.inf)), reach, scored))
+                scores.append(
+                    interval_scores(y, limited(median, reach, -np.inf, np.array(np.inf)), reach, scored)
+                )
                 scores[-1][0, ~(reach > 0).any(axis=(1, 2))] = np.nan  # it claims no interval
             for name, values in zip(SCORES, np.swapaxes(scores, 0, 1), strict=True):
                 found[name][:, group] = values
@@ -118,17 +121,3 @@ def _residual(sample: Sample, posterior: Posterior) -> np.ndarray:
     """Of the fit to all years, about their mean."""
     slopes = posterior.location[:, 0, 1:]
     return sample.columns[-1] - np.einsum("ck,kcys->cys", slopes, sample.columns[1:-1])
-
-
-def _score(y: np.ndarray, ends: np.ndarray, reach: np.ndarray, scored: np.ndarray) -> np.ndarray:
-    """(score, cell). The CRPS is that of the normal distribution with the same median and interval."""
-    lower, median, upper = ends.astype(np.float32)
-    error, sd = y - median, np.maximum(reach / NORMAL_95, 1e-12).astype(np.float32)
-    z = np.minimum(np.abs(error) / sd, 10)
-    crps = np.abs(error) * (2 * ndtr(z) - 1) + sd * (2**0.5 * np.exp(-z * z / 2) - 1) / np.pi**0.5
-    days = scored.sum(axis=(1, 2))
-    daily = ((lower <= y) & (y <= upper), error**2, crps)
-    means = np.array([np.where(scored, each, 0).sum(axis=(1, 2), dtype=np.float64) for each in daily])
-    means /= np.where(days, days, np.nan)
-    means[1] **= 0.5
-    return means

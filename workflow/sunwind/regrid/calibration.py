@@ -11,7 +11,7 @@ import numpy as np
 
 from sunwind.regrid.kriging import Covariance
 from sunwind.regrid.likelihood import block_distances, differences, first_from_rest
-from sunwind.scores import NORMAL_95
+from sunwind.scores.predictions import NORMAL_95
 from sunwind.seeding import stream
 
 RESAMPLES = 40

@@ -10,7 +10,7 @@ from sunwind.calendars import days_of
 from sunwind.errors import InputError
 from sunwind.geometry.places import Places, places_of, single_series, sites
 from sunwind.regrid.stage import apply, fit
-from sunwind.scores import NORMAL_95
+from sunwind.scores.predictions import NORMAL_95
 from sunwind.seeding import stream
 from sunwind.stores import warn
 from sunwind.windows import weighted_mean

@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from PIL import Image
@@ -59,7 +60,7 @@ def panels(count: int, columns: int = 4, height: float = 2.9, **shared: bool) ->
     """`count` panels in rows of at most `columns`; `shared` takes `sharex` and `sharey`."""
     columns = min(columns, count)
     rows = -(-count // columns)
-    figure = Figure(figsize=(WIDTH, height * rows), layout="compressed")
+    figure = Figure(figsize=(WIDTH, height * rows), dpi=125, layout="compressed")
     axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)  # type: ignore[call-overload]
     for spare in axes[count:]:
         spare.remove()
@@ -68,9 +69,10 @@ def panels(count: int, columns: int = 4, height: float = 2.9, **shared: bool) ->
 
 def picture(figure: Figure) -> str:
     """A PNG in base 64, with a palette: a third of the size, at no visible loss."""
-    drawn, packed = io.BytesIO(), io.BytesIO()
-    figure.savefig(drawn, format="png", dpi=125, pil_kwargs={"compress_level": 0})
-    Image.open(drawn).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(packed, format="png")
+    canvas, packed = FigureCanvasAgg(figure), io.BytesIO()
+    canvas.draw()  # `savefig` would lay it out twice
+    drawn = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    drawn.quantize(256, Image.Quantize.MAXCOVERAGE).save(packed, format="png")
     return base64.b64encode(packed.getvalue()).decode()
 
 

@@ -30,7 +30,7 @@ def load_study(config: Mapping[str, Any], study_files: Sequence[str | Path], dem
         study = Study.model_validate(dict(config))
         problems = find_problems(study, generated=demo_files(demo))
     except ValidationError as error:
-        problems = list(map(_explain, error.errors()))
+        problems = list(map(explain, error.errors()))
     if problems:
         lines = [f"  {path}: {text}" for path, text in problems[:MOST_PROBLEMS_SHOWN]]
         if len(problems) > len(lines):
@@ -46,7 +46,7 @@ def demo_files(demo: Path) -> list[str]:
     return sorted({word for word in words if word.startswith(SYNTHETIC_FOLDER)})
 
 
-def _explain(error: ErrorDetails) -> Problem:
+def explain(error: ErrorDetails) -> Problem:
     keys = [str(key) for key in error["loc"] if key != "[key]"]
     text = error["msg"].removeprefix("Value error, ")
     if error["type"] == "unknown_key":

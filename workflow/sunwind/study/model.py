@@ -104,7 +104,8 @@ class Study(Section):
         needs = (
             need for need in self.needs(name) if not need.key.startswith("apply.") or need.key[6:] == label
         )
-        return ", ".join(f"{need.key} '{need.dataset}'" for need in needs) or "no dataset"
+        named = [(need.key, need.dataset) for need in needs] or self.tasks[name].files()
+        return ", ".join(f"{key} '{value}'" for key, value in named)
 
     def describe(self, name: str, label: str | None = None) -> str:
         """How messages name a dataset or a task."""

@@ -12,8 +12,8 @@ INTRODUCTION = """\
 
 <!-- Made by `make schema` from workflow/sunwind/study/. Edit the models, not this page. -->
 
-A study is one YAML file: `snakemake --cores 2 --configfile study.yaml`. Without one, `demo.yaml` runs.
-`examples/` has more, and `schema.json` gives an editor completion.
+A study is one YAML file: `sunwind run study.yaml`. `config.yaml` is one to start from, `demo.yaml` has every
+stage, `examples/` has real data, and `schema.json` gives an editor completion.
 
 Names and labels are letters, digits, `_` and `-`. Names are unique across datasets and tasks; `data` and `fit`
 are not labels. A task reads a dataset, another task's output (`<task>`), or one of that task's `apply` entries

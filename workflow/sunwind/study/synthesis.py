@@ -16,6 +16,7 @@ OWN_KEYS = {
     ),
     "clearness": ("monthly_means", "units", "spread", "formulas", "library"),
 }
+TABLE_PERIOD = (2001, 2030)
 LIBRARIES = ("built_in", "fitted")
 FILE = re.compile(r"[/\\]|\.(csv|tsv|txt|dat|tab|xlsx?|xlsm|gz|bz2|xz|zip|tar|tgz)$", re.IGNORECASE)
 
@@ -108,6 +109,13 @@ class Synthesis(Task):
                     "apply",
                     "a model's fields can be assigned only to types found in fields. Use `circulation`.",
                 )
+            for key, needed in {
+                "model": "apply",
+                "types": "circulation",
+                "catalogue_column": "catalogue",
+            }.items():
+                if key in self.model_fields_set and not getattr(self, needed):
+                    yield key, f"this does nothing without `{needed}`. Add that, or remove this."
         else:
             yield from self._clearness_problems()
 

@@ -6,7 +6,7 @@ narrow the cluster's output nor take its quantiles further from the reference's.
 
 import numpy as np
 
-from sunwind.wind.divergence import Divergence
+from sunwind.scores.fields import Divergence
 from sunwind.wind.power import backward, forward
 from sunwind.wind.record import Record, State
 from sunwind.wind.seasons import MeanModel, seasonal_terms

@@ -9,10 +9,10 @@ from scipy.spatial.distance import pdist
 
 from sunwind.correlations import pairwise_correlation
 from sunwind.geometry.places import cartesian
+from sunwind.scores.fields import Divergence, energy_distance
 from sunwind.seeding import stream
 from sunwind.stores import warn
 from sunwind.wind.adjustment import adjust_sites, fit_sites
-from sunwind.wind.divergence import Divergence, energy_distance
 from sunwind.wind.pairing import load_pair
 from sunwind.wind.record import Record
 from sunwind.wind.stage import options_for

@@ -6,6 +6,7 @@ import xarray as xr
 from sunwind.calendars import days_of, training_years
 from sunwind.errors import InputError
 from sunwind.geometry.places import single_series
+from sunwind.scores.predictions import MEASURES, measures
 from sunwind.seeding import stream
 from sunwind.stores import warn
 from sunwind.synthesis.clearness import fits, pairs
@@ -89,14 +90,12 @@ def _judged(d: np.ndarray, x: np.ndarray, responses: np.ndarray) -> xr.Dataset:
         result["refitted_limits"] = xr.DataArray(list(limits), {"limit": list(Limits._fields)})
     table = [
         [
-            fits.measures(
-                np.where(source.limits.hold(d, x, "day" in name), y, np.nan), source.value(name, d, x)
-            )
+            measures(np.where(source.limits.hold(d, x, "day" in name), y, np.nan), source.value(name, d, x))
             for name, y in zip(RESPONSES, responses, strict=True)
         ]
         for source in sources.values()
     ]
-    labels = {"source": list(sources), "response": list(RESPONSES), "measure": list(fits.MEASURES)}
+    labels = {"source": list(sources), "response": list(RESPONSES), "measure": list(MEASURES)}
     return result.assign(goodness=xr.DataArray(table, labels))
 
 

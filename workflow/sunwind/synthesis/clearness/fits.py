@@ -1,24 +1,10 @@
-"""Polynomial fits over pairs of sites, and the measures of their quality."""
+"""Polynomial fits over pairs of sites."""
 
 import numpy as np
 
-MEASURES = ("r2", "rmse", "cv_rmse", "mae", "mare", "pairs")
 STEPS = 4  # indicators added to the distance
 PAIRS_A_TERM = 3
 PAIRS_AT_ONCE = 20_000
-
-
-def measures(actual: np.ndarray, predicted: np.ndarray) -> np.ndarray:
-    """MEASURES, as in the paper's Table 2: R2 is the squared correlation."""
-    known = np.isfinite(actual + predicted)
-    actual, predicted = actual[known].astype(np.float64), predicted[known]
-    if not len(actual):
-        return np.array([*[np.nan] * 5, 0])
-    miss, size = np.abs(actual - predicted), np.abs(actual)
-    rmse, varies = np.sqrt(np.mean(miss**2)), len(actual) > 2 and min(actual.std(), predicted.std()) > 1e-9
-    r2 = np.corrcoef(actual, predicted)[0, 1] ** 2 if varies else np.nan
-    mare = np.mean(miss[size > 0] / size[size > 0]) if size.any() else np.nan
-    return np.array([r2, rmse, rmse / (actual.mean() or np.nan), miss.mean(), mare, len(actual)])
 
 
 def polynomial(d: np.ndarray, x: np.ndarray, response: np.ndarray, degree: int) -> np.ndarray:

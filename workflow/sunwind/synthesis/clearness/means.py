@@ -158,7 +158,7 @@ def _rounding(values: np.ndarray, units: str | None, top: np.ndarray) -> float:
 def _as_clearness(values: np.ndarray, units: str | None, top: np.ndarray) -> np.ndarray:
     if units is None:
         return values
-    from sunwind.ingest.units import conversion
+    from sunwind.units import conversion
 
     # To pint all months are of one length.
     daily, monthly = re.subn(r"(?i)(?<![a-z])(months?|mon?)(?![a-z])", "day", units)
@@ -179,7 +179,7 @@ def _plausible(means: np.ndarray, top: np.ndarray) -> bool:
 
 
 def _units_advice(values: np.ndarray, units: str | None, top: np.ndarray) -> str:
-    from sunwind.ingest.units import COMMON
+    from sunwind.units import COMMON
 
     problem = f"values around {np.nanmedian(values):.3g} cannot be {f'radiation in {units}' if units else 'clearness'}."
     if _plausible(values, top):

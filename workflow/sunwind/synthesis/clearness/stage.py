@@ -8,6 +8,7 @@ from sunwind.errors import InputError
 from sunwind.geometry.places import Places, places_of
 from sunwind.seeding import stream
 from sunwind.stores import warn
+from sunwind.study.synthesis import TABLE_PERIOD
 from sunwind.synthesis.clearness import formulas as expect
 from sunwind.synthesis.clearness.calibration import calibrate, stream_root
 from sunwind.synthesis.clearness.generator import Generator, monthly_noise, spreads
@@ -19,7 +20,6 @@ from sunwind.synthesis.records import Clearness
 MOST_SITES = 3000
 MOST_VALUES = 10**8  # days times places, in a member
 SPREAD, LEAST_SPREAD = 0.045, 0.005
-PERIOD = (2001, 2030)
 SUSPECT_MEAN = 0.12  # duller than any climate
 SUSPECT_ROUNDING = 0.01  # in x14; as much as real sites 100 km apart differ
 CALIBRATED_SITES, CALIBRATED_YEARS, CALIBRATED_NOISE_YEARS = 80, 40, 1000
@@ -91,16 +91,16 @@ def fit(
         daily_root=(MATRIX, stream_root(daily, constants[0])),
         monthly_root=(MATRIX, stream_root(noise, constants[1])),
     ).assign({name: (dims, values) for (name, dims), values in zip(LIBRARY.items(), library, strict=True)})
-    period = list(source.attrs.get("period", PERIOD))
+    period = list(source.attrs.get("period", TABLE_PERIOD))
     return state.assign_attrs(variable="rsds", method="clearness", spread=float(spread), period=period)
 
 
 def apply(
-    state: xr.Dataset, period: tuple[int, int] | None = None, members: int = 1, seed: int = 0, task: str = ""
+    fit: xr.Dataset, period: tuple[int, int] | None = None, members: int = 1, seed: int = 0, task: str = ""
 ) -> xr.Dataset:
     """By default for the years that the means were taken from, and for a table 2001 to 2030."""
-    places, cells = places_of(state), state["cell"].values
-    first, last = period or state.attrs["period"]
+    places, cells = places_of(fit), fit["cell"].values
+    first, last = period or fit.attrs["period"]
     if last - first + 1 > (most := MOST_VALUES // (365 * places.size)):
         raise InputError(
             f"a member can have {most:,} years at {places.size:,} places. Shorten `period`, and ask for more `members`."
@@ -108,21 +108,21 @@ def apply(
     time = synthetic_axis((first, last))
     days = days_of(time)
     generator = Generator(
-        state["clearness"].values,
-        state.attrs["spread"],
+        fit["clearness"].values,
+        fit.attrs["spread"],
         places.lat[cells],
-        Library(*(state[name].values for name in LIBRARY)),
-        state["monthly_root"].values,
-        state["daily_root"].values,
+        Library(*(fit[name].values for name in LIBRARY)),
+        fit["monthly_root"].values,
+        fit["daily_root"].values,
     )
     return ensemble(lambda n: generator.simulate(days, (seed, task, n)), members, time, days, places, cells)
 
 
-def validate(state: xr.Dataset, result: xr.DataArray, reference: xr.DataArray | None = None) -> xr.Dataset:
+def validate(fit: xr.Dataset, result: xr.DataArray, reference: xr.DataArray | None = None) -> xr.Dataset:
     """The PCC and monthly means of `result`, beside those expected and those of `reference`."""
     from sunwind.synthesis.clearness.validation import compare
 
-    return compare(state, result, reference)
+    return compare(fit, result, reference)
 
 
 def _sites(source: xr.DataArray, state: xr.Dataset) -> tuple[Places, np.ndarray, np.ndarray]:

@@ -5,9 +5,10 @@ import xarray as xr
 
 from sunwind.geometry.matching import match_places
 from sunwind.geometry.places import places_of
+from sunwind.scores.predictions import MEASURES, measures
 from sunwind.seeding import stream
 from sunwind.synthesis import statistics
-from sunwind.synthesis.clearness import fits, pairs
+from sunwind.synthesis.clearness import pairs
 from sunwind.synthesis.clearness.formulas import distances
 from sunwind.synthesis.clearness.means import monthly_top
 from sunwind.synthesis.records import DIM, Clearness, read_clearness, top_of_atmosphere
@@ -43,7 +44,7 @@ def compare(state: xr.Dataset, result: xr.DataArray, reference: xr.DataArray | N
     )
     means = np.array([weighted_mean(record.values[rows], top[rows]) for rows in months])
     means[monthly_top(places.lat[cells]) < DIM] = np.nan  # the polar night has no mean to meet
-    scores = [list(map(fits.measures, pcc[name], pcc["simulated"])) for name in list(pcc)[1:]]
+    scores = [list(map(measures, pcc[name], pcc["simulated"])) for name in list(pcc)[1:]]
     return xr.Dataset(
         {
             "pcc": (("series", "scale", "pair"), np.array(list(pcc.values()))),
@@ -55,7 +56,7 @@ def compare(state: xr.Dataset, result: xr.DataArray, reference: xr.DataArray | N
             "series": list(pcc),
             "against": list(pcc)[1:],
             "scale": list(pairs.SCALES),
-            "measure": list(fits.MEASURES),
+            "measure": list(MEASURES),
         },
     )
 

@@ -6,8 +6,6 @@ import numpy as np
 from numba import njit
 from scipy.special import kolmogorov
 
-NORMAL_95 = 1.959964  # half the width of a 95 % interval, in standard deviations
-
 
 class Sample(NamedTuple):
     """One sample for each cell."""

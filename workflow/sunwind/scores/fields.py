@@ -13,7 +13,7 @@ def _squared_distances(one: np.ndarray, other: np.ndarray) -> np.ndarray:
 
 
 class Divergence:
-    """Kullback and Leibler's, from the reference, by nearest neighbours (Eq. 11).
+    """Kullback and Leibler's, from the reference, by nearest neighbours (Zhang et al. 2021, Eq. 11).
 
     D = d / m sum log(nu_k / rho_k) + log(m' / (m - 1)), with k = sqrt(m). It rewards a sample that is too narrow.
     """

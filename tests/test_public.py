@@ -1,0 +1,56 @@
+"""What docs/python.md offers."""
+
+import numpy as np
+import pytest
+
+import sunwind
+from sunwind.geometry.places import regular_grid, sites
+from sunwind.synthetic.circulation import pressure_and_sun
+from sunwind.synthetic.weather import Weather, daily_axis
+from sunwind.synthetic.wind import wind_speed
+
+TIME = daily_axis(2001, 2004)
+SITES = sites(["a", "b", "c"], [51, 51.5, 52], [4, 6, 5])
+PRESSURE, SUN = pressure_and_sun(1, TIME, SITES)
+
+
+def test_load_prepares_an_object_that_a_stage_refuses():
+    wind = wind_speed(Weather(1), TIME, regular_grid([50, 51], [4, 5]))
+    own = (wind * 3.6).assign_attrs(units="km/h").isel(lat=[1, 0]).transpose("lon", "lat", "time")
+    with pytest.raises(sunwind.InputError, match=r"`model` is in km/h.*sunwind\.load"):
+        sunwind.wind.fit(wind, own)
+    loaded = sunwind.load(own.rename(lat="latitude", lon="longitude").rename("speed"), "sfcWind")
+    np.testing.assert_allclose(loaded["sfcWind"], wind, rtol=1e-6)
+    with pytest.raises(sunwind.InputError, match="Did you mean 'units'"):
+        sunwind.load(own, "sfcWind", unit="km/h")
+
+
+def test_wind_to_energy():
+    reference, model = (wind_speed(Weather(n), TIME, SITES, mean=n).to_dataset() for n in (5, 7))
+    adjusted = sunwind.wind.apply(sunwind.wind.fit(reference, model, method="MV"), model)
+    assert float(adjusted["sfcWind"].mean()) == pytest.approx(float(reference["sfcWind"].mean()), rel=0.02)
+    distance = sunwind.wind.validate(reference, model, method="MV")["energy_distance"]
+    assert distance.sel(series="MV") < distance.sel(series="raw")
+    plant = sunwind.energy.fit(adjusted, turbine="IEA_Reference_3.4MW_130", hub_height=110)
+    table = sunwind.energy.assess(plant, adjusted, {"windier": model}).set_index(["period", "place"])
+    power = sunwind.energy.apply(plant, adjusted)["power"].mean("time").sum()
+    assert table.loc[("present", "total"), "p50_mwh"] == pytest.approx(float(power) * 8.766, rel=0.005)
+    assert table.loc[("windier", "total"), "change_percent"] > 20
+
+
+def test_regrid_and_regression():
+    assert sunwind.regrid.validate(PRESSURE[:90], method="bilinear")["rmse"].max() < 900
+    kriged = sunwind.regrid.apply(sunwind.regrid.fit(PRESSURE), PRESSURE, target=SUN).compute()
+    state = sunwind.regression.fit(SUN, {"pressure": kriged}).compute()
+    assert (state["coefficient"].sel(quantile=0.025, term="pressure") > 0).all()
+    assert sunwind.regression.apply(state, {"pressure": kriged})["rsds"].shape == SUN.shape
+    assert "coefficient" in sunwind.regression.validate(SUN, {"pressure": kriged})
+
+
+def test_both_generators():
+    circulation, clearness = sunwind.synthesis.circulation, sunwind.synthesis.clearness
+    states = {circulation: circulation.fit(SUN, PRESSURE, types=2), clearness: clearness.fit(reference=SUN)}
+    for generator, state in states.items():
+        result = generator.apply(state, members=3, seed=1).compute()
+        assert float(result["rsds"].mean()) == pytest.approx(float(SUN.mean()), rel=0.03)
+    assert "goodness" in clearness.validate(fit=state, result=result, reference=SUN)

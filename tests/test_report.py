@@ -1,0 +1,30 @@
+import re
+
+from sunwind.report.page import render
+from sunwind.report.section import Section
+
+HOSTILE = '"><script>alert(1)</script>{{ 7 * 7 }}'
+
+
+def test_users_text_stays_text():
+    section = Section(HOSTILE, HOSTILE, [HOSTILE], [HOSTILE])
+    section.text(HOSTILE)
+    section.table(HOSTILE, [HOSTILE], [[HOSTILE]])
+    section.figure(HOSTILE, "")
+    page = render(HOSTILE, HOSTILE, [vars(section)])
+    assert "<script" not in page and page.count("{{ 7 * 7 }}") == page.count("&lt;script&gt;") > 10
+
+
+def test_a_huge_study_keeps_its_findings_and_first_figures_under_ten_megabytes():
+    sections = [Section(f"task{n}", "", ["It helped."]) for n in range(60)]
+    for section in sections:
+        for n in range(6):
+            section.figure(f"figure {n}", "A" * 50_000)
+    page = render("many", None, list(map(vars, sections)))
+    assert 9e6 < len(page) < 1e7
+    assert (
+        page.count("It helped.")
+        == page.count('alt="figure 2"')
+        == len(re.findall("are left out", page))
+        == 60
+    )

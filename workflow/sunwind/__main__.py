@@ -1,0 +1,3 @@
+from sunwind.cli.main import main
+
+main()

@@ -1,0 +1,59 @@
+"""`sunwind export`: which store, which variables, and which format."""
+
+from pathlib import Path
+
+import xarray as xr
+
+from sunwind.errors import InputError
+from sunwind.export import write_long_csv, write_netcdf, write_series_csv
+from sunwind.geometry.places import places_of
+from sunwind.stores import attributes_of, open_store
+from sunwind.study.base import suggest
+from sunwind.study.files import why_missing
+
+MOST_CSV_VALUES = 200_000_000
+
+
+def export(path: Path, file: Path, variable: str | None, force: bool) -> None:
+    store, ending = _opened(path), file.suffix.lower()
+    if ending not in (".nc", ".nc4", ".csv"):
+        raise InputError(f"'{file}' names no format. End it in .nc for NetCDF, or in .csv.")
+    if file.is_dir() or file.resolve().is_relative_to(path.resolve()):
+        raise InputError(f"'{file}' is a folder, or lies inside the store. Name a file elsewhere.")
+    if file.exists() and not force:
+        raise InputError(f"'{file}' exists, and is left as it is. Add --force to replace it.")
+    if variable is not None:
+        if variable not in store.data_vars:
+            hint = suggest(variable, map(str, store.data_vars), "variables")
+            raise InputError(f"{path} has no variable '{variable}'. {hint}")
+        store = store.drop_vars([name for name in store.data_vars if name != variable])
+    if ending == ".csv":
+        _write_csv(store, variable or store.attrs.get("variable"), path, file)
+    else:
+        write_netcdf(store, file)
+
+
+def _opened(path: Path) -> xr.Dataset:
+    if not path.exists():
+        raise InputError(f"There is no store: {why_missing(str(path))}")
+    if "sunwind_format" not in attributes_of(path):
+        inside = sorted(str(store) for depth in ("", "*/", "*/*/") for store in path.glob(f"{depth}*.zarr"))
+        example = inside[0] if inside else "results/STUDY/radiation/TASK/data.zarr"
+        raise InputError(f"{path} is no store of sunwind's. Name one, such as {example}.")
+    return open_store(path)
+
+
+def _write_csv(store: xr.Dataset, main: str | None, path: Path, file: Path) -> None:
+    series = main in store.data_vars and {"time", *places_of(store).dims} <= set(store[main].dims)
+    values = store[main].size if series else sum(array.size for array in store.data_vars.values())
+    if values > MOST_CSV_VALUES:
+        raise InputError(
+            f"{path} has {values:,} values, and a CSV takes up to {MOST_CSV_VALUES:,}. Export it as NetCDF."
+        )
+    if not series:
+        write_long_csv(store, file)
+        return
+    write_series_csv(store[main], file)
+    others = ", ".join(str(name) for name in store.data_vars if name != main)
+    units = store[main].attrs.get("units", "its own units")
+    print(f"The values are {main} in {units}." + f" --variable chooses one of {others}." * bool(others))

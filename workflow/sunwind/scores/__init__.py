@@ -1,0 +1,1 @@
+"""All measures of skill: between samples, between fields, and of predictions."""
