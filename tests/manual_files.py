@@ -17,7 +17,7 @@ PAST, LATER = daily_axis(2001, 2004), daily_axis(2041, 2044)
 COARSE = regular_grid([49.5, 52], [3.5, 6])
 FINE = regular_grid(48.875 + 1.25 * np.arange(4), 2.875 + 1.25 * np.arange(4))
 WIDE = regular_grid(47 + 2.5 * np.arange(5), 1 + 2.5 * np.arange(5))
-STATIONS = sites(["260", "348", "potsdam"], [52.1, 51.0, 50.2], [5.2, 4.1, 6.0])
+STATIONS = sites(["260", "348", *"abcdef"], 49.6 + np.arange(8) / 3, [5.2, 4.1, 6, 3.6, 4.8, 5.7, 3.9, 5])
 
 
 def table(path, rows, **options):
@@ -49,16 +49,15 @@ def all_pages(folder):
         "observed": shortwave(Weather(1), PAST, COARSE),
         "model": shortwave(Weather(1), PAST, FINE, clearer=0.4),
         "future": shortwave(Weather(3), LATER, FINE, clearer=0.4),
-        "pressure": pressure(1, PAST, WIDE),
-        "model_pressure": pressure(2, PAST, WIDE),
-        "future_pressure": pressure(3, LATER, WIDE),
         "observed_wind": wind_speed(Weather(4), PAST, COARSE),
         "model_wind": wind_speed(Weather(5), PAST, COARSE, mean=6),
         "future_wind": wind_speed(Weather(6), LATER, COARSE, mean=6),
     }
     for name, data in given.items():
         data.to_netcdf(folder / f"{name}.nc")
-    heights = (given["pressure"] / 18).rename("zg").drop_attrs(deep=False).assign_attrs(units="m")
+    for seed, (name, time) in enumerate({"psl": PAST, "psl_historical": PAST, "psl_ssp585": LATER}.items()):
+        pressure(seed, time, WIDE).to_netcdf(folder / f"{name}.nc")
+    heights = (pressure(1, PAST, WIDE) / 18).rename("zg").drop_attrs(deep=False).assign_attrs(units="m")
     heights = heights.expand_dims(plev=[50000.0, 85000.0])
     heights["plev"].attrs = {"units": "Pa", "standard_name": "air_pressure"}
     heights.to_zarr(folder / "model.zarr", zarr_format=2)
@@ -67,9 +66,7 @@ def all_pages(folder):
         {"date": PAST.values, "type": np.random.default_rng(0).choice(list("ACW"), len(PAST))},
     )
     table(folder / "farms.csv", {"id": ["east", "west"], "lat": [51, 51], "lon": [5.5, 4]})
-    entries = {name: {"variable": data.name, "path": f"{name}.nc"} for name, data in given.items()}
-    stations = {"variable": "rsds", "path": "ghi.csv", "sites": "stations.csv", "units": "MJ m-2 day-1"}
-    return entries | {"stations": stations}
+    return {name: {"variable": data.name, "path": f"{name}.nc"} for name, data in given.items()}
 
 
 def _sunshine_files(folder):

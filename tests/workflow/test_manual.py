@@ -40,7 +40,7 @@ def first(tmp_path_factory):
     sunwind(folder, *start)
     (folder / "study.yaml").write_text(blocks(TUTORIAL, "yaml")[0])
     said = [sunwind(folder, *words) for words in rest]
-    assert re.search(r"corrected.ssp585 +radiation +rsds +3 +1,461", said[0])
+    assert re.search(r"corrected.ssp585 +radiation +rsds +8 +1,461", said[0])
     return folder
 
 
@@ -115,7 +115,7 @@ def test_every_fragment_of_a_study(tmp_path):
         del config["execution"]  # test_spreading.py runs tiles
         study = load_study(config, [], DEMO_STUDY)
         stores = list(map(Results(study).store, study.names))
-        snakemake(tmp_path, *stores, study=config)
+        snakemake(tmp_path, *stores, "--keep-going", study=config)
     assert len(study.tasks) >= 16
     for path in stores:
         store = xr.open_zarr(tmp_path / path)
