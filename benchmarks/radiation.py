@@ -6,6 +6,7 @@ python benchmarks/radiation.py [speed] [run] [skill --data FOLDER]
 import argparse
 import tempfile
 import warnings
+from functools import partial
 from pathlib import Path
 
 import dask
@@ -84,10 +85,9 @@ def speed() -> None:
         xsdba_mapping(few[0][:, :1, :2], few[1][:, :1, :2], few[1][:, :1, :2])
         scipy, difference = scipy_mapping(*few)
         xsdba = few[1].size / seconds(lambda few=few: xsdba_mapping(*few, few[1]))
-        one, two, empirical = (
-            model.size / seconds(lambda case=(reference, model, *case): ours(*case), repeats=3)
-            for case in ((None, 1), (None, 2), ("empirical", 1))
-        )
+        # In turns, because a virtual machine's speed drifts.
+        cases = [partial(ours, reference, model, *case) for case in ((None, 1), (None, 2), ("empirical", 1))]
+        one, two, empirical = model.size / np.median([list(map(seconds, cases)) for _ in range(7)], axis=0)
         for name, rate in {
             "SciPy, mapping alone": scipy,
             "xsdba": xsdba,

@@ -14,6 +14,7 @@ import numpy as np
 import xarray as xr
 from dask import delayed
 
+from sunwind.allocator import keep_freed_memory
 from sunwind.geometry.places import Places
 
 TILE_CELLS = 256
@@ -93,6 +94,7 @@ def map_tiles(
     cuts = cuts or even_cuts(places.shape)
 
     def shaped(tile: Tile) -> dict[str, np.ndarray]:
+        keep_freed_memory()
         result, inner = work(tile), [part.stop - part.start for part in tile]
         return {
             name: np.asarray(result[name], dtype=output.dtype).reshape(*output.leading.values(), *inner)
