@@ -4,7 +4,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --require-hashes --no-deps
 PIN := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
 
-.PHONY: setup demo test lint format schema pins
+.PHONY: setup demo test lint format schema graph pins
 
 setup: .venv/.requirements
 
@@ -29,6 +29,9 @@ format: .venv/.lint
 
 schema: setup
 	$(BIN)/python -m sunwind.study.reference config
+
+graph: setup
+	$(BIN)/snakemake -s workflow/Snakefile --rulegraph | tred | dot -Tsvg -Granksep=0.25 -Gnodesep=0.1 -Nheight=0.3 > docs/pictures/rules.svg
 
 # Keeps every pin that still fits; delete a file to move its packages to their newest releases.
 pins: .venv/.lint
