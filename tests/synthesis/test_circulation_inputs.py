@@ -136,4 +136,6 @@ def test_independent_sites_keep_their_season_in_broken_years():
 def test_no_two_independent_sites_stay_in_step():
     random = np.random.default_rng(0)
     record = Clearness(np.tile(random.random((1096, 1)), 40), days_of(TIME[:1096]))
-    assert np.triu(np.corrcoef(statistics.independent(record, random).values.T), 1).max() < 0.2
+    for members in (1, 5):
+        apart = statistics.independent(statistics.joined([record] * members), random, members)
+        assert np.triu(np.corrcoef(apart.values.T), 1).max() < 0.2

@@ -107,7 +107,7 @@ def _weather_warnings(validation: xr.Dataset) -> Iterator[str]:
             yield (
                 f"The daily anomalies of '{field['predictor'].item()}' hardly correlate with the reference's "
                 f"({strength:.2f}). Regression needs series that share their weather, and flattens any other. "
-                "Correct a free-running model with a `radiation` task instead."
+                "Correct a free-running model with a `radiation` or `wind` task instead."
             )
 
 

@@ -9,11 +9,10 @@ from sunwind.geometry.places import places_of
 from sunwind.regression.metrics import Changes, score_map
 from sunwind.regression.validation import RAW
 from sunwind.report import figures
-from sunwind.report.section import Section, number
+from sunwind.report.section import NOTABLE, Section, number
 
 MOST_MAPS = 4
 MOST_TERMS = 8
-NOTABLE = 0.01  # a relative difference in a score
 ERRORS_OF_ORDER = {"ARMA(0,0)": "independent", "ARMA(1,0)": "ar1", "ARMA(0,1)": "ma1"}
 
 

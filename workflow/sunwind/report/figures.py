@@ -109,7 +109,8 @@ def draw_maps(
         panel.set_aspect(1 / max(np.cos(np.deg2rad(places.lat.mean())), 0.2))
         panel.xaxis.set_major_locator(MaxNLocator(3))
         panel.yaxis.set_major_locator(MaxNLocator(4))
-    axes[0].set_ylabel("°N")
+    if axes[0].get_subplotspec().is_first_col():  # type: ignore[union-attr]
+        axes[0].set_ylabel("°N")  # elsewhere it would run into the neighbour's colour bar
     axes[0].figure.colorbar(drawn, ax=list(axes), label=label)
 
 

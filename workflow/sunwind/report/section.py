@@ -8,6 +8,8 @@ from typing import Any
 
 from sunwind.atomic import write_json
 
+NOTABLE = 0.01  # a relative difference in a score
+
 
 @dataclass
 class Section:
@@ -29,6 +31,8 @@ class Section:
             self.findings.append(
                 f"Of the {len(methods)} methods compared, {best} did best, with {number(values[best], digits)}."
             )
+            if best != method and ours - values[best] < NOTABLE * abs(values[best]):
+                self.findings[-1] += f" {method} is within {100 * NOTABLE:.0f} % of it."
 
     def text(self, text: str) -> None:
         self.blocks.append({"kind": "text", "text": text})

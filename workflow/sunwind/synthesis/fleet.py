@@ -50,7 +50,7 @@ def excerpt(result: xr.DataArray, observed: xr.DataArray | None) -> tuple[dict[s
             [read_clearness(result.isel(member=n), places, cells) for n in range(count)]
         )
     }
-    series["independent"] = statistics.independent(series["synthetic"], stream("independent sites"))
+    series["independent"] = statistics.independent(series["synthetic"], stream("independent sites"), count)
     if observed is not None and match is not None and (match[cells] >= 0).all():
         series["observed"] = read_clearness(observed, places_of(observed), match[cells])
     return series, np.column_stack([places.lat[cells], places.lon[cells]])

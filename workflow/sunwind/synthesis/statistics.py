@@ -133,9 +133,12 @@ def dull_spells(record: Clearness, limits: np.ndarray) -> np.ndarray:
     )
 
 
-def independent(record: Clearness, random: np.random.Generator) -> Clearness:
-    """The same sites with no tie between them: each is moved by its own number of years and days."""
-    years = max(len(record.days) // 365, 1)
+def independent(record: Clearness, random: np.random.Generator, members: int = 1) -> Clearness:
+    """The same sites with no tie between them: each is moved by its own number of years and days.
+
+    Joined members may share their weather types, so no site is moved by a whole member.
+    """
+    years = max(len(record.days) // members // 365, 1)
     count = record.values.shape[1]
     turn, year = np.divmod(random.permutation(max(count, years))[:count], years)
     step = np.clip(60 // (turn.max() + 1), 2, 10)  # days: past the weather's memory, but within the season
