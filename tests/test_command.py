@@ -11,6 +11,7 @@ from radiation_cases import observed
 from sunwind.cli.launch import snakemake_command
 from sunwind.cli.main import main
 from sunwind.cli.sizes import Sizes
+from sunwind.errors import InputError
 from sunwind.geometry.places import sites
 from sunwind.installation import DEMO_STUDY, PROFILES
 from sunwind.stores import write_store
@@ -34,6 +35,10 @@ def folder(tmp_path, monkeypatch):
         ("init study.yaml", "exists, and is left as it is"),
         ("run stduy.yaml", "Did you mean 'study.yaml'"),
         ("run study.yaml --configfile other.yaml", "Leave them out"),
+        ("run", "sunwind run study.yaml$"),
+        ("study.yaml -n", "sunwind run study.yaml -n"),
+        ("check --cores 2 study.yaml", "sunwind check study.yaml --cores 2"),
+        ("run wind study.yaml", "sunwind run study.yaml wind"),
         ("export task out.nc", "such as task/data.zarr"),
         ("export task/dat.zarr out.nc", "Did you mean 'data.zarr'"),
         ("export task/data.zarr out.xlsx", "End it in .nc"),
@@ -81,6 +86,29 @@ def test_cores_and_the_shipped_profile():
     Path("slurm").mkdir()
     Path("slurm/config.yaml").touch()
     assert snakemake_command(study, ["--profile", "slurm"])[-1] == "slurm"
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("radiaton", "Did you mean 'radiation'"),
+        ("-n --cores 2 wind reprot", "Did you mean 'report'"),
+        ("sun.later", "results/mine/radiation/sun/later.zarr"),
+    ],
+)
+def test_a_wrong_target_is_refused(options, message):
+    (study := Path("study.yaml")).write_text("name: mine\nradiation: {sun: {}}")
+    with pytest.raises(InputError, match=message):
+        snakemake_command(study, options.split())
+    assert snakemake_command(
+        study, ["radiation_fit", "results/mine/report.html", "-np", "--report", "a.html"]
+    )
+
+
+def test_export_finds_the_store_of_a_name():
+    Path("results/mine/radiation/sun/later.zarr").mkdir(parents=True)
+    with pytest.raises(SystemExit, match=r"results/mine/radiation/sun/later\.zarr"):
+        main(["export", "sun.later", "out.csv"])
 
 
 def test_sizes_follow_the_tasks_and_find_a_wrong_variable():

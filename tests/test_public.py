@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import xarray as xr
 
 import sunwind
 from sunwind.geometry.places import regular_grid, sites
@@ -23,6 +24,42 @@ def test_load_prepares_an_object_that_a_stage_refuses():
     np.testing.assert_allclose(loaded["sfcWind"], wind, rtol=1e-6)
     with pytest.raises(sunwind.InputError, match="Did you mean 'units'"):
         sunwind.load(own, "sfcWind", unit="km/h")
+
+
+WIND = wind_speed(Weather(1), TIME, regular_grid([50, 51], [-1, 0, 1]))
+TURBINE = {"turbine": "IEA_Reference_3.4MW_130", "hub_height": 110}
+
+
+def power(wind, **keywords):
+    return sunwind.energy.apply(sunwind.energy.fit(wind, **TURBINE), wind, **keywords)["power"].compute()
+
+
+def test_a_notebooks_array_gives_the_same_result():
+    own = WIND.assign_coords(time=WIND["time"] + np.timedelta64(12, "h"), lon=WIND["lon"] % 360).sortby("lon")
+    own = own.isel(lat=[1, 0]).transpose("lon", "time", "lat").rename(lat="latitude").chunk(time=99)
+    xr.testing.assert_allclose(power(own), power(WIND))
+
+
+@pytest.mark.parametrize(
+    ("wind", "keywords", "message"),
+    [
+        ((WIND * 3.6).rename("speed").assign_attrs(units="km/h"), {}, "is named 'speed'"),
+        ((WIND * 3.6).drop_attrs(), {}, "no `units`"),
+        (WIND[::30], {}, "every 30 days"),
+        (xr.concat([WIND, WIND], "time"), {}, "several values a day"),
+        (WIND.values, {}, "xarray data is needed"),
+        (WIND, {"losses": 12}, "0.12 stands for 12 %"),
+        (WIND, {"tarif": 1}, "Did you mean 'tariff'"),
+    ],
+)
+def test_what_would_give_a_wrong_number_is_refused(wind, keywords, message):
+    with pytest.raises(sunwind.InputError, match=message):
+        power(wind, **keywords)
+
+
+def test_a_fit_of_another_stage_is_refused():
+    with pytest.raises(sunwind.InputError, match="no fitted state of wind"):
+        sunwind.wind.apply(sunwind.energy.fit(WIND, **TURBINE), WIND)
 
 
 def test_wind_to_energy():

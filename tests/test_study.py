@@ -10,6 +10,7 @@ from sunwind.preflight import check_command_line
 from sunwind.study import reference
 from sunwind.study.loading import load_study
 from sunwind.study.model import Study
+from sunwind.study.text import check_file
 
 CONFIG = Path(__file__).parents[1] / "config"
 DEMO = CONFIG / "demo.yaml"
@@ -107,6 +108,58 @@ def test_a_wrong_study_is_refused_with_the_key_and_a_mend(path, value, message):
     with pytest.raises(InputError) as refusal:
         load_study(changed(path, value), [], DEMO)
     assert message in str(refusal.value)
+
+
+WRITTEN = """\
+name: mine
+datasets:
+  stations: {variable: rsds, path: obs.nc}
+  model: {variable: rsds, path: model.nc}
+  future: {variable: rsds, path: model.nc, period: [2041, 2070]}
+regrid:
+  on_site: {source: model, target: stations, apply: {ssp585: future}}
+radiation:
+  corrected:
+    reference: stations
+    model: on_site
+    apply: {later: on_site.ssp585}
+    compare: [empirical]
+"""
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "mend"),
+    [
+        ("radiation:\n", "", "Move the entry under `radiation:` or `wind:`"),
+        ("radiation:", "wind:", "is for a task under `radiation:`"),
+        ("radiation:", "  radiation:", "`radiation:` is indented"),
+        ("  corrected:\n", "", "each task needs a name"),
+        ("  corrected:", "corrected:", "Indent it under `radiation:`"),
+        ("  corrected:", "  - name: corrected", "with no dash"),
+        ("target: stations", "target: farms.csv", "`target: {sites: farms.csv}`"),
+        ("target: stations", "target: 0.5", "`target: {resolution: 0.5}`"),
+        ("{ssp585: future}", "future", "`apply: {future: future}`"),
+        ("on_site.ssp585", "on_site.future", "makes on_site, on_site.ssp585"),
+        ("on_site.ssp585", "future", "Write 'on_site.ssp585'"),
+        ("stations\n    model: on_site", "on_site\n    model: stations", "Swap `reference` and `model`"),
+        ("[2041, 2070]", "2050", "[2050, 2050]"),
+        ("    reference: stations\n", "", "The dataset to correct towards"),
+        ("reference: stations", "reference: obs.nc", "under `datasets`"),
+        ("reference: stations", "reference:stations", "space after `reference:`"),
+        ("path: obs.nc", "path:obs.nc", "space after `path:`"),
+        ("path: obs.nc", "file: obs.nc", "Did you mean 'path'"),
+        ("[empirical]", "empirical, BCsdb0", "write [empirical, BCsdb0]"),
+        ("name: mine", "name: mine\nregion: [50, 53, 4, 8]", "{lat: [SOUTH, NORTH]"),
+        ("name: mine", "name: mine\nperiod: [2001, 2002]", "in each entry of `datasets:`"),
+    ],
+)
+def test_a_likely_slip_gets_one_line_with_its_mend(right, wrong, mend):
+    Path("study.yaml").write_text(text := WRITTEN.replace(right, wrong))
+    with pytest.raises(InputError) as refusal:
+        check_file(Path("study.yaml"))
+        load_study(yaml.safe_load(text), [], DEMO)
+    _, line = str(refusal.value).splitlines()
+    assert mend in line
 
 
 def test_a_repeated_key_is_refused():

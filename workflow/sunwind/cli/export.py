@@ -1,5 +1,6 @@
 """`sunwind export`: which store, which variables, and which format."""
 
+import glob
 from pathlib import Path
 
 import xarray as xr
@@ -35,6 +36,14 @@ def export(path: Path, file: Path, variable: str | None, force: bool) -> None:
 
 def _opened(path: Path) -> xr.Dataset:
     if not path.exists():
+        task, _, label = path.name.removesuffix(".zarr").partition(".")
+        patterns = (
+            f"results/*/*/{glob.escape(task)}/{glob.escape(label or 'data')}.zarr",
+            f"results/*/datasets/{glob.escape(task)}.zarr",
+        )
+        named = [store for pattern in patterns for store in sorted(Path().glob(pattern))]
+        if named and path.parent == Path():
+            raise InputError(f"Name the store by its path: {' or '.join(map(str, named))}")
         raise InputError(f"There is no store: {why_missing(str(path))}")
     if "sunwind_format" not in attributes_of(path):
         inside = sorted(str(store) for depth in ("", "*/", "*/*/") for store in path.glob(f"{depth}*.zarr"))

@@ -7,9 +7,12 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from sunwind.cli.targets import check_targets
 from sunwind.errors import InputError
 from sunwind.installation import PROFILES, SNAKEFILE
 from sunwind.study.files import why_missing
+
+COMMON_SWITCHES = ("--dry-run", "--dryrun", "-n", "--keep-going", "-k", "--forceall", "-F")
 
 
 def known_options(options: Sequence[str]) -> argparse.Namespace:
@@ -20,7 +23,11 @@ def known_options(options: Sequence[str]) -> argparse.Namespace:
     parser.add_argument("--config", "-C", nargs="*", default=[])
     parser.add_argument("--directory", "-d", type=Path, default=Path())
     parser.add_argument("--profile")
-    return parser.parse_known_args(options)[0]
+    given, others = parser.parse_known_args(options)
+    words = (word for word in others if word not in COMMON_SWITCHES)
+    # After any other option, a word may be its value.
+    given.targets = list(itertools.takewhile(lambda word: not word.startswith("-"), words))
+    return given
 
 
 def snakemake_command(study: Path, options: Sequence[str]) -> list[str]:
@@ -30,6 +37,7 @@ def snakemake_command(study: Path, options: Sequence[str]) -> list[str]:
     given = known_options(options)
     if given.taken is not None:
         raise InputError("sunwind sets --configfile and --snakefile itself. Leave them out.")
+    check_targets(given.targets, study)
     words = [sys.executable, "-P", "-m", "snakemake", f"--snakefile={SNAKEFILE}", f"--configfile={study}"]
     if not (given.cores or given.profile or os.environ.get("SNAKEMAKE_PROFILE")):
         words.append("--cores=all")

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import shlex
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,10 +11,14 @@ from sunwind import __version__
 from sunwind.errors import InputError
 from sunwind.installation import DEMO_STUDY, STARTER_STUDY
 
+STUDY_ENDINGS = (".yaml", ".yml", ".json")
+
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    given = _parser().parse_args(arguments)
+    words = list(sys.argv[1:] if arguments is None else arguments)
     try:
+        _check_order(words)
+        given = _parser().parse_args(words or ["--help"])
         given.verb(given)
     except InputError as error:
         sys.exit(str(error))
@@ -23,6 +28,28 @@ def main(arguments: Sequence[str] | None = None) -> None:
         sys.exit(f"{error.filename or 'sunwind'}: {error.strerror}. Check the path, its rights and the disk.")
     except KeyboardInterrupt:
         sys.exit(130)
+
+
+def _check_order(words: list[str]) -> None:
+    """argparse would only call the options unrecognised."""
+    studies = [word for word in words if word.endswith(STUDY_ENDINGS)]
+    if words and words[0] in studies:
+        raise InputError(f"Say what to do with it: sunwind run {shlex.join(words)}, or sunwind check.")
+    if not words or words[0] not in ("run", "check") or words[1:2] in (["-h"], ["--help"]):
+        return
+    verb, *rest = words
+    if (
+        rest
+        and not rest[0].startswith("-")
+        and (not studies or rest[0] in studies or Path(rest[0]).is_file())
+    ):
+        return
+    nearby = sorted(path.name for path in Path().iterdir() if path.suffix in STUDY_ENDINGS[:2])
+    if not studies and not nearby:
+        raise InputError(f"Name a study: sunwind {verb} STUDY.yaml. `sunwind init` writes one to start from.")
+    study = (studies or (["study.yaml"] if "study.yaml" in nearby else nearby))[0]
+    others = [word for word in rest if word not in (study, "--configfile")]
+    raise InputError(f"Name the study first, as in: sunwind {shlex.join([verb, study, *others])}")
 
 
 def _parser() -> argparse.ArgumentParser:

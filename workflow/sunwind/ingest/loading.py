@@ -11,16 +11,21 @@ from pydantic import ValidationError
 
 from sunwind.errors import InputError
 from sunwind.ingest.pipeline import ingest
+from sunwind.study.advice import explain
 from sunwind.study.base import as_list
 from sunwind.study.dataset import Dataset
 from sunwind.study.files import expand_paths, matches, why_missing
-from sunwind.study.loading import explain
 
 Source = str | os.PathLike | Sequence[str | os.PathLike] | xr.DataArray | xr.Dataset
 
 
 def load(source: Source, variable: str, **keys: Any) -> xr.Dataset:
     """Checked daily means in the form that the stages need. `keys` are those of a study's dataset."""
+    if not isinstance(source, str | os.PathLike | Sequence | xr.DataArray | xr.Dataset):
+        raise InputError(
+            f"a {type(source).__name__} cannot be loaded. Give paths, a DataArray or a Dataset; "
+            "save a table with to_csv, and give its path."
+        )
     keys = {key: os.fspath(value) if isinstance(value, os.PathLike) else value for key, value in keys.items()}
     with tempfile.TemporaryDirectory(prefix="sunwind-") as name:
         scratch = Path(name)
@@ -33,7 +38,8 @@ def load(source: Source, variable: str, **keys: Any) -> xr.Dataset:
         try:
             spec = Dataset(variable=variable, path=list(map(os.fspath, as_list(source))), **keys)
         except ValidationError as error:
-            raise InputError("\n".join(": ".join(explain(each)) for each in error.errors())) from None
+            problems = (": ".join(explain(each, ("datasets", ""))) for each in error.errors())
+            raise InputError("\n".join(problems)) from None
         for _, pattern in spec.files():
             if not matches(pattern):
                 raise InputError(why_missing(pattern))

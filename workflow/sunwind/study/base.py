@@ -37,6 +37,8 @@ def one_of(choices: Iterable[str], kind: str) -> BeforeValidator:
     known = list(choices)
 
     def check(word: Any) -> Any:
+        if isinstance(word, str) and "," in word:
+            raise ValueError(f"'{word}' is read as one word. Where several are allowed, write [{word}].")
         if word not in known:
             raise ValueError(f"'{word}' is not one of the {kind}. {suggest(str(word), known, kind)}")
         return word
@@ -87,6 +89,8 @@ def _free_label(label: str) -> str:
 
 def _year_pair(value: Any) -> Any:
     pair = isinstance(value, list | tuple) and len(value) == 2
+    if isinstance(value, int) and 0 < value < 10_000:
+        raise ValueError(f"give two years as [first, last]. For this year alone, write [{value}, {value}].")
     if not pair or not all(re.fullmatch(r"\d{1,4}", str(year).strip()) for year in value):
         raise ValueError("give two years as [first, last], such as [1991, 2020].")
     first, last = (int(year) for year in value)

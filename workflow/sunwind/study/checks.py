@@ -1,22 +1,25 @@
 """What can be wrong between the sections of a study: names, links, cycles, variables and files."""
 
+import re
 from collections.abc import Collection, Iterator
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
-from sunwind.study.base import Section, suggest
+from sunwind.study.base import Need, Section, suggest
 from sunwind.study.files import matches, why_missing
 from sunwind.study.model import STAGES, Study
 from sunwind.variables import VARIABLES
 
 Problem = tuple[str, str]  # the key's path, and the message
+GRID_ENDINGS = (".nc", ".nc4", ".zarr")
+FILE_ENDINGS = (*GRID_ENDINGS, ".csv", ".tsv", ".txt", ".xlsx", ".gz", ".zip")
 
 
 def find_problems(study: Study, generated: Collection[str]) -> list[Problem]:
     """`generated` lists files that a rule makes. Each check of the links needs the ones before it to pass."""
     links = list(_clashing_names(study)) or list(_unknown_datasets(study)) or list(_cycle(study))
     return [
-        *(links or _wrong_variables(study)),
+        *(links or [*_wrong_variables(study), *_crossed_roles(study)]),
         *_miscased_variables(study),
         *_unmet_services(study),
         *_bad_files(study, generated),
@@ -47,11 +50,46 @@ def _unknown_datasets(study: Study) -> Iterator[Problem]:
     for name, task in study.tasks.items():
         for need in task.needs(""):
             if need.dataset not in study.names:
-                others = (other for other in study.names if other.partition(".")[0] != name)
-                hint = suggest(need.dataset, others, "datasets")
+                hint = _meant(study, name, need)
                 yield (
                     f"{study.stage_of[name]}.{name}.{need.key}",
                     f"there is no dataset '{need.dataset}'. {hint}",
+                )
+
+
+def _meant(study: Study, reader: str, need: Need) -> str:
+    word, (task, _, label) = need.dataset, need.dataset.partition(".")
+    if label and task in study.tasks:
+        made = ", ".join(name for name in study.names if name.partition(".")[0] == task)
+        return f"'{task}' makes {made}. What follows the dot is a label of its `apply`."
+    is_file = "/" in word or Path(word).suffix.lower() in FILE_ENDINGS
+    if need.key == "target" and (degrees := re.fullmatch(r"(\d*\.?\d+) ?(°|deg\w*)?", word)):
+        return f"For a grid of that many degrees, write `target: {{resolution: {degrees[1]}}}`."
+    if need.key == "target" and is_file and Path(word).suffix.lower() not in GRID_ENDINGS:
+        return f"For a table of places, write `target: {{sites: {word}}}`."
+    if is_file:
+        return (
+            "Tasks read datasets by name. Give the file as the `path` of one under `datasets`, and name that."
+        )
+    return suggest(word, (name for name in study.names if name.partition(".")[0] != reader), "datasets")
+
+
+def _crossed_roles(study: Study) -> Iterator[Problem]:
+    """What a correction is applied to must be a run of its model."""
+    for name, task in (study.radiation | study.wind).items():
+        path, regrid = f"{study.stage_of[name]}.{name}", study.regrid.get(task.model)
+        regridded = {source: label for label, source in regrid.apply.items()} if regrid else {}
+        for label, dataset in task.apply.items():
+            if dataset.startswith(f"{task.reference}.") and task.model in study.datasets:
+                yield (
+                    f"{path}.apply.{label}",
+                    f"'{dataset}' belongs to the reference, but the fit corrects the model, '{task.model}'. "
+                    "Swap `reference` and `model`, or name a run of the model.",
+                )
+            elif dataset in regridded:
+                yield (
+                    f"{path}.apply.{label}",
+                    f"the model is regridded, but '{dataset}' is not. Write '{task.model}.{regridded[dataset]}'.",
                 )
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import yaml
 from pydantic import ValidationError
-from pydantic_core import ErrorDetails
 
 from sunwind.errors import InputError
+from sunwind.study.advice import explain, misplaced_entries
 from sunwind.study.checks import Problem, find_problems
 from sunwind.study.model import STAGES, Study
 from sunwind.study.repeats import written_out
@@ -30,7 +30,7 @@ def load_study(config: Mapping[str, Any], study_files: Sequence[str | Path], dem
         study = Study.model_validate(dict(config))
         problems = find_problems(study, generated=demo_files(demo))
     except ValidationError as error:
-        problems = list(map(explain, error.errors()))
+        problems = _explained(error, config)
     if problems:
         lines = [f"  {path}: {text}" for path, text in problems[:MOST_PROBLEMS_SHOWN]]
         if len(problems) > len(lines):
@@ -39,28 +39,16 @@ def load_study(config: Mapping[str, Any], study_files: Sequence[str | Path], dem
     return study
 
 
+def _explained(error: ValidationError, config: Mapping[str, Any]) -> list[Problem]:
+    """A slip of structure stands for all that follows from it in its part of the study."""
+    slips = list(misplaced_entries(dict(config)))
+    parts = {path.partition(".")[0] for path, _ in slips}
+    others = map(explain, error.errors())
+    return [*slips, *((path, text) for path, text in others if path.partition(".")[0] not in parts)]
+
+
 def demo_files(demo: Path) -> list[str]:
     """The files that the demo reads and the rule `synthetic_world` makes."""
     events = yaml.parse(demo.read_text(encoding="utf-8"))
     words = (event.value for event in events if isinstance(event, yaml.ScalarEvent))
     return sorted({word for word in words if word.startswith(SYNTHETIC_FOLDER)})
-
-
-def explain(error: ErrorDetails) -> Problem:
-    keys = [str(key) for key in error["loc"] if key != "[key]"]
-    text = error["msg"].removeprefix("Value error, ")
-    if error["type"] == "unknown_key":
-        keys.append(error["ctx"]["key"])
-    elif error["type"] == "missing":
-        text = "this is required. Add it; config/README.md describes every key."
-    elif error["type"] in ("model_type", "dict_type"):
-        text = f"expected `key: value` pairs, but found {_shown(error['input'])}. Check the indentation."
-    elif error["type"] != "value_error":
-        text = f"{text.replace('Input should', 'this should')}, but it is {_shown(error['input'])}."
-    return ".".join(keys) or "study", text
-
-
-def _shown(value: Any) -> str:
-    if isinstance(value, list | dict):
-        return f"{'a list' if isinstance(value, list) else 'a mapping'} of {len(value)}"
-    return "blank" if value is None else repr(value)[:80]

@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -94,6 +95,7 @@ def _explain(error: yaml.YAMLError, text: str) -> str:
         return "it has a control character that YAML does not allow. Remove it, and save the file as UTF-8."
     line = [*text.splitlines(), ""][min(mark.line, len(text.splitlines()))]
     problem = getattr(error, "problem", "")
+    above = "\n".join(text.splitlines()[max(mark.line - 1, 0) : mark.line + 1])
     if "\t" in line:
         mend = "Replace the tabs with spaces."
     elif "\u00a0" in text:
@@ -102,6 +104,8 @@ def _explain(error: yaml.YAMLError, text: str) -> str:
         mend = "Write a path with / in place of \\, or put it in single quotes."
     elif "alias" in problem or "*" in line:
         mend = "Put a value that starts with * in quotes."
+    elif tight := re.search(r"(?m)^ *(\w+:)[^\s/\\]", above):
+        mend = f"Put a space after `{tight[1]}`, there or just above."
     else:
         mend = "Check the indentation and brackets there and just above. Quote values that hold : [ ] { } or commas."
     return f"line {mark.line + 1}, column {mark.column + 1} is not valid YAML ({problem}). {mend}"
