@@ -31,11 +31,12 @@ def whole_study(folder, **execution):
     wind_speed(
         Weather(2), daily_axis(2001, 2002), regular_grid(50 + np.arange(18) / 3, np.arange(18) / 3)
     ).to_netcdf(folder / "wind.nc")
+    (folder / "curve.csv").write_text("wind speed (m/s),power (kW)\n3,0\n7,900\n11,3000\n25,3000\n")
     study["datasets"]["wind"] = {"variable": "sfcWind", "path": "wind.nc"}
     return study | {
         "regrid": {"kriged": {"source": "coarse", "target": "fine", "members": 2}},
         "regression": {"blend": {"reference": "fine", "predictors": ["kriged"]}},
-        "energy": {"farms": {"wind": "wind", "turbine": "IEA_Reference_3.4MW_130", "hub_height": 110}},
+        "energy": {"farms": {"wind": "wind", "turbine": "curve.csv", "hub_height": 110}},
     }
 
 

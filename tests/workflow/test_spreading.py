@@ -14,6 +14,7 @@ import yaml
 
 from cluster_cases import assert_same_results, radiation_study, whole_study
 from running import command, jobs_of, snakemake
+from sunwind.atomic import turn_at
 
 DATA = "results/spread/radiation/nested/data.zarr"
 STAGES = ("radiation", "regrid", "regression", "energy")
@@ -36,6 +37,41 @@ def test_tiles_change_no_number_and_a_lost_one_reruns_alone(plain, tmp_path):
     shutil.rmtree(parts[1])
     shutil.rmtree(tmp_path / DATA)
     assert jobs_of(tmp_path, DATA, study=study) == ["gather", "radiation_apply"]
+
+
+def test_an_older_file_in_place_of_a_task_s_own_reruns_its_readers(plain):
+    curve = plain / "curve.csv"
+    curve.write_text(curve.read_text().replace("900", "800"))
+    os.utime(curve, (1e9, 1e9))
+    assert jobs_of(plain, *STAGES, study=plain / "study.yaml") == [
+        "energy_apply",
+        "energy_fit",
+        "energy_summary",
+    ]
+
+
+def test_an_old_store_is_renamed_before_it_is_deleted(tmp_path):
+    store = tmp_path / DATA
+    for folder in (store, store.with_name(".data.zarr.replaced")):  # the second goes only if its name is used
+        (folder / "rsds").mkdir(parents=True)
+    snakemake(tmp_path, DATA, "--delete-all-output", study=radiation_study(tmp_path))
+    assert not list(store.parent.iterdir())
+
+
+def test_a_job_waits_for_one_that_a_killed_run_left(tmp_path):
+    script = """
+from types import SimpleNamespace as Names
+from sunwind.job import run
+job = Names(params=Names(subject="it"), log=["log"], threads=1, config={}, output=["result"])
+run(lambda job: open("result", "w").close(), job)
+"""
+    with turn_at(tmp_path / "result"):
+        job = subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path)
+        while job.poll() is None and not (tmp_path / "log").exists():
+            time.sleep(0.01)
+        time.sleep(0.3)
+        assert not (tmp_path / "result").exists()
+    assert job.wait() == 0 and (tmp_path / "result").exists()
 
 
 def test_two_dask_workers_change_no_number(plain, tmp_path):

@@ -5,6 +5,8 @@ import sys
 import time
 from pathlib import Path
 
+import snakemake.io as snakemake_io
+
 STARTED = time.time() - 1
 CHECKOUT = Path(str(workflow.current_basedir)).parents[1]
 
@@ -16,6 +18,7 @@ if (CHECKOUT / "workflow/sunwind").is_dir():
     os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [sys.path[0], os.getenv("PYTHONPATH")])))
 
 from sunwind import sizing, warm_server
+from sunwind.atomic import discard
 from sunwind.errors import InputError
 from sunwind.installation import DEMO_STUDY, ENVIRONMENT, ROOT
 from sunwind.job import hold_errors, recent_errors
@@ -44,6 +47,22 @@ wildcard_constraints:
     part=r"\d+",
     parts=r"\d+",
     label=f"(?!fit\\.){NAME_PATTERN}",
+
+
+def whole_or_not_at_all(remove):
+    """Snakemake deletes an old store file by file, and only then marks it incomplete. A kill could leave half of it."""
+
+    async def remove_output(file, remove_non_empty_dir=False, **options):
+        path = Path(file)
+        if remove_non_empty_dir and path.is_relative_to(results.root) and path.is_dir():
+            discard(path)
+        else:
+            await remove(file, remove_non_empty_dir, **options)
+
+    return remove_output
+
+
+snakemake_io.remove = whole_or_not_at_all(snakemake_io.remove)
 
 
 def code(script):
@@ -114,6 +133,13 @@ def curves_of_farms(wildcards):
     from sunwind.energy.fleet import curve_files
 
     return {"curves": curve_files(expand_paths([farms])[0])}
+
+
+def state_of(*inputs):
+    """Snakemake itself notices only a newer file, and not an older one put in its place."""
+    return lambda wildcards: files_signature(
+        file for named in inputs for files in named(wildcards).values() for file in files
+    )
 
 
 def driving_fields(wildcards):

@@ -25,6 +25,7 @@ rule energy_fit:
     params:
         subject=subject,
         settings=fit_settings,
+        state=state_of(own_files, curves_of_farms),
         seed=study.seed,
         code=code("energy_fit"),
     script:

@@ -47,6 +47,7 @@ rule regression_apply:
     params:
         subject=subject,
         settings=apply_settings,
+        order=predictor_stores,  # Snakemake compares inputs as a set
         seed=study.seed,
         code=code("regression_apply"),
     script:

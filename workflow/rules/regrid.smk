@@ -45,10 +45,13 @@ rule regrid_apply:
     threads: lambda wildcards, input: max(sizing.threads(wildcards, input), 1 + task_of(wildcards).multiplies)
     resources:
         mem_mb=sizing.memory(base=2500),
-        runtime=sizing.runtime(minutes_a_gigabyte=200),
+        runtime=sizing.runtime(
+            minutes_a_gigabyte=200, more=lambda wildcards: 240 * task_of(wildcards).multiplies
+        ),
     params:
         subject=subject,
         settings=apply_settings,
+        state=state_of(own_files),
         seed=study.seed,
         code=code("regrid_apply"),
     script:

@@ -24,6 +24,7 @@ rule synthesis_fit:
     params:
         subject=subject,
         settings=fit_settings,
+        state=state_of(own_files),
         seed=study.seed,
         code=code("synthesis_fit"),
     script:
@@ -43,7 +44,7 @@ rule synthesis_apply:
     threads: lambda wildcards: min(1 + task_of(wildcards).members // 25, sizing.MOST_THREADS)
     resources:
         mem_mb=sizing.memory(base=2000, per_thread=1000),
-        runtime=sizing.runtime(minutes_a_gigabyte=500),
+        runtime=sizing.runtime(minutes_a_gigabyte=500, more=lambda wildcards: task_of(wildcards).members),
     params:
         subject=subject,
         settings=apply_settings,

@@ -6,7 +6,7 @@ import math
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +27,18 @@ def replacing(target: str | Path) -> Iterator[Path]:
         if target.is_dir():
             target.rename(replaced)
         partial.replace(target)
+
+
+def discard(target: str | Path) -> None:
+    """Rename, then delete: a store that has lost some of its chunks opens without error, as NaN."""
+    target = Path(target).absolute()
+    with _claimed(target, "replaced") as replaced:
+        target.rename(replaced)
+
+
+def turn_at(target: str | Path) -> AbstractContextManager[Path]:
+    """Wait for any other job that makes `target`. One left by a killed run must not finish after its successor."""
+    return _claimed(Path(target).absolute(), "job")
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from sunwind.atomic import turn_at
 from sunwind.errors import InputError
 
 ERROR_MARK = "Error in "
@@ -44,9 +45,12 @@ def run(main: Callable[[Any], None], snakemake: Any) -> None:
     log.debug("started with %d thread(s)", threads)
     try:
         client = _connect((snakemake.config.get("execution") or {}).get("scheduler"))
-        main(snakemake)
+        with turn_at(snakemake.output[0]):
+            main(snakemake)
         if client:
             client.close()
+    except KeyboardInterrupt:
+        sys.exit(130)
     except InputError as error:
         _fail(subject, log_path, str(error))
     except Exception as error:

@@ -31,13 +31,14 @@ def memory(base: int = 1000, per_thread: int = 400, per_megabyte: float = 0) -> 
     return estimate
 
 
-def runtime(minutes_a_gigabyte: float = 10) -> Callable[..., int]:
-    """In minutes. A retry doubles it."""
+def runtime(
+    minutes_a_gigabyte: float = 10, more: Callable[[Any], float] = lambda wildcards: 0
+) -> Callable[..., int]:
+    """In minutes, with `more` of them on one thread for work that the input's size hides. A retry doubles it."""
 
     def estimate(wildcards: Any, input: Iterable[str], threads: int, attempt: int) -> int:
-        return math.ceil(
-            10 + minutes_a_gigabyte * megabytes(input) / 1000 / threads / _parts(wildcards)
-        ) * 2 ** (attempt - 1)
+        work = minutes_a_gigabyte * megabytes(input) / 1000 + more(wildcards)
+        return math.ceil(10 + work / threads / _parts(wildcards)) * 2 ** (attempt - 1)
 
     return estimate
 

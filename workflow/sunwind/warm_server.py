@@ -75,7 +75,7 @@ def _serve(listener: socket.socket) -> None:
 
 
 def _supervise(connection: socket.socket) -> None:
-    """Runs one job, ends it if its stand-in dies, and tells the stand-in how it ended."""
+    """Runs one job, ends it if its stand-in or Snakemake dies, and tells the stand-in how it ended."""
     streams = socket.recv_fds(connection, 1, 3)[1]
     request = json.loads(connection.makefile("rb").readline())
     if request["python"] != sys.executable:
@@ -86,8 +86,7 @@ def _supervise(connection: socket.socket) -> None:
         _run(request, streams)
 
     def end_with_the_stand_in() -> None:
-        with contextlib.suppress(OSError):
-            connection.recv(1)
+        select.select([connection, sys.stdin], [], [])  # either is readable only once it is closed
         if not ended.is_set():
             os.kill(worker, signal.SIGKILL)
 

@@ -30,4 +30,7 @@ def _hand_over(address: str) -> None:
 
 
 if _address := os.environ.pop(ADDRESS, None):
-    _hand_over(_address)
+    try:
+        _hand_over(_address)
+    except KeyboardInterrupt:
+        os._exit(130)
