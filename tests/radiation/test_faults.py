@@ -185,3 +185,8 @@ def test_a_future_of_one_summer_is_compared_with_summers():
     changes = projected_changes(model, apply(state, model)["rsds"], projections, (1991, 2002), relative=True)
     assert abs(changes.means["summer"]["corrected"]) < 5
     assert len([warning for warning in changes.warnings if "92 days" in warning or "3 year" in warning]) == 2
+
+
+def test_a_model_without_any_value_is_refused():
+    with pytest.raises(InputError, match="no value at all"):
+        fit(observed(), modelled().where(False))

@@ -79,3 +79,9 @@ def test_the_report_says_so_when_no_target_is_in_reach(source):
     metrics, means = summarise(state, scores, source, result, {})
     section = regrid_section("far", "", metrics, means, state, scores, source, result)
     assert section.findings[1:] == ["No target got a value."]
+
+
+def test_a_future_in_other_units_is_refused(source):
+    state = fit(source.assign_attrs(units="K"))
+    with pytest.raises(InputError, match="the fit is in 'K', but the data in 'degC'"):
+        apply(state, source.assign_attrs(units="degC"), TARGETS)

@@ -22,7 +22,8 @@ def offer(package: str, **modules: str) -> Callable[[str], Any]:
         found = getattr(module, name)
         if package == __package__ or name.startswith("read_"):  # these are there to take unprepared data
             return found
-        # Imported by name, so that the guards stay out of every job's code signature.
-        return importlib.import_module("sunwind.ingest.guards").guarded(found, package.split(".")[1])
+        from sunwind.guards import guarded
+
+        return guarded(found, package.split(".")[1])
 
     return find

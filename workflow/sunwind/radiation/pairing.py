@@ -18,7 +18,7 @@ from sunwind.radiation.correction import fit_aggregates, fit_cells, fit_downscal
 from sunwind.radiation.methods import Method
 from sunwind.radiation.series import Series, Tables
 from sunwind.radiation.subgrid import Groups
-from sunwind.tiles import Tile, cells_of, even_cuts, read_cells, tile_shape
+from sunwind.tiles import Tile, cells_of, even_cuts, read_cells, tile_shape, tiles_of
 from sunwind.variables import VARIABLES
 from sunwind.windows import blank_years_without
 
@@ -112,6 +112,14 @@ class Pairing:
             yield (
                 "The reference has a single row or column, and so no known width. Each of its cells is taken to hold "
                 f"{' x '.join(map(str, self.nesting.ratio))} of the model's. If that is wrong, widen its `region`."
+            )
+
+    def require_values(self) -> None:
+        """It stops at the first tile that has any."""
+        tiles = (cells_of(tile, self.places.shape) for tile in tiles_of(self.cuts))
+        if all(np.isnan(read_cells(self.model.data, self.places, cells)).all() for cells in tiles):
+            raise InputError(
+                "the model has no value at all. If it is regridded, check that its source covers the target."
             )
 
     def check(self, method: Method) -> None:

@@ -35,6 +35,7 @@ def fit(
     chosen = parse_method(method, str(model.name))
     pairing = Pairing(reference, model, train, clear_sky)
     pairing.check(chosen)
+    pairing.require_values()
     years = np.arange(pairing.years[0], pairing.years[1] + 1)
     tables = _describe_tables(chosen, aggregated=pairing.is_finer and chosen.variant == 1)
     outputs = {name: BY_QUANTILE if name.endswith("quantile") else BY_DAY for name in tables}

@@ -19,7 +19,7 @@ from sunwind.regrid.interpolation import bilinear, interpolate, nearest
 from sunwind.regrid.sources import Sources
 from sunwind.stores import described_like, warn
 from sunwind.tiles import Output, Tile, cells_of, map_tiles, read_cells, tile_shape
-from sunwind.variables import NEVER_NEGATIVE
+from sunwind.variables import NEVER_NEGATIVE, VARIABLES
 
 WEIGHERS = {"nearest": nearest, "bilinear": bilinear, "conservative": conservative}
 NEAR_ZERO = 0.01  # of the highest value
@@ -80,7 +80,9 @@ def fit(
                     f"{unused:,} of the source's places have values only outside `train`, and are never used. "
                     "Widen `train`, or remove it.",
                 )
-    return state.assign_attrs(variable=str(source.name), method=method)
+    return state.assign_attrs(
+        variable=str(source.name), method=method, source_units=source.attrs.get("units", "")
+    )
 
 
 def _extremes(data: xr.DataArray, places: Places) -> tuple[np.ndarray, np.ndarray]:
@@ -164,6 +166,17 @@ def _aligned(fit: xr.Dataset, data: xr.DataArray) -> tuple[xr.DataArray, Sources
     if data.name != fit.attrs["variable"]:
         raise InputError(
             f"the fit is for {fit.attrs['variable']}, but the data is {data.name}. Use a matching pair."
+        )
+    fitted, units = fit.attrs["source_units"], data.attrs.get("units")
+    if (
+        fit.attrs["method"] == "kriging"
+        and data.name not in VARIABLES
+        and fitted
+        and units
+        and fitted != units
+    ):
+        raise InputError(
+            f"the fit is in '{fitted}', but the data in '{units}'. Convert one, or if they are the same, set `units`."
         )
     places, own = places_of(fit), single_series(data, "data to regrid")
     order = match_places(places, among=own)

@@ -104,8 +104,10 @@ class Study(Section):
         needs = (
             need for need in self.needs(name) if not need.key.startswith("apply.") or need.key[6:] == label
         )
-        named = [(need.key, need.dataset) for need in needs] or self.tasks[name].files()
-        return ", ".join(f"{key} '{value}'" for key, value in named)
+        named: dict[str, list[str]] = {}
+        for key, value in [(need.key, need.dataset) for need in needs] or self.tasks[name].files():
+            named.setdefault(key, []).append(f"'{value}'")
+        return ", ".join(f"{key} {' and '.join(values)}" for key, values in named.items())
 
     def describe(self, name: str, label: str | None = None) -> str:
         """How messages name a dataset or a task."""
