@@ -1,7 +1,9 @@
 PYTHON ?= python3
 CORES ?= 2
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --require-hashes --no-deps
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --require-hashes --no-deps --no-compile
+# Without bytecode, jobs start 2 to 4 times slower. pip would compile it on one core, packages' tests included.
+COMPILE := $(BIN)/python -m compileall -qq -j0 -x '/tests?/'
 PIN := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
 
 .PHONY: setup demo test lint format schema graph pins
@@ -18,7 +20,7 @@ lint: .venv/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports --no-cache
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 
@@ -51,9 +53,10 @@ $(BIN)/python:
 	$(PIP) -r $<
 	$(BIN)/python -c 'import pathlib, site; pathlib.Path(site.getsitepackages()[0], "sunwind.pth").write_text(str(pathlib.Path("workflow").resolve()))'
 	printf '#!/bin/sh\nexec "%s" -P -m sunwind "$$@"\n' "$(CURDIR)/$(BIN)/python" > $(BIN)/sunwind && chmod +x $(BIN)/sunwind
-	$(BIN)/python -m compileall -q workflow/sunwind
+	-$(COMPILE) .venv/lib workflow/sunwind
 	touch $@
 
 .venv/.%: envs/%.txt .venv/.requirements
 	$(PIP) -r $<
+	-$(COMPILE) .venv/lib
 	touch $@

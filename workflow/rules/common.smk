@@ -62,7 +62,8 @@ def whole_or_not_at_all(remove):
     return remove_output
 
 
-snakemake_io.remove = whole_or_not_at_all(snakemake_io.remove)
+if hasattr(snakemake_io, "remove"):  # it is no public function, and a later Snakemake may lack it
+    snakemake_io.remove = whole_or_not_at_all(snakemake_io.remove)
 
 
 def code(script):
