@@ -3,6 +3,7 @@
 python benchmarks/ingest.py
 """
 
+import os
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -59,5 +60,8 @@ def scaling(what: str, make: Callable[[Path, int], dict]) -> None:
 
 
 if __name__ == "__main__":
+    os.environ["SUNWIND_WARM_START"] = (
+        "0"  # its process is larger than these jobs, and would hide their growth
+    )
     scaling("4,000 cells by 30 yearly files", lambda folder, scale: yearly_files(folder, 40 * scale, 100, 30))
     scaling("a long table of 50 sites by 30 years", lambda folder, scale: long_table(folder, 50 * scale))

@@ -50,9 +50,10 @@ def cf_complaints(file):
     return [*failed(results), *crashes]
 
 
-def test_every_result_passes_a_cf_checker(demo, tmp_path):
+def test_every_kind_of_result_passes_a_cf_checker(demo, tmp_path):
     assert cf_complaints(demo / "synthetic/psl.nc"), "the checker must be able to fail"
-    for store in (path for path in demo.rglob("*.zarr") if "work" not in path.relative_to(demo).parts):
+    stores = [*demo.glob("datasets/rlds_*.zarr"), *demo.glob("*/*/data.zarr"), *demo.glob("*/*/fit.zarr")]
+    for store in stores:
         export(store, tmp_path / "result.nc", variable=None, force=True)
         assert cf_complaints(tmp_path / "result.nc") == [], store
 
