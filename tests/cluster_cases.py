@@ -43,7 +43,7 @@ def whole_study(folder, **execution):
 def assert_same_results(one, other):
     """Every store and every metric that `other` has, to the last bit."""
     one, other = (folder / "results/spread" for folder in (one, other))
-    stores = [path.relative_to(other) for path in other.glob("*/*/*.zarr") if path.parts[-3] != "datasets"]
+    stores = [path.relative_to(other) for path in (*other.glob("*/*/*.zarr"), *other.glob("*/*/work/*.zarr"))]
     assert stores
     for store in stores:
         xr.testing.assert_identical(xr.open_zarr(one / store), xr.open_zarr(other / store))

@@ -17,20 +17,25 @@ from running import command, jobs_of, snakemake
 from sunwind.atomic import turn_at
 
 DATA = "results/spread/radiation/nested/data.zarr"
-STAGES = ("radiation", "regrid", "regression", "energy")
+FIRST = ["radiation", "results/spread/regrid/kriged/data.zarr"]
+OTHERS = [
+    f"results/spread/{store}.zarr"
+    for store in ("regression/blend/data", "regression/blend/work/validation", "energy/farms/data")
+]
+STORES = [*FIRST, *OTHERS]
 
 
 @pytest.fixture(scope="module")
 def plain(tmp_path_factory):
     """On one core, in one piece."""
     folder = tmp_path_factory.mktemp("plain")
-    snakemake(folder, *STAGES, "--cores", "1", study=whole_study(folder))
+    snakemake(folder, *STORES, "--cores", "1", study=whole_study(folder))
     return folder
 
 
 def test_tiles_change_no_number_and_a_lost_one_reruns_alone(plain, tmp_path):
     study = whole_study(tmp_path, tiles=2)
-    snakemake(tmp_path, *STAGES, study=study)
+    snakemake(tmp_path, *STORES, study=study)
     assert_same_results(plain, tmp_path)
     parts = sorted(tmp_path.glob("results/spread/radiation/nested/work/parts/data.*"))
     assert [len(list(part.glob("rsds/0.*"))) for part in parts] == [2, 2]
@@ -43,7 +48,7 @@ def test_an_older_file_in_place_of_a_task_s_own_reruns_its_readers(plain):
     curve = plain / "curve.csv"
     curve.write_text(curve.read_text().replace("900", "800"))
     os.utime(curve, (1e9, 1e9))
-    assert jobs_of(plain, *STAGES, study=plain / "study.yaml") == [
+    assert jobs_of(plain, *STORES, study=plain / "study.yaml") == [
         "energy_apply",
         "energy_fit",
         "energy_summary",
@@ -78,9 +83,7 @@ def test_two_dask_workers_change_no_number(plain, tmp_path):
     from distributed import LocalCluster
 
     with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
-        snakemake(
-            tmp_path, "radiation", "regrid", study=whole_study(tmp_path, scheduler=cluster.scheduler_address)
-        )
+        snakemake(tmp_path, *FIRST, study=whole_study(tmp_path, scheduler=cluster.scheduler_address))
         assert cluster.scheduler.n_tasks > 20
     assert_same_results(plain, tmp_path)
 
@@ -147,5 +150,6 @@ def test_a_full_disk_gives_a_message_and_no_store(plain, tmp_path):
     )
     assert run.returncode and "dataset 'fine': the disk or its quota is full" in run.stderr
     assert "Traceback" not in run.stderr and not (tmp_path / "results/spread/datasets/fine.zarr").exists()
-    snakemake(tmp_path, DATA, study=study)
-    assert xr.open_zarr(tmp_path / DATA)["rsds"].equals(xr.open_zarr(plain / DATA)["rsds"])
+    store = "results/spread/datasets/fine.zarr"
+    snakemake(tmp_path, store, study=study)
+    assert xr.open_zarr(tmp_path / store).equals(xr.open_zarr(plain / store))

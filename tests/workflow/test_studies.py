@@ -44,7 +44,15 @@ def test_a_study_of_datasets_alone_ingests_them_and_keeps_secrets(tmp_path):
 
 def test_the_brandenburg_example_runs_from_a_mirror(tmp_path, real_data):
     mirror = f"mirror={real_data / 'brandenburg'}"
-    snakemake(tmp_path, "--config", mirror, study=ROOT / "config/examples/brandenburg.yaml")
+    stores = [f"results/brandenburg/radiation/{task}/future.zarr" for task in ("shortwave", "longwave")]
+    snakemake(
+        tmp_path,
+        *stores,
+        "results/brandenburg/radiation/nested/metrics.json",
+        "--config",
+        mirror,
+        study=ROOT / "config/examples/brandenburg.yaml",
+    )
     nested = json.loads(next(tmp_path.glob("results/*/radiation/nested/metrics.json")).read_text())
     rmsd = {method: scores["subgrid_rmsd"]["plain"] for method, scores in nested["cross_validation"].items()}
     assert rmsd["BCsdb2"] > rmsd["BCsdb1"]

@@ -29,6 +29,7 @@ LIBRARIES = (
     *("xarray", "dask.array", "distributed", "zarr", "numcodecs", "cftime", "netCDF4", "pint"),
     *("scipy.linalg", "scipy.special", "scipy.spatial", "scipy.optimize", "scipy.sparse.csgraph"),
     *("matplotlib.figure", "matplotlib.backends.backend_agg", "PIL.Image", "numba"),
+    *("sunwind.study.model", "sunwind.ingest.pipeline", "sunwind.saving"),
 )
 
 
