@@ -26,5 +26,6 @@ def private_cache(tmp_path_factory, monkeypatch):
 
 def pytest_collection_modifyitems(config, items):
     """The Slurm test is left out, not skipped, where no Slurm is offered: `make test` needs none."""
+    items.sort(key=lambda item: item.path.parent.name != "workflow")  # long ones first, so no core ends idle
     if not os.environ.get("SUNWIND_TEST_SLURM"):
         items[:] = [item for item in items if not item.get_closest_marker("slurm")]

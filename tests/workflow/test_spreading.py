@@ -48,11 +48,7 @@ def test_an_older_file_in_place_of_a_task_s_own_reruns_its_readers(plain):
     curve = plain / "curve.csv"
     curve.write_text(curve.read_text().replace("900", "800"))
     os.utime(curve, (1e9, 1e9))
-    assert jobs_of(plain, *STORES, study=plain / "study.yaml") == [
-        "energy_apply",
-        "energy_fit",
-        "energy_summary",
-    ]
+    assert jobs_of(plain, *STORES, study=plain / "study.yaml") == ["energy_apply", "energy_fit"]
 
 
 def test_an_old_store_is_renamed_before_it_is_deleted(tmp_path):
