@@ -8,7 +8,7 @@ from sunwind.atomic import scratch_beside
 from sunwind.download.ingesting import ingest_download
 from sunwind.ingest.pipeline import ingest
 from sunwind.job import run
-from sunwind.stores import write_store
+from sunwind.saving import save
 from sunwind.study.dataset import Dataset
 
 
@@ -21,14 +21,7 @@ def main(job: Any) -> None:
         else:
             paths = [Path(file) for file in job.input.files]
             dataset, inputs = ingest(spec, paths, scratch), {"files": [{"path": str(path)} for path in paths]}
-        write_store(
-            dataset,
-            job.output[0],
-            title=job.params.subject,
-            settings=settings,
-            seed=job.params.seed,
-            inputs=inputs,
-        )
+        save(job, dataset, settings, inputs)
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from sunwind.cli.launch import snakemake_command
 from sunwind.cli.main import main
 from sunwind.cli.sizes import Sizes
 from sunwind.errors import InputError
+from sunwind.export import as_text
 from sunwind.geometry.places import sites
 from sunwind.installation import DEMO_STUDY, PROFILES
 from sunwind.stores import write_store
@@ -76,6 +77,11 @@ def test_csv_of_a_chosen_variable_and_of_a_fit():
         ("scale", ""),
     ]
     assert fit[2]["value"] == "2.5"
+
+
+@pytest.mark.parametrize("cell", ["=1", " =1", "\n=1", "\u00a0@x", "\tx"])
+def test_a_formula_stays_text_behind_any_white_space(cell):
+    assert as_text(cell) == f"'{cell}"
 
 
 def test_cores_and_the_shipped_profile():

@@ -1,8 +1,10 @@
 """A result as CSV or NetCDF, for tools that do not read Zarr."""
 
 import csv
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import dask
 import numpy as np
@@ -17,7 +19,14 @@ FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
 
 def as_text(cell: str) -> str:
     """A spreadsheet would run a cell that starts like a formula."""
-    return f"'{cell}" if cell.lstrip(" ").startswith(FORMULA_MARKS) else cell
+    return f"'{cell}" if cell.startswith(FORMULA_MARKS) or cell.lstrip().startswith(FORMULA_MARKS) else cell
+
+
+@contextmanager
+def csv_file(path: str | Path) -> Iterator[TextIO]:
+    """Written whole or not at all. The BOM tells Excel that it is UTF-8."""
+    with replacing(path) as partial, partial.open("w", encoding="utf-8-sig", newline="") as file:
+        yield file
 
 
 def write_series_csv(data: xr.DataArray, path: str | Path) -> None:
@@ -34,7 +43,7 @@ def write_series_csv(data: xr.DataArray, path: str | Path) -> None:
         for y, m, d in zip(time.year.values, time.month.values, time.day.values, strict=True)
     ]
     row = ",".join(["%.6g"] * places.size)
-    with replacing(path) as partial, partial.open("w", encoding="utf-8-sig", newline="") as file:
+    with csv_file(path) as file:
         csv.writer(file).writerow([*others, "date", *names])
         for index in np.ndindex(*(data.sizes[dim] for dim in others)):
             part = data.isel(dict(zip(others, index, strict=True)))
@@ -48,7 +57,7 @@ def write_long_csv(store: xr.Dataset, path: str | Path) -> None:
     columns = dict.fromkeys(
         str(key) for array in store.data_vars.values() for key in (*array.dims, *array.coords)
     )
-    with replacing(path) as partial, partial.open("w", encoding="utf-8-sig", newline="") as file:
+    with csv_file(path) as file:
         csv.writer(file).writerow(["variable", *columns, "value", "units"])
         for name, array in store.data_vars.items():
             labelled = array.assign_coords(

@@ -9,20 +9,21 @@ from sunwind.parts import Part
 from sunwind.stores import attributes_of, origins, write_store
 
 
-def save(job: Any, dataset: xr.Dataset, settings: Mapping[str, Any]) -> None:
+def save(
+    job: Any, dataset: xr.Dataset, settings: Mapping[str, Any], inputs: Mapping[str, Any] | None = None
+) -> None:
     """Write the job's output, with the settings that shaped it, the seed, and where each input came from."""
     data = job.input.get("data")
     if isinstance(data, str) and "utc_offset" in (inherited := attributes_of(data)):
         dataset = dataset.assign_attrs(utc_offset=inherited["utc_offset"])  # its days are those of its input
     number = job.wildcards.get("part")
     part = Part(int(number), int(job.wildcards.parts)) if number else None
-    inputs = origins(job.input.items())
     write_store(
         dataset,
         job.output[0],
         title=job.params.subject,
         settings=settings,
         seed=job.params.seed,
-        inputs=inputs,
+        inputs=origins(job.input.items()) if inputs is None else inputs,
         part=part,
     )

@@ -10,12 +10,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from sunwind.atomic import replacing
 from sunwind.energy import assessment
 from sunwind.energy.assessment import PRESENT, Assessment
 from sunwind.energy.metrics import layout
 from sunwind.errors import InputError
-from sunwind.export import as_text
+from sunwind.export import as_text, csv_file
 
 
 def assess(
@@ -48,9 +47,8 @@ def _rows(fit: xr.Dataset, found: Assessment) -> pd.DataFrame:
 
 
 def write_csv(path: str | Path, fit: xr.Dataset, found: Assessment) -> None:
-    """The BOM tells Excel that it is UTF-8."""
     table = _rows(fit, found)
-    with replacing(path) as partial, partial.open("w", encoding="utf-8-sig", newline="") as file:
+    with csv_file(path) as file:
         writer = csv.writer(file)
         writer.writerow(table.columns)
         writer.writerows(map(_cell, row) for row in table.itertuples(index=False))
