@@ -21,3 +21,10 @@ NEVER_NEGATIVE = ("rsds", "rlds", "sfcWind")
 
 def cf_attributes(variable: str) -> dict[str, str]:
     return {**VARIABLES[variable]._asdict(), "cell_methods": "time: mean"}
+
+# Coordinates that say what a series rests on. They belong to that series, and not to its places.
+BY_PLACE = {
+    "reference_years": {"long_name": "years of reference data behind the values", "units": "1"},
+    "model_years": {"long_name": "years of the model that its correction was fitted on", "units": "1"},
+    "predictive_sd": {"long_name": "typical standard deviation of the truth about a predicted value"},
+}

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from sunwind.errors import InputError
+from sunwind.variables import BY_PLACE
 
 EARTH_RADIUS = 6371.0  # km
 
@@ -48,7 +49,8 @@ def places_of(data: xr.DataArray | xr.Dataset) -> Places:
     coords = {
         str(name): xr.Variable(coord.dims, coord.values, coord.attrs)
         for name, coord in data.coords.items()
-        if (coord.dims and set(coord.dims) <= set(sizes)) or "grid_mapping_name" in coord.attrs
+        if name not in BY_PLACE
+        and ((coord.dims and set(coord.dims) <= set(sizes)) or "grid_mapping_name" in coord.attrs)
     }
     flat = [np.asarray(axis.set_dims(sizes).values, dtype=np.float64).ravel() for axis in (lat, lon)]
     return Places(tuple(sizes), tuple(sizes.values()), flat[0], flat[1], coords)

@@ -1,0 +1,65 @@
+"""What a series rests on, kept with its values so that later stages can be honest about it.
+
+Figures that differ between places are coordinates, and the rest are attributes of the variable. Both survive a store,
+a selection, and taking the variable out of its dataset.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+import xarray as xr
+
+from sunwind.geometry.places import places_of
+from sunwind.variables import BY_PLACE
+
+
+def record(
+    result: xr.Dataset,
+    *,
+    weather_correlation: float | None = None,
+    cautions: Iterable[str] = (),
+    **by_place: xr.Variable,
+) -> xr.Dataset:
+    """Note on a result's main variable what it rests on.
+
+    Parameters
+    ----------
+    result
+        A dataset whose attribute `variable` names its main variable.
+    weather_correlation
+        The correlation of the reference's daily anomalies with those of the model or the prediction. It is near 0
+        for a free-running model.
+    cautions
+        Warnings that also bear on whatever is made from the result.
+    **by_place
+        Any of `BY_PLACE`, on the result's spatial dimensions.
+    """
+    result = result.assign_coords(
+        {name: xr.Variable(values.dims, values.data, BY_PLACE[name]) for name, values in by_place.items()}
+    )
+    main = result[result.attrs["variable"]]
+    if weather_correlation is not None:
+        main.attrs["weather_correlation"] = float(weather_correlation)
+    if lines := list(dict.fromkeys([*cautions_of(main), *cautions])):
+        main.attrs["cautions"] = "\n".join(lines)
+    return result
+
+
+def by_place(data: xr.DataArray, name: str) -> np.ndarray | None:
+    """One of `BY_PLACE` with a value for each cell of the data, or None if the data does not carry it."""
+    if name not in data.coords:
+        return None
+    places = places_of(data)
+    sizes = dict(zip(places.dims, places.shape, strict=True))
+    return np.asarray(data[name].variable.set_dims(sizes).values, dtype=np.float64).ravel()
+
+
+def weather_correlation(data: xr.DataArray) -> float:
+    """How closely the source of a corrected series followed the weather of its reference; 0 if that is unknown."""
+    return float(np.nan_to_num(data.attrs.get("weather_correlation", 0.0)))
+
+
+def cautions_of(*sources: xr.DataArray | xr.Dataset) -> list[str]:
+    """The warnings that bear on whatever is made from these series or fits."""
+    lines = (line for source in sources for line in source.attrs.get("cautions", "").splitlines())
+    return list(dict.fromkeys(lines))
