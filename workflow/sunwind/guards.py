@@ -67,7 +67,7 @@ def _argument(stage: str, role: str, value: Any, expected: Any) -> Any:
     elif role in ("predictors", "futures") and value is not None:
         if is_data or not isinstance(value, Mapping):
             raise InputError(f"`{role}` maps names to data. Write {role}={{'name': data}}.")
-        keep = role == "predictors"
+        keep = role == "predictors" or "Dataset" in str(expected)
         return {name: _data(stage, str(name), entry, whole=keep) for name, entry in value.items()}
     elif is_data or (value is not None and set(kinds) <= {xr.DataArray, xr.Dataset, type(None)}):
         return _data(stage, role, value, whole=xr.Dataset in kinds)
@@ -114,7 +114,7 @@ def _series(stage: str, role: str, data: xr.DataArray) -> xr.DataArray:
     if role == "monthly_means" and "month" in data.dims and data.name == "clearness":
         return _placed(role, data)
     is_field = stage == "synthesis" and role in ("circulation", "data", "baseline")
-    holds = FIELDS if is_field else HOLDS.get(stage, ())
+    holds = FIELDS if is_field else ("tas",) if role == "temperature" else HOLDS.get(stage, ())
     name = str(data.name)
     variable = name.removesuffix("cs") if role == "clear_sky" else name
     if data.name is None or (holds and variable not in holds):

@@ -12,7 +12,6 @@ from sunwind.geometry.places import Places, single_series
 from sunwind.tiles import cells_of, even_cuts, read_cells, tiles_of
 from sunwind.wind.adjustment import FEWEST_DAYS_A_MONTH, fitted_months
 from sunwind.wind.record import Record
-from sunwind.windows import blank_years_without
 
 MOST_SITES = 6000
 
@@ -68,7 +67,6 @@ def load_pair(reference: xr.DataArray, model: xr.DataArray, train: tuple[int, in
         read_record(reference, theirs, match[cells], years),
         read_record(model, places, cells, years),
     )
-    blank_years_without(modelled.values, modelled.days, observed.values, observed.days)
     # A model that never varies at a place holds a fill value there, which no method can give a spread.
     stuck = (_span(modelled) == 0) & (_span(observed) > 0)
     usable = np.flatnonzero((fitted_months(observed) & fitted_months(modelled)).any(axis=0) & ~stuck)
