@@ -24,3 +24,4 @@ class Options(NamedTuple):
     transport: str = "symmetric"
     clusters: int = 20
     seed: int = 0
+    same_years: bool = True  # whether the reference and the model were cut to one training period
