@@ -79,7 +79,7 @@ def test_other_weather_points_to_radiation():
 def test_calendars_are_matched_by_date(truth, calendar):
     y, _ = truth(months=range(1, 13))
     other = (2 * y).convert_calendar(calendar, align_on="date").rename("other")
-    result = apply(fit(y, {"m": other}), {"m": other})["tas"]
+    result = apply(fit(y, {"m": other}), {"m": other})["tas"].drop_vars(["reference_years", "predictive_sd"])
     xr.testing.assert_allclose(result, y.convert_calendar(calendar, align_on="date"), atol=1e-3)
 
 

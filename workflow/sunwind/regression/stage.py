@@ -6,16 +6,22 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from sunwind import provenance
+from sunwind.averages import area_mean
+from sunwind.calendars import MONTH_LENGTHS
 from sunwind.errors import InputError
 from sunwind.geometry.places import places_of
+from sunwind.regression.agreement import Agreement
 from sunwind.regression.inputs import Predictors, Series, read_predictors
 from sunwind.regression.limits import limited, limits_of
 from sunwind.regression.posterior import Posterior, predict
 from sunwind.regression.sample import harmonics_of
 from sunwind.regression.training import Months, Training, TrainingTile, months_in
+from sunwind.scores.predictions import NORMAL_95
 from sunwind.stores import described_like, warn
 from sunwind.tiles import Output, Tile, cells_of, map_tiles, read_cells
 from sunwind.variables import VARIABLES, cf_attributes
+from sunwind.windows import weighted_mean
 
 LONG_NAMES = {
     "coefficient": "posterior quantile of the coefficient",
@@ -54,20 +60,23 @@ def fit(
         name: Output({"group": len(training.groups), **inner.get(name, {})}, np.float64)
         for name in LONG_NAMES
     } | {"coefficient": Output(training.coefficient_sizes)}
+    outputs |= Agreement.outputs(training)
 
     def of_tile(tile: Tile) -> dict[str, np.ndarray]:
         data = TrainingTile(training, tile)
         found = {n: np.full((*out.leading.values(), len(data.cells)), np.nan) for n, out in outputs.items()}
         found["days"][:] = 0
+        agreement = Agreement(data)
         for group, sample, [(posterior, quantiles)] in data.fits([method], folds=False):
             found["coefficient"][:, group], found["days"][group] = quantiles, sample.present.sum(axis=(1, 2))
             for name, part in posterior._asdict().items():
                 found[name][group] = np.moveaxis(part[:, 0], 0, -1)
             found["inflation"][group, data.is_dark(group)] = np.nan
-        return found
+            agreement.add(group, sample, posterior)
+        return found | agreement.figures()
 
     state = map_tiles(of_tile, training.places, outputs)
-    for name, long_name in LONG_NAMES.items():
+    for name, long_name in (LONG_NAMES | Agreement.LONG_NAMES).items():
         state[name].attrs["long_name"] = long_name
     training.label(state, predictor=list(predictors), other_term=training.terms)
     reference = training.reference.data
@@ -77,6 +86,8 @@ def fit(
     described = described_like(reference, training.places)
     for message in _offset_warnings(training.reference, training.predictors):
         warn(state, message)
+    if cautions := provenance.cautions_of(reference):
+        state.attrs["cautions"] = "\n".join(cautions)
     return state.assign_attrs(
         method=method,
         harmonics=harmonics,
@@ -124,6 +135,7 @@ def apply(fit: xr.Dataset, predictors: Predictors) -> xr.Dataset:
         x, variance = read_predictors(series, cells, dates)
         lowest, highest = limits_of(variable, days, places.lat[cells])
         found = np.full((len(ENDS), len(days), len(cells)), np.nan, dtype=np.float32)
+        sd = np.full((len(days), len(cells)), np.nan, dtype=np.float32)
         for group, chosen in enumerate(groups):
             design = np.ones((fit.sizes["term"], len(cells), 1, len(chosen)))
             design[1 : len(x) + 1, :, 0], design[len(x) + 1 :] = (
@@ -135,9 +147,15 @@ def apply(fit: xr.Dataset, predictors: Predictors) -> xr.Dataset:
                 posterior, design, None if variance is None else variance[:, :, None, chosen]
             )
             found[:, chosen] = limited(median[:, 0], reach[:, 0], lowest, highest[:, chosen]).swapaxes(1, 2)
-        return {variable + end: values for end, values in zip(ENDS, found, strict=True)}
+            sd[chosen] = reach[:, 0].T / NORMAL_95
+        ends = {variable + end: values for end, values in zip(ENDS, found, strict=True)}
+        return ends | {"typical_sd": np.sqrt(weighted_mean(sd**2))}
 
-    result = map_tiles(of_tile, places, {variable + end: Output({"time": len(days)}) for end in ENDS})
+    outputs = {variable + end: Output({"time": len(days)}) for end in ENDS}
+    result = map_tiles(of_tile, places, outputs | {"typical_sd": Output({})})
+    # The fit's own figure takes no pass over the predictors, but older fits lack it.
+    typical_sd = fit.get("residual_sd", result["typical_sd"]).variable
+    result = result.drop_vars("typical_sd")
     result.coords["time"] = first.data["time"].variable[kept]
     if "height" in fit.coords:
         result.coords["height"] = fit["height"].variable
@@ -151,7 +169,24 @@ def apply(fit: xr.Dataset, predictors: Predictors) -> xr.Dataset:
         warn(result, f"There is no fit for month(s) {', '.join(map(str, unfitted))}, which stay missing.")
     for message in _stand_in_warnings(fit, series, dates):
         warn(result, message)
+    result = provenance.record(
+        result,
+        weather_correlation=_weather_correlation(fit),
+        cautions=provenance.cautions_of(fit, *(given.data for given in series)),
+        reference_years=fit["days"].variable.sum("group") / sum(MONTH_LENGTHS[month - 1] for month in fitted),
+        predictive_sd=typical_sd,
+    )
+    if "units" in described:
+        result["predictive_sd"].attrs["units"] = described["units"]
     return result
+
+
+def _weather_correlation(fit: xr.Dataset) -> float | None:
+    """Unknown for a fit that lacks it, or is yet to be computed."""
+    if "prediction_correlation" not in fit or fit["prediction_correlation"].chunks:
+        return None
+    places = places_of(fit)
+    return area_mean(fit["prediction_correlation"].transpose(*places.dims).values, places)
 
 
 def _stand_in_warnings(fit: xr.Dataset, series: list[Series], dates: np.ndarray) -> Iterator[str]:
