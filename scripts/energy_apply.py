@@ -6,12 +6,12 @@ import sunwind.warm_start  # noqa: F401
 from sunwind.energy.stage import apply
 from sunwind.job import run
 from sunwind.saving import save
-from sunwind.stores import open_series, open_store
+from sunwind.stores import open_store
 
 
 def main(job: Any) -> None:
     settings = job.params.settings
-    fit, wind = open_store(job.input.fit), open_series(job.input.data)
+    fit, wind = open_store(job.input.fit), open_store(job.input.data)
     save(job, apply(fit, wind, settings["losses"], settings["tariff"]), settings)
 
 

@@ -12,8 +12,9 @@ from sunwind.stores import open_series, open_store
 
 def main(job: Any) -> None:
     options = {key: value for key, value in job.params.settings.items() if key != "wind"}
-    if isinstance(options["shear"], str):
-        options["shear"] = open_series(job.input.shear)
+    for key in ("shear", "temperature"):
+        if isinstance(options[key], str):
+            options[key] = open_series(job.input[key])
     if isinstance(options["spread"], str):
         options["spread"] = open_store(job.input.spread)
     for key in ("turbine", "farms"):

@@ -1,27 +1,34 @@
 """Writes an energy task's metrics, its table and its section of the report."""
 
+import json
+from pathlib import Path
 from typing import Any
 
 import sunwind.warm_start  # noqa: F401
 from sunwind.atomic import write_json
 from sunwind.energy.assessment import PRESENT, assess
+from sunwind.energy.cautions import cautions
 from sunwind.energy.metrics import summarise
 from sunwind.energy.section import energy_section
 from sunwind.energy.table import write_csv
 from sunwind.job import log, run
-from sunwind.stores import open_series, open_store, warnings_of
+from sunwind.stores import open_store, warnings_of
 
 
 def main(job: Any) -> None:
     fit, task = open_store(job.input.fit).load(), job.wildcards.task
     losses, tariff = job.params.settings["losses"], job.params.settings["tariff"]
     paths = {PRESENT: job.input.wind, **dict(zip(job.params.labels, job.input.futures, strict=True))}
-    winds = {label: open_series(path) for label, path in paths.items()}
-    assessment = assess(fit, winds, losses, tariff, (job.params.seed, task))
-    for warning in assessment.warnings:
+    winds = {label: open_store(path) for label, path in paths.items()}
+    assessment = assess(fit, winds, losses, tariff, (job.params.seed, task), job.params.uncertainty)
+    upstream = {
+        name: json.loads(Path(path).read_text(encoding="utf-8")).get("cautions", [])
+        for name, path in zip(job.params.corrections, job.input.corrections, strict=True)
+    }
+    carried = cautions(winds.values(), upstream)
+    for warning in (*carried, *assessment.warnings):
         log.warning(warning)
-    earlier = warnings_of(fit, *map(open_store, [job.input.data, *job.input.projections]))
-    metrics = summarise(fit, assessment, losses, tariff, earlier)
+    metrics = summarise(fit, assessment, losses, tariff, [*carried, *warnings_of(fit)])
     write_json(job.output.metrics, metrics)
     write_csv(job.output.table, fit, assessment)
     energy_section(task, job.params.about, metrics, fit, assessment).write(job.output.section)

@@ -1,19 +1,23 @@
-"""Annual energy, revenue and their change, with two kinds of uncertainty, by place and in total."""
+"""Annual energy, revenue and their change, with their uncertainty, by place and in total."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
+from sunwind import exceedance
 from sunwind.averages import CLIMATE_YEARS
 from sunwind.energy.annual import MWH_A_KW_YEAR, RESPONSES, annual_energy
+from sunwind.energy.prediction import Wind
 from sunwind.errors import InputError
+from sunwind.exceedance import FEWEST_YEARS, HORIZONS, LEVELS, Basis, Budget, level_name
 from sunwind.seeding import Key, normals_at
 
 DRAWS = 1000
 BATCH = 1024  # places
-P90 = 1.2815515655446004  # standard deviations below the mean
-FEWEST_YEARS = 3
+FEW_YEARS = 5  # below which the deviation between years is itself too unsure to leave unsaid
+OWN_COLUMNS = ("record", "reference", "persistence", "trend", "kriging")  # of a single year's budget
 MOST_OF_THE_FLEET = 0.9  # of its energy must have a year, for that year to count in the total
 USUAL_SHEAR = (0, 0.6)
 PRESENT = "data"
@@ -26,22 +30,26 @@ class Assessment(NamedTuple):
     yearly: dict[str, xr.DataArray]  # the total, in MWh
     counted: np.ndarray  # the places in the total
     warnings: list[str]
+    budgets: dict[
+        str, dict[int, dict[str, float]]
+    ]  # the total's deviations in MWh, by period, horizon and source
 
 
 def assess(
     fit: xr.Dataset,
-    winds: dict[str, xr.DataArray],
+    winds: Mapping[str, Wind],
     losses: float = 0,
     tariff: float = 0.05,
     key: Key = (0, ""),
+    uncertainty: Mapping[str, float] | None = None,
 ) -> Assessment:
     """`winds` has the present under PRESENT, and then each future. `key` is the seed and the task."""
     annual = {label: annual_energy(fit, wind, losses).compute() for label, wind in winds.items()}
     counted = np.all([period["energy"].notnull().values.ravel() for period in annual.values()], axis=0)
     if not counted.any():
         raise InputError(
-            "no turbine has wind in every period, with a shear and a spread. Check that those datasets have "
-            "values where the turbines stand."
+            "no turbine has wind in every period, with a shear, a spread and any temperature. Check that "
+            "those datasets have values where the turbines stand."
         )
 
     def with_total(values: np.ndarray) -> np.ndarray:
@@ -49,26 +57,45 @@ def assess(
 
     capacity, drawn = with_total(fit["capacity"].values), _draw(fit, annual, counted, key)
     periods: dict[str, Columns] = {}
-    totals, warnings = {}, []
+    totals = {}
+    budgets = {}
+    warnings = []
     for label, period in annual.items():
         energy, hub_wind = with_total(period["energy"].values), period["hub_wind"].values.ravel()
         yearly = period["yearly"].values.reshape(period.sizes["year"], -1)
         total = _yearly_total(yearly[:, counted], energy[:-1][counted])
         totals[label] = xr.DataArray(total, {"year": period["year"].values})
-        years, between = _between_years(np.column_stack([yearly, total]))
+        record = exceedance.variability(np.column_stack([yearly, total]), period["year"].values)
+        basis = _basis(period, counted, holds_training=label == PRESENT)
+        # Neighbours share much of their kriging error, so the total's is taken at its largest.
+        computed = {"shear": drawn[label][0], "kriging": with_total(period["kriging"].values)}
+        stated = {source: share * energy for source, share in (uncertainty or {}).items()}
+        own = {n: exceedance.budget(record, n, basis).including(computed) for n in HORIZONS}
+        whole = {n: budget.including(stated) for n, budget in own.items()}
+        budgets[label] = {
+            n: {source: float(sd[-1]) for source, sd in budget.sources().items()}
+            for n, budget in whole.items()
+        }
         periods[label] = columns = {
-            "years": years,
+            "years": record.years,
             "hub_wind": np.append(hub_wind, np.average(hub_wind[counted], weights=capacity[:-1][counted])),
             "capacity_factor": energy / (capacity * MWH_A_KW_YEAR),
             "p50_mwh": energy,
-            "p90_mwh": np.maximum(energy - P90 * np.hypot(between, np.nan_to_num(drawn[label][0])), 0),
-            "sd_years_mwh": between,
+            "p90_mwh": whole[1].level(energy, 90),
+            "sd_years_mwh": own[1].sampled["years"],
             "sd_shear_mwh": drawn[label][0],
             "revenue": energy * 1e3 * tariff,
         }
         if label != PRESENT:
             columns |= _change(periods[PRESENT], columns, drawn[label][1], tariff)
-        warnings += _doubts(label, period["months"].values.ravel()[counted], int(years[-1]), len(winds) > 1)
+        columns |= _levels(energy, whole)
+        columns |= {f"sd_{source}_mwh": own[1].sources()[source] for source in OWN_COLUMNS}
+        columns["sd_stated_mwh"] = exceedance.combined(stated) + 0 * energy
+        columns["reference_years"] = np.asarray(basis.reference_years)
+        warnings += period.attrs["warnings"]
+        warnings += _doubts(
+            label, period["months"].values.ravel()[counted], int(record.years[-1]), len(winds) > 1
+        )
     shear = np.median(fit["shear"].values.ravel()[counted])
     if fit.attrs["shear_fitted"] and not USUAL_SHEAR[0] <= shear <= USUAL_SHEAR[1]:
         warnings.append(
@@ -77,11 +104,11 @@ def assess(
     if not counted.all():
         names = fit["site"].values[~counted][:5] if "site" in fit.dims else []
         warnings.append(
-            f"{(~counted).sum():,} of the {len(counted):,} places lack wind, shear or spread in some period. "
-            "They are missing there, and left out of all totals"
+            f"{(~counted).sum():,} of the {len(counted):,} places lack wind, shear, spread or temperature in "
+            "some period. They are missing there, and left out of all totals"
             + (f": {', '.join(map(str, names))}." if len(names) else ".")
         )
-    return Assessment(periods, totals, counted, warnings)
+    return Assessment(periods, totals, counted, list(dict.fromkeys(warnings)), budgets)
 
 
 def _yearly_total(yearly: np.ndarray, energy: np.ndarray) -> np.ndarray:
@@ -93,11 +120,31 @@ def _yearly_total(yearly: np.ndarray, energy: np.ndarray) -> np.ndarray:
     )
 
 
-def _between_years(yearly: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    years, deviation = np.isfinite(yearly).sum(axis=0), np.full(yearly.shape[1], np.nan)
-    if (enough := years >= FEWEST_YEARS).any():
-        deviation[enough] = np.nanstd(yearly[:, enough], axis=0, ddof=1)
-    return years, deviation
+def _basis(period: xr.Dataset, counted: np.ndarray, holds_training: bool) -> Basis:
+    """What each place rests on, and then the total, in which places count by their energy."""
+    energy = period["energy"].values.ravel()
+
+    def with_mean(values: np.ndarray) -> np.ndarray:
+        used = counted & np.isfinite(values.ravel()) & (energy > 0)
+        return np.append(
+            values, np.average(values.ravel()[used], weights=energy[used]) if used.any() else np.nan
+        )
+
+    # Variances go by the inverse of the years, so that is what is averaged.
+    reference, model = (
+        1 / with_mean(1 / period[name].where(period[name] > 0).values)
+        for name in ("reference_years", "model_years")
+    )
+    unexplained = np.nan_to_num(with_mean(period["unexplained"].values))
+    return Basis(reference, model, period.attrs["weather_correlation"], holds_training, unexplained)
+
+
+def _levels(energy: np.ndarray, budgets: dict[int, Budget]) -> Columns:
+    return {
+        level_name(percent, horizon): budget.level(energy, percent)
+        for horizon, budget in budgets.items()
+        for percent in LEVELS
+    }
 
 
 def _draw(
@@ -152,7 +199,12 @@ def _doubts(label: str, months: np.ndarray, years: int, compared: bool) -> list[
         doubts.append(
             f"{name} has {years} complete year(s), and P90 needs {FEWEST_YEARS}. Use a longer wind."
         )
-    elif compared and years < CLIMATE_YEARS:
+    elif years < FEW_YEARS:
+        doubts.append(
+            f"{name} has only {years} complete years, which say little of how years vary, so P90 is rough. "
+            "Extend the wind with a `regression` on a longer record."
+        )
+    if compared and FEWEST_YEARS <= years < CLIMATE_YEARS:
         doubts.append(
             f"{name} has only {years} complete years, so much of the change is weather, not climate."
         )

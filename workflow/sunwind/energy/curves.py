@@ -1,4 +1,4 @@
-"""Power curves, from turbine-models or from a user's table."""
+"""Power curves, from turbine-models, from a user's table, or from a turbine's size."""
 
 import re
 from pathlib import Path
@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 import yaml
 
+from sunwind.energy.air import STANDARD_DENSITY
 from sunwind.errors import InputError
-from sunwind.study.energy import packaged_curves, unknown_turbine
+from sunwind.study.energy import GenericTurbine, packaged_curves, unknown_turbine
 from sunwind.tables.numbers import TWO_WAYS
 from sunwind.tables.reading import read_table
 from sunwind.tables.table import Table
@@ -29,6 +30,12 @@ USUAL_KILOWATTS = (50, 30_000)
 EARLY_CUT_OUT = 20  # m s-1
 LATEST_HALF_POWER = 14  # m s-1
 SPIKE = 1.5  # times both neighbours
+# These tables give the shaft's power, of which their generators deliver 94 %.
+GENERATOR_EFFICIENCY = {"DTU_Reference_v1_10MW_178": 0.94, "IEA_Reference_10MW_198": 0.94}
+NOTABLE_EXCESS = 1.02  # times the rating
+GENERIC_SPEEDS = np.linspace(3, 25, 89)  # m s-1, from cut-in to cut-out
+GENERIC_EFFICIENCY = 0.44  # the share of the wind's power that reaches the terminals
+GENERIC_KNEE = 0.3  # the curve bends while that power is within this share of the rating
 
 
 class Curve(NamedTuple):
@@ -41,11 +48,16 @@ class Curve(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def load_curve(turbine: str, cut_out: float | None = None) -> Curve:
-    if problem := unknown_turbine(turbine):
+def load_curve(turbine: str | GenericTurbine, cut_out: float | None = None) -> Curve:
+    if isinstance(turbine, GenericTurbine):
+        curve, stated = _generic(turbine), None
+        turbine = turbine.name
+    elif problem := unknown_turbine(turbine):
         raise InputError(f"'{turbine}' {problem}")
-    packaged = packaged_curves().get(turbine)
-    curve, stated = _packaged(packaged) if packaged else (_from_table(turbine), None)
+    elif packaged := packaged_curves().get(turbine):
+        curve, stated = _packaged(packaged)
+    else:
+        curve, stated = _from_table(turbine), None
     cut_out = cut_out or stated
     # Trailing zeros only mark the stop: power does not ramp down to them.
     end = np.flatnonzero(curve.power > 0)[-1] + 1
@@ -71,8 +83,25 @@ def _packaged(file: Path) -> tuple[Curve, float | None]:
     speed, power = points.groupby("Wind Speed [m/s]").max().reset_index().to_numpy(dtype=float).T
     sheet = file.parents[2] / "specs" / file.parent.name / f"{file.stem}.yaml"
     facts = yaml.load(sheet.read_text(encoding="utf-8"), yaml.SafeLoader) if sheet.is_file() else {}
-    rated = facts.get("rated_power") or power.max()
-    return Curve(speed, power, float(rated), facts.get("rotor_diameter")), facts.get("cut_out_wind_speed")
+    power = power * GENERATOR_EFFICIENCY.get(file.stem, 1)
+    rated = float(facts.get("rated_power") or power.max())
+    notes: tuple[str, ...] = ()
+    if power.max() > NOTABLE_EXCESS * rated:
+        notes = (
+            f"The curve '{file.stem}' reaches {power.max():.4g} kW, and is held to its rating of {rated:g} kW. "
+            "If the turbine may run above that, give its curve as a table.",
+        )
+    curve = Curve(speed, np.minimum(power, rated), rated, facts.get("rotor_diameter"), notes)
+    return curve, facts.get("cut_out_wind_speed")
+
+
+def _generic(turbine: GenericTurbine) -> Curve:
+    """A cube of the speed that a parabola joins to the rating."""
+    in_wind = STANDARD_DENSITY / 2 * turbine.swept_area * GENERIC_SPEEDS**3 / 1e3
+    load = np.minimum(GENERIC_EFFICIENCY * in_wind / turbine.rated_kw, 1 + GENERIC_KNEE)
+    load -= np.maximum(load - (1 - GENERIC_KNEE), 0) ** 2 / (4 * GENERIC_KNEE)
+    power = turbine.rated_kw * np.minimum(load, 1)
+    return Curve(GENERIC_SPEEDS, power, turbine.rated_kw, turbine.rotor_diameter)
 
 
 def _from_table(path: str) -> Curve:

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from sunwind.errors import InputError
 from sunwind.geometry.places import Places, cartesian, sites
 from sunwind.study.base import suggest
-from sunwind.study.energy import HIGHEST_HUB, is_curve_file, unknown_turbine
+from sunwind.study.energy import ELEVATIONS, HIGHEST_HUB, is_curve_file, unknown_turbine
 from sunwind.tables import words
 from sunwind.tables.reading import read_table
 from sunwind.tables.sites import coordinates
@@ -30,9 +30,10 @@ COUNT = (
     "number",
     "n",
 )
+ELEVATION = ("elevation", "elevation_m", "elevation_ft")
 FARM = ("farm", "farm name", "wind farm", "project", *words.NAME, "id")
 PLACE = ("place", "site", "site id", "station", *words.SITE, *words.NAME)
-COLUMNS = (FARM, PLACE, words.LATITUDE, words.LONGITUDE, TURBINE, HUB_HEIGHT, COUNT)
+COLUMNS = (FARM, PLACE, words.LATITUDE, words.LONGITUDE, TURBINE, HUB_HEIGHT, COUNT, ELEVATION)
 FOOT = 0.3048  # m
 SITE_REACH = 50.0  # km
 CELL_REACH = 0.75  # of a grid's longest step: just beyond a cell's corner
@@ -46,14 +47,16 @@ class Fleet(NamedTuple):
     turbine: np.ndarray
     hub_height: np.ndarray
     turbines: np.ndarray
+    elevation: np.ndarray  # NaN where it is not given
     notes: tuple[str, ...] = ()
 
 
-def everywhere(wind: Places, turbine: str, hub_height: float, count: float) -> Fleet:
+def everywhere(wind: Places, turbine: str, hub_height: float, count: float, elevation: float | None) -> Fleet:
     alike = (
         np.full(wind.size, turbine, dtype=object),
         np.full(wind.size, hub_height),
         np.full(wind.size, count),
+        np.full(wind.size, elevation, dtype=float),
     )
     return Fleet(wind, np.arange(wind.size), *alike)
 
@@ -89,16 +92,23 @@ def curve_files(farms: str) -> list[str]:
 
 
 def read_farms(
-    path: str, wind: Places, turbine: str | None, hub_height: float | None, count: int | None
+    path: str,
+    wind: Places,
+    turbine: str | None,
+    hub_height: float | None,
+    count: int | None,
+    elevation: float | None,
 ) -> Fleet:
-    """The last three fill what the table leaves out."""
+    """The last four fill what the table leaves out."""
     table = farms_table(path)
     column = table.find(*TURBINE) if turbine else table.column(*TURBINE)
     types = np.array(
         [name or turbine for name in table.text(column)] if column else [turbine] * len(table), object
     )
-    for row, name in enumerate(types if column else ()):
-        if problem := unknown_turbine(name) if name else "is empty. Name a turbine.":
+    for row, name in enumerate(table.text(column) if column else ()):
+        if (name or not turbine) and (
+            problem := unknown_turbine(name) if name else "is empty. Name a turbine."
+        ):
             raise table.error(row, str(column), problem)
     heights = _numbers(table, HUB_HEIGHT, hub_height, 1, HIGHEST_HUB)
     notes = _unused(table)
@@ -109,7 +119,8 @@ def read_farms(
     cells, lat, lon, place = _locate(table, wind)
     label = table.find(*FARM) or place
     names = table.text(label) if label else [""] * len(table)
-    return Fleet(sites(_distinct(list(names)), lat, lon), cells, types, heights, counts, notes)
+    places = sites(_distinct(list(names)), lat, lon)
+    return Fleet(places, cells, types, heights, counts, _elevations(table, elevation), notes)
 
 
 def farms_table(path: str) -> Table:
@@ -140,7 +151,7 @@ def _unused(table: Table) -> tuple[str, ...]:
         return ()
     return (
         f"{table.source} has columns that are not used: {', '.join(others[:10])}. "
-        "Those that count are farm, place, lat, lon, turbine, hub_height and count.",
+        "Those that count are farm, place, lat, lon, turbine, hub_height, count and elevation.",
     )
 
 
@@ -150,12 +161,29 @@ def _numbers(
     column = table.find(*names) if default else table.column(*names)
     if column is None:
         return np.full(len(table), default)
-    in_feet = re.search(r"(?i)(?<![a-z])(ft|feet)\b", f"{column} {table.units.get(column, '')}")
-    given = table.numbers(column, small=names == HUB_HEIGHT) * (FOOT if in_feet else 1)
+    given = table.numbers(column, small=names == HUB_HEIGHT) * _metres(table, column)
     values = np.where(table.text(column) == "", default or np.nan, given)
     if (bad := ~((values >= low) & (values <= high))).any():
         raise table.error(int(bad.argmax()), column, f"is no number from {low:g} to {high:,.0f}. Mend it.")
     return values
+
+
+def _elevations(table: Table, default: float | None) -> np.ndarray:
+    filled = np.full(len(table), default, dtype=float)
+    if (column := table.find(*ELEVATION)) is None:
+        return filled
+    given = table.numbers(column) * _metres(table, column)
+    blank = table.text(column) == ""
+    low, high = ELEVATIONS
+    if (bad := ~blank & ~((given >= low) & (given <= high))).any():
+        raise table.error(int(bad.argmax()), column, f"is no height from {low} to {high:,} m. Mend it.")
+    return np.where(blank, filled, given)
+
+
+def _metres(table: Table, column: str) -> float:
+    """The metres in a unit of this column."""
+    in_feet = re.search(r"(?i)(?<![a-z])(ft|feet)\b", f"{column} {table.units.get(column, '')}")
+    return FOOT if in_feet else 1
 
 
 def _locate(table: Table, wind: Places) -> tuple[np.ndarray, np.ndarray, np.ndarray, str | None]:

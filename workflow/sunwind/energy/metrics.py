@@ -31,6 +31,14 @@ def layout(fit: xr.Dataset, counted: np.ndarray) -> Columns:
     return columns | {name: np.append(fit[name].values, np.nan) for name in fitted}
 
 
+def budget_table(assessment: Assessment) -> dict[str, dict[str, dict[str, float]]]:
+    """The total's standard deviations in MWh a year, by period, by horizon such as `10y`, and by source."""
+    return {
+        label: {f"{horizon}y": sources for horizon, sources in budgets.items()}
+        for label, budgets in assessment.budgets.items()
+    }
+
+
 def summarise(
     fit: xr.Dataset, assessment: Assessment, losses: float, tariff: float, warnings: list[str]
 ) -> dict[str, Any]:
@@ -53,6 +61,7 @@ def summarise(
         "places_counted": int(counted.sum()),
         "shear": {name: float(np.median(fixed[name][:-1][counted])) for name in SHEAR if name in fixed},
         "total": periods(-1),
+        "budget": budget_table(assessment),
         "places": [row(fixed, n) | {"periods": periods(n)} for n in listed],
-        "warnings": [*warnings, *assessment.warnings],
+        "warnings": list(dict.fromkeys([*warnings, *assessment.warnings])),
     }

@@ -3,13 +3,16 @@
 import numpy as np
 import xarray as xr
 
-from sunwind.energy.yields import DailyPower, variation
+from sunwind.calendars import days_of
+from sunwind.energy.air import speed_factor
+from sunwind.energy.prediction import Prediction, Wind, speed_of
+from sunwind.energy.yields import CALMEST, DailyPower, variation
 from sunwind.errors import InputError
 from sunwind.geometry.matching import match_places
 from sunwind.geometry.places import places_of, single_series, sites
 from sunwind.tiles import Tile, cells_of, read_cells
 
-State = dict[str, np.ndarray]  # one value for each cell of a tile
+State = dict[str, np.ndarray]  # values for each cell of a tile; a few are for each day too
 STATE = [
     "shear",
     "shear_se",
@@ -34,9 +37,9 @@ def one_level(wind: xr.DataArray, hub_height: float) -> tuple[xr.DataArray, floa
 
 
 class Plant:
-    def __init__(self, fit: xr.Dataset, wind: xr.DataArray, losses: float) -> None:
+    def __init__(self, fit: xr.Dataset, wind: Wind, losses: float) -> None:
         self.fit, self.places, self.kept = fit, places_of(fit), 1 - losses
-        self.wind, self.height = one_level(wind, fit.attrs["wind_height"])
+        self.wind, self.height = one_level(speed_of(wind), fit.attrs["wind_height"])
         self.grid, wanted = single_series(self.wind, "wind"), self.places
         if "wind_lat" in fit:
             ids = fit["wind_site" if "wind_site" in fit else "site"].values
@@ -47,15 +50,26 @@ class Plant:
                 f"this wind has {self.grid.describe()}, but the turbines need {wanted.describe()}. "
                 "Regrid it to the places of `wind`."
             )
+        self.prediction = Prediction(wind, self.wind, self.grid)
+        self.month = days_of(self.wind["time"]).month - 1
         curves = zip(fit["curve_speed"].values, fit["curve_power"].values, strict=True)
         self.yields = [
             DailyPower(speed[~np.isnan(speed)], power[~np.isnan(speed)]) for speed, power in curves
         ]
 
+    def warnings(self) -> list[str]:
+        """What is doubtful about this wind for this fit."""
+        if self.height == self.fit.attrs["wind_height"]:
+            return []
+        return [
+            f"One wind is at {self.height:g} m and the present's at {self.fit.attrs['wind_height']:g} m, so part "
+            "of the change is the power law's error. Adjust both in one `wind` task."
+        ]
+
     def read(self, tile: Tile) -> tuple[State, np.ndarray]:
         """The fitted state, and the (time, cell) wind at hub height."""
         part = (
-            self.fit[STATE]
+            self.fit[[name for name in (*STATE, "air_density") if name in self.fit]]
             .isel(dict(zip(self.places.dims, tile, strict=True)))
             .compute(scheduler="synchronous")
         )
@@ -65,17 +79,33 @@ class Plant:
         state["rise"] = np.log(state["hub_height"] / np.float32(self.height))
         # Wind that is given at the hub has no error of extrapolation.
         state["shear_residual_sd"] *= state["rise"] != 0
-        speeds = read_cells(self.wind, self.grid, self.cells[cells_of(tile, self.places.shape)]).astype(
-            np.float32
-        )
+        cells = self.cells[cells_of(tile, self.places.shape).ravel()]
+        speeds = read_cells(self.wind, self.grid, cells).astype(np.float32)
         speeds = np.where(np.isfinite(speeds), np.maximum(speeds, 0), np.nan)
+        errors = {
+            "daily_error": self.prediction.daily_sd(cells, speeds),
+            "lasting_error": self.prediction.lasting_sd(cells),
+        }
+        # As shares of the speed, they hold at any height.
+        state |= {name: sd / np.maximum(speeds, CALMEST) for name, sd in errors.items() if sd is not None}
+        if "air_density" in part:
+            monthly = part["air_density"].transpose("month", *self.places.dims).values.reshape(12, -1)
+            state["air_factor"] = speed_factor(monthly.astype(np.float32))[self.month]
         return state, speeds * np.exp(state["shear"] * state["rise"])
 
     def power(self, state: State, hub_wind: np.ndarray, noise: np.ndarray) -> np.ndarray:
-        """Net kW of all turbines, averaged over the day and over a log-normal `noise` of mean 1."""
-        spread = variation(hub_wind, state["spread_floor"], state["spread_share"], noise)
+        """Net kW of all turbines, averaged over the day, the wind's own error, and a log-normal `noise` of mean 1."""
+        spread = variation(
+            hub_wind, state["spread_floor"], state["spread_share"], noise, state.get("daily_error")
+        )
         power, kinds = np.empty_like(hub_wind), np.unique(state["curve"])
         for kind in kinds:
             own = state["curve"] == kind if len(kinds) > 1 else slice(None)
-            power[:, own] = self.yields[int(kind)](hub_wind[:, own], spread[:, own])
+            curve = self.yields[int(kind)]
+            if "air_factor" in state:
+                power[:, own] = curve.in_other_air(
+                    hub_wind[:, own], spread[:, own], state["air_factor"][:, own]
+                )
+            else:
+                power[:, own] = curve(hub_wind[:, own], spread[:, own])
         return power * state["count"] * np.float32(self.kept)

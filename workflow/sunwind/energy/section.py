@@ -7,11 +7,21 @@ import numpy as np
 import xarray as xr
 
 from sunwind.energy.assessment import PRESENT, Assessment
+from sunwind.exceedance import HORIZONS, LEVELS, level_name
 from sunwind.geometry.places import places_of
 from sunwind.report import figures
 from sunwind.report.section import Section, number
 
 MOST_ROWS = 30
+SOURCES = {
+    "years": "Weather of the years to come",
+    "record": "Length of the wind's record",
+    "reference": "Length of the reference behind it",
+    "persistence": "Persistence between years",
+    "trend": "Trend in the record",
+    "shear": "Shear",
+    "kriging": "Kriged mean wind",
+}
 
 
 def energy_section(
@@ -25,6 +35,8 @@ def energy_section(
     unit = _unit(metrics["total"][PRESENT]["p50_mwh"])
     section = Section(name, about, _findings(metrics, *unit), metrics["warnings"])
     _tables(section, metrics, *unit)
+    if math.isfinite(metrics["total"][PRESENT]["p90_mwh"]):
+        _exceedance(section, metrics, *unit)
     _years_and_curves(section, fit, result, *unit)
     if len(result.counted) > 1:
         _maps(section, fit, result)
@@ -48,6 +60,15 @@ def _findings(metrics: dict[str, Any], unit: str, size: float) -> list[str]:
         f"The turbines make {number(now['p50_mwh'] / size, 1)} {unit} a year (P50){p90}. The capacity factor "
         f"is {number(100 * now['capacity_factor'], 1)} %, and the revenue {number(now['revenue'], 0)} a year."
     ]
+    if p90:
+        basis = f"{now['years']} complete years"
+        if math.isfinite(now["reference_years"]):
+            basis += f" that rest on {now['reference_years']:.1f} years of reference"
+        findings.append(
+            f"P90 of the mean of 10 years is {number(now['p90_10y_mwh'] / size, 1)} {unit}, from {basis}."
+            + " It leaves out the errors of the curve and the losses: state them under `uncertainty`."
+            * (now["sd_stated_mwh"] == 0)
+        )
     for label, then in list(metrics["total"].items())[1:]:
         text = (
             f"{label}: energy changes by {number(then['change_percent'], 1, signed=True)} %, and revenue by "
@@ -60,7 +81,7 @@ def _findings(metrics: dict[str, Any], unit: str, size: float) -> list[str]:
     if not metrics["draws"]:
         return [
             *findings,
-            f"The shear of {shear['shear']:.3g} is assumed, so P90 leaves out its uncertainty.",
+            f"The shear of {shear['shear']:.3g} is assumed, so P90 has only such error of it as `uncertainty` states.",
         ]
     return [
         *findings,
@@ -81,7 +102,7 @@ def _tables(section: Section, metrics: dict[str, Any], unit: str, size: float) -
 
     section.table(
         "A year of all turbines. The standard deviations (SD) are between years, and over the draws of a fitted "
-        "shear and its noise. P90 has both.",
+        "shear and its noise.",
         ["Period", *head(unit), f"SD of years, {unit}", f"SD of shear, {unit}"],
         (
             [
@@ -129,6 +150,37 @@ def _tables(section: Section, metrics: dict[str, Any], unit: str, size: float) -
                 for place in places[:MOST_ROWS]
             ),
         )
+
+
+def _exceedance(section: Section, metrics: dict[str, Any], unit: str, size: float) -> None:
+    spans = {horizon: f"{horizon} year{'s' * (horizon > 1)}" for horizon in HORIZONS}
+    section.table(
+        "The mean annual energy that is exceeded with each probability. It allows for the error of the estimate.",
+        ["Period", "Mean of", *(f"P{percent}, {unit}" for percent in LEVELS)],
+        (
+            [
+                _period(label),
+                span,
+                *(number(row[level_name(percent, horizon)] / size, 1) for percent in LEVELS),
+            ]
+            for label, row in metrics["total"].items()
+            for horizon, span in spans.items()
+        ),
+    )
+    energy = metrics["total"][PRESENT]["p50_mwh"] or math.nan
+    budgets = list(metrics["budget"][PRESENT].values())
+    rows = [
+        (SOURCES.get(source, source), [budget[source] for budget in budgets])
+        for source in budgets[0]
+        if any(budget[source] for budget in budgets)
+    ]
+    rows.append(("All", [math.hypot(*budget.values()) for budget in budgets]))
+    section.table(
+        "The present's uncertainty by source, as standard deviations in % of P50. They add in squares.",
+        ["Source", *spans.values()],
+        ([source, *(number(100 * sd / energy, 1) for sd in deviations)] for source, deviations in rows),
+        marked="All",
+    )
 
 
 def _years_and_curves(section: Section, fit: xr.Dataset, result: Assessment, unit: str, size: float) -> None:

@@ -1,21 +1,27 @@
 """Energy on xarray objects. The results of `fit` and `apply` are lazy."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 import xarray as xr
 
+from sunwind import provenance
 from sunwind.averages import date_weights
 from sunwind.calendars import days_of
+from sunwind.energy import air
+from sunwind.energy.cautions import cautions
 from sunwind.energy.curves import Curve, load_curve
 from sunwind.energy.fleet import Fleet, cell_areas, everywhere, nearest, read_farms
+from sunwind.energy.options import checked
 from sunwind.energy.plant import Plant, one_level
+from sunwind.energy.prediction import speed_of
 from sunwind.energy.profile import FEWEST_DAYS, SHEAR, fit_shear, fit_spread
 from sunwind.errors import InputError
 from sunwind.geometry.matching import match_places
 from sunwind.geometry.places import Places, places_of, single_series
+from sunwind.kelvin import scale_of, to_kelvin
 from sunwind.stores import described_like, warn
-from sunwind.study.energy import DEFAULT_SPREAD
+from sunwind.study.energy import DEFAULT_SPREAD, NO_ELEVATION, TWO_DENSITIES
 from sunwind.tiles import Output, Tile, cells_of, map_tiles, read_cells
 
 FAR = 100.0  # km from a turbine to the measurements that serve it
@@ -37,7 +43,7 @@ Estimates = Callable[[np.ndarray], np.ndarray]  # from cells of the fleet to (es
 
 def fit(
     wind: xr.DataArray,
-    turbine: str | None = None,
+    turbine: str | Mapping[str, float] | None = None,
     hub_height: float | None = None,
     shear: float | xr.DataArray = 1 / 7,
     spread: tuple[float, float] | xr.Dataset = DEFAULT_SPREAD,
@@ -46,17 +52,56 @@ def fit(
     farms: str | None = None,
     rotor_diameter: float | None = None,
     cut_out: float | None = None,
+    air_density: float | None = None,
+    elevation: float | None = None,
+    temperature: xr.DataArray | None = None,
 ) -> xr.Dataset:
-    """The turbines, the shear and the spread within a day, at each place of the wind or at each farm."""
+    """The turbines, the shear, the spread within a day and the air, at each place of the wind or at each farm.
+
+    Parameters
+    ----------
+    wind
+        The present's daily wind speed, with a `height`.
+    turbine
+        A packaged turbine's name, a curve's file, or ``{"rated_kw": ..., "rotor_diameter": ...}``.
+    hub_height, rotor_diameter
+        In m.
+    shear
+        The power law's exponent, or wind at several heights to fit it from.
+    spread
+        The deviation within a day as shares of the long-term and of the day's mean, or data to fit them from.
+    count, spacing, farms
+        The turbines at each place, their distance in rotor diameters, or the file of a table of farms.
+    cut_out
+        The speed in m s-1 above which turbines stop.
+    air_density
+        In kg m-3 at the hub. By default the curve's own.
+    elevation
+        In place of `air_density`: the ground's height above sea level, in m.
+    temperature
+        With an elevation: daily `tas` in K, degC or degF, of any years.
+
+    Returns
+    -------
+    xarray.Dataset
+        The lazy state that `apply` and `assess` take.
+    """
+    if air_density and (elevation is not None or temperature is not None):
+        raise InputError(TWO_DENSITIES)
     grid = places_of(wind)
+    generic = {}
+    if not isinstance(turbine, str | None):
+        size = checked("turbine", turbine)
+        turbine = str(size.name)
+        generic[turbine] = size
     if farms:
-        fleet = read_farms(farms, grid, turbine, hub_height, count)
+        fleet = read_farms(farms, grid, turbine, hub_height, count, elevation)
     elif turbine and hub_height:
-        fleet = everywhere(grid, turbine, hub_height, count or 1)
+        fleet = everywhere(grid, turbine, hub_height, count or 1, elevation)
     else:
         raise InputError("give `turbine` and `hub_height`, or a table of `farms`.")
     names, kind = np.unique(fleet.turbine, return_inverse=True)
-    curves = [load_curve(name, cut_out) for name in names]
+    curves = [load_curve(generic.get(name, name), cut_out) for name in names]
     if spacing:
         if not (diameter := rotor_diameter or curves[0].diameter):
             raise InputError(f"`spacing` needs the rotor of '{turbine}'. Set `rotor_diameter`.")
@@ -66,6 +111,7 @@ def fit(
     wind, height = one_level(wind, hub)
     single_series(wind, "wind")
     shears, spreads = _shears(shear, fleet.places, notes), _spreads(spread, fleet.places, hub, notes)
+    densities = _densities(air_density, temperature, fleet, notes)
     weight, rated = date_weights(days_of(wind["time"])), np.array([curve.rated for curve in curves])
 
     def of_tile(tile: Tile) -> dict[str, np.ndarray]:
@@ -75,6 +121,8 @@ def fit(
         present, (floor, share) = np.isfinite(speeds), spreads(cells)
         with np.errstate(invalid="ignore"):
             mean = weight @ np.where(present, np.maximum(speeds, 0), 0) / (weight @ present)
+        if densities:
+            result["air_density"] = densities(cells)
         return result | {
             "spread_floor": floor * mean * (fleet.hub_height[cells] / height) ** result["shear"],
             "spread_share": share,
@@ -84,7 +132,13 @@ def fit(
             "curve": kind[cells],
         }
 
-    state = map_tiles(of_tile, fleet.places, dict.fromkeys(FITTED, Output({}, np.float64)))
+    outputs = dict.fromkeys(FITTED, Output({}, np.float64))
+    if densities:
+        outputs["air_density"] = Output({"month": 12}, np.float64)
+    state = map_tiles(of_tile, fleet.places, outputs)
+    if densities:
+        state["air_density"].attrs = {"long_name": "density of the air at the hub", "units": "kg m-3"}
+        state.coords["month"] = ("month", np.arange(1, 13), {"long_name": "calendar month"})
     for name, (meaning, units) in FITTED.items():
         state[name].attrs = {"long_name": meaning, "units": units}
     state = state.assign(_curves(curves)).assign_coords(turbine=names)
@@ -96,8 +150,22 @@ def fit(
     return state
 
 
-def apply(fit: xr.Dataset, wind: xr.DataArray, losses: float = 0, tariff: float = 0.05) -> xr.Dataset:
-    """Each day's expected `hub_wind`, `power` and `revenue`. No random number enters them."""
+def apply(
+    fit: xr.Dataset, wind: xr.DataArray | xr.Dataset, losses: float = 0, tariff: float = 0.05
+) -> xr.Dataset:
+    """Each day's expected `hub_wind`, `power` and `revenue`. No random number enters them.
+
+    Parameters
+    ----------
+    fit
+        What `fit` returned.
+    wind
+        Daily wind on the fit's places. Pass a regressed or kriged dataset whole, so that its daily error comes along.
+    losses
+        The share of energy that is lost.
+    tariff
+        Revenue for each kWh.
+    """
     plant = Plant(fit, wind, losses)
 
     def of_tile(tile: Tile) -> dict[str, np.ndarray]:
@@ -115,13 +183,9 @@ def apply(fit: xr.Dataset, wind: xr.DataArray, losses: float = 0, tariff: float 
     for name, (meaning, units) in described.items():
         result[name].attrs = {"long_name": meaning, "units": units, "cell_methods": "time: mean", **mapping}
     result = result.assign_coords(time=wind["time"].variable).assign_attrs(variable="power")
-    if plant.height != fit.attrs["wind_height"]:
-        warn(
-            result,
-            f"One wind is at {plant.height:g} m and the present's at {fit.attrs['wind_height']:g} m, so part "
-            "of the change is the power law's error. Adjust both in one `wind` task.",
-        )
-    return result
+    for message in (*cautions([wind]), *plant.warnings()):
+        warn(result, message)
+    return provenance.record(result, cautions=provenance.cautions_of(speed_of(wind)))
 
 
 def _served(places: Places, source: Places, what: str, notes: list[str]) -> np.ndarray:
@@ -179,6 +243,56 @@ def _spreads(
         return np.array(list(map(fit_spread, means, deviations)))[back].T
 
     return _checked(estimates, source, "spread", "wind")
+
+
+def _densities(
+    air_density: float | None, temperature: xr.DataArray | None, fleet: Fleet, notes: list[str]
+) -> Estimates | None:
+    """The air's density in each calendar month, or None if the curves are to be used as they are."""
+    unknown = np.isnan(fleet.elevation)
+    if air_density:
+        if not unknown.all():
+            notes.append("`air_density` is set, so the farms' elevations are not used.")
+        return lambda cells: np.full((12, len(cells)), air_density)
+    if unknown.all():
+        if temperature is not None:
+            raise InputError(NO_ELEVATION)
+        return None
+    if unknown.any():
+        notes.append(
+            f"{unknown.sum():,} farm(s) have no elevation, and keep the density of their curve. "
+            "Fill in the column, or set `elevation`."
+        )
+    temperatures = None if temperature is None else _temperatures(temperature, fleet.places, notes)
+
+    def estimates(cells: np.ndarray) -> np.ndarray:
+        tas = temperatures(cells) if temperatures else None
+        found = air.density(fleet.elevation[cells], fleet.hub_height[cells], tas)
+        return np.broadcast_to(np.where(unknown[cells], air.STANDARD_DENSITY, found), (12, len(cells)))
+
+    return estimates
+
+
+def _temperatures(temperature: xr.DataArray, places: Places, notes: list[str]) -> Estimates:
+    """The mean of each calendar month in K. A place that lacks one month lacks all."""
+    scale = scale_of(temperature.attrs.get("units"))
+    if "height" in temperature.dims:
+        temperature = one_level(temperature, air.SCREEN_HEIGHT)[0]
+    source = single_series(temperature, "temperature")
+    served = _served(places, source, "temperature", notes)
+    in_month = (np.arange(1, 13)[:, None] == days_of(temperature["time"]).month) * 1.0
+
+    def estimates(cells: np.ndarray) -> np.ndarray:
+        used, back = np.unique(served[cells], return_inverse=True)
+        kelvin = to_kelvin(read_cells(temperature, source, used), scale)
+        days = in_month @ np.isfinite(kelvin)
+        return (in_month @ np.nan_to_num(kelvin) / np.where(days.all(axis=0), days, np.nan))[:, back]
+
+    if not in_month.any(axis=1).all() or (source.size == 1 and np.isnan(estimates(np.array([0]))).all()):
+        raise InputError(
+            "the dataset under `temperature` lacks some calendar months. Use a whole year, or remove the key."
+        )
+    return estimates
 
 
 def _checked(estimates: Estimates, source: Places, key: str, what: str) -> Estimates:

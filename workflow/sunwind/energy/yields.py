@@ -1,11 +1,14 @@
 """A turbine's mean power over a day whose wind has a gamma distribution."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy.special import gammainc
 
 SPEED_STEP, FASTEST = 0.1, 60.0  # m s-1
 VARIATIONS, WIDEST = 40, 2.0  # steps and end of the coefficient of variation
 MOST_POINTS = 150
+CALMEST = 1e-3  # m s-1: a floor for speeds that are divided by
 
 
 class DailyPower:
@@ -43,8 +46,25 @@ class DailyPower:
             result[steady] = self.at(mean[steady])
         return np.where(np.isnan(mean + variation), np.nan, result)
 
+    def in_other_air(self, mean: np.ndarray, variation: np.ndarray, factor: np.ndarray) -> np.ndarray:
+        """kW where the wind has the power of `factor` times its speed. The cut-out stays at the true speed."""
+        moved = self._stopped(mean * factor, variation) - self._stopped(mean, variation)
+        return np.clip(self(mean * factor, variation) + moved, 0, self.power.max())
 
-def variation(mean: np.ndarray, floor: np.ndarray, share: np.ndarray, noise: np.ndarray) -> np.ndarray:
-    """Of a speed with the standard deviation floor + share * mean, times a log-normal noise of mean 1."""
-    within = floor / np.maximum(mean, 1e-3) + share
-    return np.sqrt(within**2 * np.exp(noise**2) + np.expm1(noise**2))
+    @cached_property
+    def _stopped(self) -> "DailyPower":
+        """The power that is lost above the cut-out."""
+        return DailyPower(np.array([self.speed[-1] + 1e-5, 1e4]), self.power[[-1, -1]])
+
+
+def variation(
+    mean: np.ndarray, floor: np.ndarray, share: np.ndarray, noise: np.ndarray, error: np.ndarray | None = None
+) -> np.ndarray:
+    """Of a speed with the standard deviation floor + share * mean, times a log-normal noise of mean 1.
+
+    `error` is the standard deviation of the day's true mean about `mean`, as a share of `mean`.
+    """
+    within = (floor / np.maximum(mean, CALMEST) + share) ** 2
+    if error is not None:
+        within = within + (1 + share**2) * error**2
+    return np.sqrt(within * np.exp(noise**2) + np.expm1(noise**2))

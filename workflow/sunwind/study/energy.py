@@ -1,5 +1,6 @@
 """The keys of a task under `energy`."""
 
+import math
 import re
 from collections.abc import Iterator
 from functools import cache
@@ -9,10 +10,16 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from sunwind.study.base import Label, Need, Task, Text, suggest
+from sunwind.study.base import Label, Need, Section, Task, Text, name_or, suggest
 
 DEFAULT_SPREAD = (0.2, 0.1)
 HIGHEST_HUB = 400
+ELEVATIONS = (-500, 6000)  # m
+SPECIFIC_POWERS = (50, 1000)  # W for each m2 that a rotor sweeps
+TWO_DENSITIES = "`air_density` sets the density itself. Remove it, or `elevation` and `temperature`."
+NO_ELEVATION = (
+    "`temperature` gives no density without the air's pressure. Set `elevation`, which is 0 at sea."
+)
 
 Share = Annotated[float, Field(ge=0, le=1)]
 
@@ -39,10 +46,37 @@ def unknown_turbine(turbine: str) -> str | None:
     return f"is no packaged turbine. {hint} For a curve of your own, give its file."
 
 
+class GenericTurbine(Section):
+    """A pitch-regulated turbine that is known by its size alone."""
+
+    rated_kw: float = Field(gt=0)
+    """The rated power, in kW."""
+    rotor_diameter: float = Field(gt=0)
+    """In m."""
+
+    @property
+    def name(self) -> str:
+        return f"generic {self.rated_kw:g} kW {self.rotor_diameter:g} m"
+
+    @property
+    def swept_area(self) -> float:
+        return math.pi * self.rotor_diameter**2 / 4
+
+    @model_validator(mode="after")
+    def _plausible(self) -> Self:
+        specific = 1e3 * self.rated_kw / self.swept_area
+        if not SPECIFIC_POWERS[0] <= specific <= SPECIFIC_POWERS[1]:
+            raise ValueError(
+                f"{self.rated_kw:g} kW on a rotor of {self.rotor_diameter:g} m is {specific:,.4g} W m-2, and most "
+                "turbines have 150 to 600. Give the power in kW and the diameter in m."
+            )
+        return self
+
+
 class Energy(Task):
     """Turn wind speed into the power, energy and revenue of turbines."""
 
-    not_for_fit: ClassVar[frozenset[str]] = Task.not_for_fit | {"losses", "tariff"}
+    not_for_fit: ClassVar[frozenset[str]] = Task.not_for_fit | {"losses", "tariff", "uncertainty"}
 
     wind: Text
     """The present's wind speed, at a known height."""
@@ -53,8 +87,9 @@ class Energy(Task):
     spread: tuple[Share, Share] | Text = DEFAULT_SPREAD
     """The standard deviation within a day, as [share of the long-term mean, share of the day's mean], or a
     dataset with `keep_spread` to fit it from."""
-    turbine: Text | None = None
-    """A power curve: a name from turbine-models, or a table of wind speed and power."""
+    turbine: Annotated[Text | GenericTurbine, name_or(GenericTurbine)] | None = None
+    """A power curve: a name from turbine-models, a table of wind speed and power, or `{rated_kw, rotor_diameter}`
+    for a generic one."""
     hub_height: float | None = Field(default=None, gt=0, le=HIGHEST_HUB)
     """In m above ground."""
     count: int | None = Field(default=None, ge=1)
@@ -62,15 +97,24 @@ class Energy(Task):
     spacing: float | None = Field(default=None, ge=1, le=100)
     """In place of `count`: fill each grid cell with turbines this many rotor diameters apart."""
     farms: Text | None = None
-    """A table of farms: `place` or `lat` and `lon`, `turbine`, `hub_height`, `count`. The keys fill its blanks."""
+    """A table of farms: `place` or `lat` and `lon`, `turbine`, `hub_height`, `count`, `elevation`. The keys fill
+    its blanks."""
     rotor_diameter: float | None = Field(default=None, gt=0)
     """In m, for `spacing`. By default the packaged turbine's."""
     cut_out: float | None = Field(default=None, gt=0, le=50)
     """The speed in m s-1 above which turbines stop. By default the packaged one, or where a curve's power ends."""
+    air_density: float | None = Field(default=None, ge=0.5, le=1.7)
+    """In kg m-3, at the hub. By default the curve's own, which is taken to be 1.225."""
+    elevation: float | None = Field(default=None, ge=ELEVATIONS[0], le=ELEVATIONS[1])
+    """In place of `air_density`: the ground's height above sea level in m, from which the density follows."""
+    temperature: Text | None = None
+    """With an elevation: a dataset of `tas`, whose monthly means replace the standard atmosphere's temperature."""
     losses: float = 0
     """The share of energy that is lost to wakes, downtime and cables, such as 0.12."""
     tariff: float = Field(default=0.05, ge=0)
     """Revenue for each kWh, in any currency."""
+    uncertainty: dict[Text, float] = Field(default_factory=dict)
+    """Source: its standard deviation as a share of energy, such as `{power_curve: 0.03}`. Each widens P75 to P99."""
 
     @field_validator("shear", mode="before")
     @classmethod
@@ -96,10 +140,18 @@ class Energy(Task):
             raise ValueError("give a share from 0 to below 1: 0.12 stands for 12 %.")
         return losses
 
+    @field_validator("uncertainty")
+    @classmethod
+    def _shares(cls, uncertainty: dict[str, float]) -> dict[str, float]:
+        for source, share in uncertainty.items():
+            if not 0 <= share < 1:
+                raise ValueError(f"give '{source}' a share from 0 to below 1: 0.03 stands for 3 %.")
+        return uncertainty
+
     @field_validator("turbine")
     @classmethod
-    def _known_turbine(cls, turbine: str | None) -> str | None:
-        if turbine is not None and (problem := unknown_turbine(turbine)):
+    def _known_turbine(cls, turbine: str | GenericTurbine | None) -> str | GenericTurbine | None:
+        if isinstance(turbine, str) and (problem := unknown_turbine(turbine)):
             raise ValueError(f"'{turbine}' {problem}")
         return turbine
 
@@ -111,6 +163,18 @@ class Energy(Task):
             raise ValueError("give `turbine` and `hub_height`, or a table of `farms`.")
         return self
 
+    @model_validator(mode="after")
+    def _one_density(self) -> Self:
+        has_elevation = self.elevation is not None
+        if self.air_density and (has_elevation or self.temperature):
+            raise ValueError(TWO_DENSITIES)
+        if self.temperature and not (has_elevation or self.farms):
+            raise ValueError(NO_ELEVATION)
+        return self
+
+    def apply_settings(self) -> dict[str, Any]:
+        return {key: value for key, value in super().apply_settings().items() if key != "uncertainty"}
+
     def main_input(self) -> str:
         return self.wind
 
@@ -120,10 +184,12 @@ class Energy(Task):
     def needs(self, variable: str) -> Iterator[Need]:
         roles = {"wind": self.wind, "shear": self.shear, "spread": self.spread}
         roles |= {f"apply.{label}": dataset for label, dataset in self.apply.items()}
-        return (Need(key, name, ("sfcWind",)) for key, name in roles.items() if isinstance(name, str))
+        yield from (Need(key, name, ("sfcWind",)) for key, name in roles.items() if isinstance(name, str))
+        if self.temperature:
+            yield Need("temperature", self.temperature, ("tas",))
 
     def files(self) -> Iterator[tuple[str, str]]:
-        if self.turbine and is_curve_file(self.turbine):
+        if isinstance(self.turbine, str) and is_curve_file(self.turbine):
             yield "turbine", self.turbine
         if self.farms:
             yield "farms", self.farms
