@@ -1,0 +1,125 @@
+"""The years on which a correction is fitted, and how much a reference and a model hold in them."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sunwind.calendars import YEAR_LENGTH, Days, training_years
+from sunwind.errors import InputError
+from sunwind.windows import fold_years, weighted_mean
+
+CLIMATE_YEARS = 10  # fewer describe weather as much as climate
+FEWEST_YEARS = 2
+
+Years = tuple[int, int]
+Train = Sequence[int] | Mapping[str, Sequence[int] | None] | None
+
+
+class Training(NamedTuple):
+    """The first and last year of each side."""
+
+    reference: Years
+    model: Years
+    warnings: list[str]
+
+    @property
+    def is_shared(self) -> bool:
+        return self.reference == self.model
+
+    def attributes(self) -> dict[str, list[int]]:
+        """What a fit records. `train` is the model's period, as every change is measured from it."""
+        return {"train": list(self.model), "reference_train": list(self.reference)}
+
+    def halves(self, reference: Days, model: Days) -> tuple[list[np.ndarray], list[np.ndarray]]:
+        """The odd and the even years of the reference, then those of the model."""
+        theirs = np.unique(reference.year[reference.within(self.reference)])
+        ours = np.unique(model.year[model.within(self.model)])
+        if self.is_shared:
+            theirs = ours = np.intersect1d(theirs, ours)
+        return [theirs[theirs % 2 == odd] for odd in (1, 0)], [ours[ours % 2 == odd] for odd in (1, 0)]
+
+
+def training_periods(reference: Days, model: Days, train: Train) -> Training:
+    """Cut `train` to the years that the data has. Without it, both sides get the years that they share."""
+    series = {"reference": reference, "model": model}
+    if isinstance(train, Mapping):
+        years = {role: _own_years(role, days, train.get(role)) for role, days in series.items()}
+        warnings = [
+            warning
+            for role, days in series.items()
+            for warning in remarks(train.get(role), years[role], {role: days}, f"train.{role}")
+        ]
+        return Training(years["reference"], years["model"], warnings)
+    try:
+        shared = training_years(series, None if train is None else (train[0], train[1]), FEWEST_YEARS)
+    except InputError as error:
+        raise InputError(
+            f"{error} A free-running model needs no common years: give each its own, as in "
+            f"`train: {{reference: [{reference.year[0]}, {reference.year[-1]}], "
+            f"model: [{model.year[0]}, {model.year[-1]}]}}`."
+        ) from None
+    return Training(shared, shared, remarks(train, shared, series))
+
+
+def _own_years(role: str, days: Days, asked: Sequence[int] | None) -> Years:
+    years = np.unique(days.year if asked is None else days.year[days.within((asked[0], asked[1]))])
+    if len(years) < FEWEST_YEARS:
+        within = "" if asked is None else f" within `train.{role}` {asked[0]}-{asked[1]}"
+        raise InputError(
+            f"fitting needs at least {FEWEST_YEARS} years of the {role}{within}, but it covers "
+            f"{days.year[0]}-{days.year[-1]}. Widen `train.{role}` or the dataset's `period`."
+        )
+    return int(years[0]), int(years[-1])
+
+
+def remarks(
+    asked: Sequence[int] | None, years: Years, series: Mapping[str, Days], key: str = "train"
+) -> list[str]:
+    """Warnings for training years that are fewer than were asked for, or too few for a climate."""
+    warnings = []
+    if asked is not None and tuple(asked) != years:
+        spans = " and ".join(f"the {role} covers {d.year[0]}-{d.year[-1]}" for role, d in series.items())
+        warnings.append(f"`{key}` {asked[0]}-{asked[1]} is narrowed to {years[0]}-{years[1]}, as {spans}.")
+    count = min(len(np.unique(days.year[days.within(years)])) for days in series.values())
+    if count < CLIMATE_YEARS:
+        whose = f" of the {next(iter(series))}" if len(series) == 1 else ""
+        warnings.append(
+            f"The fit rests on only {count} years{whose} ({years[0]}-{years[1]}), so it takes some of their "
+            f"weather for climate. Train on {CLIMATE_YEARS} years or more if you can."
+        )
+    return warnings
+
+
+def short_records(values: np.ndarray, days: Days) -> list[str]:
+    """A warning for places whose reference has too few years, in a period that is long enough."""
+    years, starts = np.unique(days.year, return_index=True)
+    counts = np.logical_or.reduceat(np.isfinite(values), starts).sum(axis=0)
+    short = counts[(counts > 0) & (counts < CLIMATE_YEARS)]
+    if len(years) < CLIMATE_YEARS or not len(short):
+        return []
+    return [
+        f"At {len(short)} of {np.count_nonzero(counts)} places the reference has under {CLIMATE_YEARS} training "
+        f"years (the fewest: {short.min()}), so the fit takes some of their weather for climate."
+    ]
+
+
+def years_of_data(values: np.ndarray) -> np.ndarray:
+    """How many years' worth of days each place has."""
+    return np.isfinite(values).sum(axis=0) / (YEAR_LENGTH + 0.25)
+
+
+def anomaly_correlation(one: np.ndarray, days: Days, other: np.ndarray, other_days: Days) -> float:
+    """The mean over places of the correlation of two series' daily anomalies; 0 if they share no days."""
+    years = np.intersect1d(days.year, other_days.year)
+    if len(years) < FEWEST_YEARS:
+        return 0.0
+    folded = []
+    for values, axis in ((one, days), (other, other_days)):
+        rows = np.isin(axis.year, years)
+        folded.append(fold_years(values[rows], axis[rows]))
+    lacking = np.isnan(folded[0] + folded[1])
+    paired = (np.where(lacking, np.nan, values) for values in folded)
+    x, y = (np.nan_to_num(values - weighted_mean(values)) for values in paired)
+    scale = np.sqrt((x * x).sum(axis=(0, 1)) * (y * y).sum(axis=(0, 1)))
+    return float(np.mean((x * y).sum(axis=(0, 1))[scale > 0] / scale[scale > 0])) if scale.any() else 0.0
