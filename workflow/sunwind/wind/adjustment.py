@@ -2,55 +2,39 @@
 
 import numpy as np
 
-from sunwind.averages import common_dates, date_weights
 from sunwind.wind import copula, moments
+from sunwind.wind.gaps import FEWEST_DAYS_A_MONTH, comparable, fitted_months
 from sunwind.wind.record import Options, Record, State
-from sunwind.windows import weighted_mean
+from sunwind.wind.trend import with_change_kept
+
+__all__ = ["FEWEST_DAYS_A_MONTH", "adjust_sites", "fit_sites", "fitted_months"]
 
 HEADROOM = 1.5  # times the reference's highest speed at the site
-FEWEST_DAYS_A_MONTH = 20  # over all the training years
-CALM = 0.01  # m s-1; a ratio of means below it says nothing
 
 
 def fit_sites(
     reference: Record, model: Record, position: np.ndarray, options: Options, notes: list[str]
 ) -> State:
+    """The model's whole record gives the dependence between sites; each site's own years give its distribution."""
     highest = HEADROOM * np.fmax.reduce(reference.values, initial=0)
+    fitted = fitted_months(reference) & fitted_months(model)
+    reference, model = (record.where(fitted[record.days.month - 1]) for record in (reference, model))
+    alike = comparable(model, reference, options.same_years)
     if options.method == "copula":
-        state = copula.fit(reference, model, highest, options)
+        state = copula.fit(reference, model, alike, highest, options)
     else:
-        state = moments.fit(reference, model, position, highest, options, notes)
-    return state | {"fitted": fitted_months(reference) & fitted_months(model)}
-
-
-def fitted_months(record: Record) -> np.ndarray:
-    """(month, site): whether there is enough data. Harmonics must not be followed into a season without any."""
-    present = np.isfinite(record.values)
-    return (
-        np.array([present[record.days.month == month].sum(axis=0) for month in range(1, 13)])
-        >= FEWEST_DAYS_A_MONTH
-    )
+        state = moments.fit(reference, model, alike, position, highest, options, notes)
+    return state | {"fitted": fitted}
 
 
 def adjust_sites(state: State, data: Record, method: str, baseline: Record | None = None) -> np.ndarray:
-    """With a `baseline`, each site's mean changes from the adjusted baseline by the model's own ratio."""
-    if baseline is None:
-        data = Record(np.where(state["fitted"][data.days.month - 1], data.values, np.nan), data.days)
-        speeds = copula.adjust(state, data) if method == "copula" else moments.adjust(state, data, method)
-        return np.where(np.isnan(data.values), np.nan, np.clip(speeds, 0, state["highest"]))
-    dates = common_dates(data.days, baseline.days)
+    """With a `baseline`, each site's mean changes from the adjusted baseline by the model's own ratios."""
 
-    def ratio(after: np.ndarray, before: np.ndarray) -> np.ndarray:
-        new, old = (
-            weighted_mean(
-                values, date_weights(record.days, dates)[:, None] * state["fitted"][record.days.month - 1]
-            )
-            for values, record in ((after, data), (before, baseline))
-        )
-        return np.where((old > CALM) & (new > CALM), new / np.fmax(old, CALM), 1.0)
+    def adjusted(record: Record) -> np.ndarray:
+        record = record.where(state["fitted"][record.days.month - 1])
+        speeds = copula.adjust(state, record) if method == "copula" else moments.adjust(state, record, method)
+        return np.where(np.isnan(record.values), np.nan, np.clip(speeds, 0, state["highest"]))
 
-    change = ratio(data.values, baseline.values)
-    speeds = adjust_sites(state, Record(data.values / change, data.days), method)
-    return np.minimum(
-        speeds * change / ratio(speeds, adjust_sites(state, baseline, method)), HEADROOM * state["highest"]
-    )
+    if baseline is None or np.array_equal(data.values, baseline.values, equal_nan=True):
+        return adjusted(data)
+    return np.minimum(with_change_kept(adjusted, data, baseline), HEADROOM * state["highest"])

@@ -13,7 +13,6 @@ from sunwind.quantiles import KNOTS, map_in_place, window_quantiles
 from sunwind.wind.covariance import sample_correlation, shrunk
 from sunwind.wind.record import Options, Record, State
 from sunwind.wind.transport import Filler, transport
-from sunwind.windows import weighted_mean
 
 REACH = 15  # days on either side
 SPARSE_REACH = 36  # takes in the whole month of any day that the knot serves
@@ -21,33 +20,26 @@ PROBABILITIES = np.array([0.003, *((np.arange(50) + 0.5) / 50), 0.997])
 FARTHEST_SCORE = 8.0
 SCORES = np.array([-FARTHEST_SCORE, *ndtri(PROBABILITIES), FARTHEST_SCORE])
 TAIL = 6  # levels that give a tail its slope
-MOST_DISTORTION = 0.05  # of the mean or spread of a site's scores
 MONTHS = range(1, 13)
 
 
-def fit(reference: Record, model: Record, highest: np.ndarray, options: Options) -> State:
+def fit(reference: Record, model: Record, alike: np.ndarray, highest: np.ndarray, options: Options) -> State:
+    """`alike` marks the model's values that the reference stands for. They count only after the map."""
     state, scored = {"highest": highest}, []
     for role, record in (("reference", reference), ("model", model)):
         state[f"{role}_quantile"] = _seasonal_quantiles(record)
         scored.append(Record(_scores(record, state[f"{role}_quantile"]), record.days))
     state["map"] = np.empty((len(MONTHS), len(highest), len(highest)), dtype=np.float32)
+    state["correlation"] = sample_correlation(scored[1].values)
     for month in MONTHS:
         seasons = [values[(days.month - month + 1) % 12 < 3] for values, days in scored]
-        samples = [sample_correlation(season) for season in seasons]
+        own = sample_correlation(seasons[1], state["correlation"])
+        samples = [sample_correlation(seasons[0], own), own]
         target, source = shrunk(samples, max(min(map(len, seasons)), 1))
-        state["map"][month - 1] = transport(source, target, samples[1], options.transport)
-    state["correlation"] = sample_correlation(scored[1].values)
-    _match_speeds(state, reference, scored[1], options)
-    state["moved_levels"] = _levels(state, scored[1])
+        state["map"][month - 1] = transport(source, target, own, options.transport)
+    _match_speeds(state, reference, scored[1], alike, options)
+    state["moved_quantile"] = _seasonal_quantiles(Record(_moved(state, scored[1]), model.days).where(alike))
     return state
-
-
-def _levels(state: State, scores: Record) -> np.ndarray:
-    """The quantiles of the moved scores. They are the normal ones, unless ties such as calms distort the scores."""
-    mean, spread = weighted_mean(scores.values), np.sqrt(weighted_mean(scores.values**2))
-    if (np.fmax(np.abs(mean), np.abs(spread - 1)) > MOST_DISTORTION).any():
-        return _quantiles(_moved(state, scores))
-    return np.repeat(SCORES[1:-1, None], len(mean), axis=1)
 
 
 def _seasonal_quantiles(record: Record) -> np.ndarray:
@@ -71,15 +63,18 @@ def _quantiles(values: np.ndarray) -> np.ndarray:
     return lower + rank % 1 * (upper - lower)
 
 
-def _match_speeds(state: State, reference: Record, scores: Record, options: Options) -> None:
+def _match_speeds(
+    state: State, reference: Record, scores: Record, alike: np.ndarray, options: Options
+) -> None:
     """Adds one map for all months, which mends the correlation of the speeds themselves.
 
     Equal correlations of scores give equal ones of speeds only if the dependence is Gaussian, which gales are not.
     """
     moved = Record(_moved(state, scores), scores.days)
-    state["moved_levels"] = _levels(state, scores)
-    own, speeds = sample_correlation(moved.values), _speeds(state, moved)
-    wanted = own + sample_correlation(reference.values) - sample_correlation(speeds)
+    state["moved_quantile"] = _seasonal_quantiles(moved.where(alike))
+    own = sample_correlation(moved.values)
+    found = sample_correlation(_speeds(state, moved))
+    wanted = own + sample_correlation(reference.values, found) - found
     source, target = shrunk([own, positive_definite(np.clip(wanted, -1, 1))], len(scores.days))
     further = transport(source, target, own, options.transport).astype(np.float32)
     for matrix in state["map"]:
@@ -102,7 +97,10 @@ def _moved(state: State, scores: Record) -> np.ndarray:
 
 def _speeds(state: State, scores: Record) -> np.ndarray:
     """Overwrites the scores."""
-    levels = _with_tails(state["moved_levels"][None])
+    # Stored fits may have one set of levels for the whole year.
+    levels = _with_tails(
+        state["moved_quantile"] if "moved_quantile" in state else state["moved_levels"][None]
+    )
     speeds = _with_tails(state["reference_quantile"])
     return map_in_place(*scores, np.broadcast_to(levels, speeds.shape), speeds)
 

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg import cho_factor, cho_solve, eigh
 from scipy.optimize import minimize
 from scipy.spatial.distance import cdist, pdist
 
 from sunwind.clustering import k_means
-from sunwind.correlations import pairwise_correlation, positive_definite
+from sunwind.correlations import SMALLEST_EIGENVALUE, pairwise_correlation, positive_definite
 from sunwind.geometry.places import EARTH_RADIUS, tangent_axes
 from sunwind.matern import SMOOTHNESS, matern
 
@@ -20,13 +20,63 @@ NUGGET_BOUNDS = (np.log(1e-3), np.log(0.95))
 LEAST_SHRINKAGE = 1e-3  # so that duplicate cells leave the matrix invertible
 DAYS_A_DEGREE_OF_FREEDOM = 2
 ROWS_AT_ONCE = 500
+DAYS_A_GUESS = 60  # a guessed correlation counts for as much as so many shared days
+FEWEST_PAIRS_FOR_A_SLOPE = 6
+HIGHEST_CORRELATION = 0.999
 
 
-def sample_correlation(anomalies: np.ndarray) -> np.ndarray:
-    """Sites that share no days, or do not vary, count as uncorrelated."""
-    correlation = np.nan_to_num(pairwise_correlation(anomalies), copy=False)
+def sample_correlation(values: np.ndarray, guide: np.ndarray | None = None) -> np.ndarray:
+    """One correlation matrix without negative eigenvalues, whatever the gaps in (time, site).
+
+    A pair that shares few days or none leans on `guide`, the correlations of another record at the same sites.
+    A site that does not vary counts as uncorrelated.
+    """
+    found, present = pairwise_correlation(values), np.isfinite(values)
+    known = np.isfinite(found)
+    correlation = np.nan_to_num(found, copy=False)
     np.fill_diagonal(correlation, 1)
-    return correlation
+    present = present[present.any(axis=1)]
+    if present.all():
+        return correlation
+    if guide is not None:
+        mask = present.astype(np.float32)
+        shared = (mask.T @ mask) * known
+        # A pair that has every day keeps its own correlation.
+        doubt = DAYS_A_GUESS / (DAYS_A_GUESS + shared) * (1 - shared / len(mask))
+        varies = known.diagonal()
+        correlation += doubt * np.outer(varies, varies) * (_guessed(correlation, shared, guide) - correlation)
+        np.fill_diagonal(correlation, 1)
+    return consistent(correlation)
+
+
+def _guessed(correlation: np.ndarray, shared: np.ndarray, guide: np.ndarray) -> np.ndarray:
+    """The guide, corrected by a line through the pairs that are known. Fisher's z keeps it between -1 and 1."""
+    pairs = np.triu(shared > 0, 1)
+    if not pairs.any():
+        return guide
+    theirs, own = (
+        np.arctanh(np.clip(each, -HIGHEST_CORRELATION, HIGHEST_CORRELATION))
+        for each in (guide, correlation[pairs])
+    )
+    weights = shared[pairs] / shared[pairs].sum(dtype=float)
+    theirs -= weights @ theirs[pairs]
+    slope = 0.0
+    if len(own) >= FEWEST_PAIRS_FOR_A_SLOPE:
+        slope = np.clip(weights @ (theirs[pairs] * own) / max(weights @ theirs[pairs] ** 2, 1e-12), 0, 1)
+    return np.tanh(weights @ own + slope * theirs)
+
+
+def consistent(correlation: np.ndarray) -> np.ndarray:
+    """Positive definite. A negative eigenvalue shows the size of the noise, so none is left smaller than that.
+
+    Eigenvalues that were only raised to zero would make a map amplify the noise without bound.
+    """
+    values, vectors = eigh(correlation, driver="evd", check_finite=False)
+    if values[0] >= SMALLEST_EIGENVALUE:
+        return correlation
+    vectors *= np.sqrt(np.maximum(values, max(-values[0], SMALLEST_EIGENVALUE)))
+    vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
+    return vectors @ vectors.T
 
 
 def shrunk(samples: Sequence[np.ndarray], days: int) -> list[np.ndarray]:

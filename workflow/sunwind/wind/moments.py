@@ -1,19 +1,19 @@
 """The paper's methods, all as Eq. 7: y = g_O^-1(mu_O + sigma_O M ((g_S(x) - mu_S) / sigma_S)).
 
 M shifts the mean, and MV also scales the spread. MC and MN add the map M between the correlations. T1 and TC add the
-transforms g, with one lambda for all sites or one for each cluster.
+transforms g, with one lambda for all sites or one for each cluster, and take g_O^-1 from quantiles.
 """
 
 import numpy as np
 
 from sunwind.geometry.places import cartesian
-from sunwind.wind import covariance, power, search
+from sunwind.wind import covariance, power, search, shape
+from sunwind.wind.gaps import monthly_counts
 from sunwind.wind.record import Options, Record, State
 from sunwind.wind.seasons import MeanModel, autoregression, seasonal_terms
 from sunwind.wind.transport import Filler, transport
 from sunwind.windows import weighted_mean
 
-ROLES = ("reference", "model")
 COVARIANCES = {"MC": "matern", "MN": "nonstationary"}
 STEADY = 1e-5  # a standard deviation that is only rounding
 
@@ -21,13 +21,19 @@ STEADY = 1e-5  # a standard deviation that is only rounding
 def fit(
     reference: Record,
     model: Record,
+    alike: np.ndarray,
     position: np.ndarray,
     highest: np.ndarray,
     options: Options,
     notes: list[str],
 ) -> State:
-    """`position` is (site, 2): latitude, longitude."""
-    records, method = dict(zip(ROLES, (reference, model), strict=True)), options.method
+    """`position` is (site, 2): latitude, longitude. `alike` marks the model's values that the reference stands for.
+
+    A map between close sites amplifies their differences, so its input must be standardised over the same years at
+    all of them. Each site's own years are compared only after it.
+    """
+    method = options.method
+    records = {"reference": reference, "model": model.where(alike) if method in ("M", "MV") else model}
     state = {"highest": highest}
     if method in ("T1", "TC"):
         count = 1 if method == "T1" else min(options.clusters, -(-len(position) // 2))
@@ -42,7 +48,8 @@ def fit(
     xyz = cartesian(*position.T)
     kind, note = covariance.usable(COVARIANCES.get(method, options.covariance), xyz)
     notes += filter(None, [note])
-    samples = [covariance.sample_correlation(anomalies.pop(role)) for role in ROLES]
+    own = covariance.sample_correlation(anomalies.pop("model"))
+    samples = [covariance.sample_correlation(anomalies.pop("reference"), own), own]
     days = min(len(reference.days), len(model.days))
     if kind == "sample":
         target, source = covariance.shrunk(samples, days)
@@ -51,30 +58,31 @@ def fit(
         target, source = (modelled(sample, xyz) for sample in samples)
         if method not in COVARIANCES:
             target, source = covariance.blended((target, source), samples, days)
-    state["map"], state["correlation"] = (
-        transport(source, target, samples[1], options.transport)[None],
-        samples[1],
-    )
+    state["map"] = transport(source, target, own, options.transport)[None]
+    state["correlation"] = own
     if method in ("T1", "TC"):
-        search.refine(reference, model, state)
+        search.refine(reference, model, state, target)
         _fit_marginals(records, state)
-        # The back-transform keeps the mean only of truly normal values, and a per cent of wind is three of energy.
-        state["gain"] = _gain(
-            reference,
-            Record(np.where(np.isnan(model.values), np.nan, adjust(state, model, method)), model.days),
-        )
+    moved = Record(_moved(state, model), model.days).where(alike)
+    state["moved_cycle"], _, left = MeanModel(alike, model.days).fit(moved.values)
+    state["moved_sd"] = np.sqrt(np.nan_to_num(weighted_mean(left**2)))
+    if method in ("T1", "TC"):
+        values = Record(_rescaled(state, moved), model.days)
+        state["moved_levels"] = shape.levels(values, reference)
+        state["reference_levels"] = shape.levels(reference, reference)
+        # Ties, such as a model's calms, shift the mean, and a per cent of wind is three of energy.
+        state["gain"] = _gain(reference, Record(_speeds(state, values.values), model.days))
     return state
 
 
 def _gain(reference: Record, adjusted: Record) -> np.ndarray:
-    """The ratio of the means, over the calendar months that both have at each site."""
+    """The ratio of the means, with the calendar months weighted as in the reference."""
     wanted, found = (
         np.array([weighted_mean(values[days.month == month]) for month in range(1, 13)])
         for values, days in (reference, adjusted)
     )
-    wanted, found = (
-        np.nansum(np.where(np.isnan(wanted + found), np.nan, means), axis=0) for means in (wanted, found)
-    )
+    counts = monthly_counts(reference) * np.isfinite(wanted + found)
+    wanted, found = (np.nansum(counts * means, axis=0) for means in (wanted, found))
     return np.where(found > STEADY, wanted / np.maximum(found, STEADY), 1)
 
 
@@ -91,15 +99,33 @@ def _fit_marginals(records: dict[str, Record], state: State) -> dict[str, np.nda
 
 def adjust(state: State, data: Record, method: str) -> np.ndarray:
     """The fitted trends stay out of it: every change over time is the model's own."""
-    terms, transformed = seasonal_terms(data.days), "model_lambda" in state
-    values = power.forward(data.values, state["model_lambda"]) if transformed else data.values
-    anomalies = values - terms @ state["model_cycle"]
-    if method != "M":
-        scores = anomalies / np.where(state["model_sd"] > STEADY, state["model_sd"], np.inf)
-        if "map" in state:
-            scores = Filler(state["correlation"]).filled(scores) @ state["map"][0]
-        anomalies = scores * state["reference_sd"]
-    values = terms @ state["reference_cycle"] + anomalies
-    if not transformed:
-        return values
-    return power.backward(values, state["reference_lambda"], state["highest"]) * state.get("gain", 1)
+    if method == "M":
+        return data.values + seasonal_terms(data.days) @ (state["reference_cycle"] - state["model_cycle"])
+    values = _rescaled(state, Record(_moved(state, data), data.days))
+    return _speeds(state, values) * state.get("gain", 1) if "model_lambda" in state else values
+
+
+def _standardised(state: State, role: str, record: Record) -> np.ndarray:
+    anomalies = record.values - seasonal_terms(record.days) @ state[f"{role}_cycle"]
+    return anomalies / np.where(state[f"{role}_sd"] > STEADY, state[f"{role}_sd"], np.inf)
+
+
+def _moved(state: State, data: Record) -> np.ndarray:
+    """The model's standardised anomalies, with the reference's correlation if the method mends that."""
+    if "model_lambda" in state:
+        data = Record(power.forward(data.values, state["model_lambda"]), data.days)
+    scores = _standardised(state, "model", data)
+    return Filler(state["correlation"]).filled(scores) @ state["map"][0] if "map" in state else scores
+
+
+def _rescaled(state: State, moved: Record) -> np.ndarray:
+    """With the reference's seasonal mean and spread."""
+    scores = _standardised(state, "moved", moved) if "moved_cycle" in state else moved.values
+    return seasonal_terms(moved.days) @ state["reference_cycle"] + scores * state["reference_sd"]
+
+
+def _speeds(state: State, values: np.ndarray) -> np.ndarray:
+    if "reference_levels" not in state:  # stored fits may have only the transform
+        return power.backward(values, state["reference_lambda"], state["highest"])
+    speeds = shape.reshaped(values, state["moved_levels"], state["reference_levels"])
+    return np.clip(speeds, 0, state["highest"])

@@ -17,6 +17,10 @@ class Record(NamedTuple):
         """Some of its days."""
         return Record(self.values[chosen], self.days[chosen])
 
+    def where(self, kept: np.ndarray) -> "Record":
+        """The same days, with every other value missing."""
+        return self if kept.all() else Record(np.where(kept, self.values, np.nan), self.days)
+
 
 class Options(NamedTuple):
     method: str = "TC"

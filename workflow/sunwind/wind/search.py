@@ -23,14 +23,14 @@ ROUNDING = 1e-4
 class Trial:
     """The adjustment of a subsample of the training days, cheap to redo for one cluster."""
 
-    def __init__(self, reference: Record, model: Record, state: State) -> None:
+    def __init__(self, reference: Record, model: Record, state: State, target: np.ndarray) -> None:
         self.records = {"reference": _subsample(reference), "model": _subsample(model)}
         self.models = {role: MeanModel(np.isfinite(r.values), r.days) for role, r in self.records.items()}
         self.terms, self.state = seasonal_terms(self.records["model"].days), state
         self.map, everywhere = state["map"][0].astype(np.float32), np.arange(len(state["highest"]))
         self.mean, self.sd, anomalies = self.parts("reference", everywhere, state["reference_lambda"])
         # Gaps in the reference get their expectation from the other sites.
-        scores = Filler(state["correlation"]).filled(anomalies / self.sd)
+        scores = Filler(target).filled(anomalies / self.sd)
         own = seasonal_terms(self.records["reference"].days) @ state["reference_cycle"] + self.sd * scores
         observed = self.records["reference"].values
         self.truth = np.where(
@@ -60,9 +60,12 @@ def _subsample(record: Record) -> Record:
     return record.on(rows[np.unique(np.linspace(0, len(rows) - 1, MOST_DAYS).astype(int))])
 
 
-def refine(reference: Record, model: Record, state: State) -> None:
-    """Changes the lambdas of `state`. What depends on them must then be fitted again."""
-    trial = Trial(reference, model, state)
+def refine(reference: Record, model: Record, state: State, target: np.ndarray) -> None:
+    """Changes the lambdas of `state`. What depends on them must then be fitted again.
+
+    `target` is the reference's correlation.
+    """
+    trial = Trial(reference, model, state, target)
     if min(len(trial.truth), len(trial.speeds)) < FEWEST_DAYS:
         return
     divergence = Divergence(trial.truth)

@@ -25,16 +25,22 @@ class MeanModel:
     """Least squares at each site, prepared once for one pattern of gaps."""
 
     def __init__(self, present: np.ndarray, days: Days) -> None:
-        self.squares = LeastSquares(
-            np.column_stack([seasonal_terms(days), days.year - days.year.mean()]), present
-        )
+        self.squares = LeastSquares(seasonal_terms(days), present)
+        self.year = days.year - days.year.mean()
 
     def fit(self, values: np.ndarray, sites: np.ndarray | slice = slice(None)) -> Fitted:
-        """`values` has the columns `sites`."""
-        coefficients = self.squares.solve(values, sites)
-        cycle = coefficients[:-1].copy()
-        cycle[0] += coefficients[-1] * self.squares.term_means[sites, -1]
-        return Fitted(cycle, coefficients[-1], values - self.squares.terms @ coefficients)
+        """`values` has the columns `sites`.
+
+        The cycle comes first. Fitted together, a trend would take the seasons of a record that spans one new year.
+        """
+        cycle, present = self.squares.solve(values, sites), self.squares.present[:, sites]
+        anomalies = values - self.squares.terms @ cycle
+        count = np.maximum(present.sum(axis=0), 1)
+        middle = self.year @ present / count
+        squares = self.year**2 @ present - count * middle**2
+        trend = self.year @ np.where(present, anomalies, 0) / np.where(squares > 0.1, squares, np.inf)
+        anomalies -= (self.year[:, None] - middle) * trend
+        return Fitted(cycle, trend, anomalies)
 
 
 def autoregression(anomalies: np.ndarray, days: Days) -> tuple[np.ndarray, np.ndarray]:
