@@ -64,7 +64,7 @@ def annual_energy(fit: xr.Dataset, wind: Wind, losses: float = 0) -> xr.Dataset:
         values = np.full(plant.places.size, np.nan) if known is None else known[plant.cells]
         annual[name] = (plant.places.dims, values.reshape(plant.places.shape))
     return annual.assign_attrs(
-        weather_correlation=provenance.weather_correlation(plant.wind), warnings=plant.warnings()
+        weather_correlation=provenance.weather_correlation(plant.wind), warnings=plant.warnings
     )
 
 

@@ -16,7 +16,7 @@ from sunwind.seeding import Key, normals_at
 
 DRAWS = 1000
 BATCH = 1024  # places
-FEW_YEARS = 5  # below which the deviation between years is itself too unsure to leave unsaid
+FEW_YEARS = 10  # of record or of reference, below which the estimate itself is in doubt
 OWN_COLUMNS = ("record", "reference", "persistence", "trend", "kriging")  # of a single year's budget
 MOST_OF_THE_FLEET = 0.9  # of its energy must have a year, for that year to count in the total
 USUAL_SHEAR = (0, 0.6)
@@ -30,9 +30,7 @@ class Assessment(NamedTuple):
     yearly: dict[str, xr.DataArray]  # the total, in MWh
     counted: np.ndarray  # the places in the total
     warnings: list[str]
-    budgets: dict[
-        str, dict[int, dict[str, float]]
-    ]  # the total's deviations in MWh, by period, horizon and source
+    budgets: dict[str, dict[int, dict[str, float]]]  # the total's, in MWh, by period, horizon and source
 
 
 def assess(
@@ -93,9 +91,10 @@ def assess(
         columns["sd_stated_mwh"] = exceedance.combined(stated) + 0 * energy
         columns["reference_years"] = np.asarray(basis.reference_years)
         warnings += period.attrs["warnings"]
-        warnings += _doubts(
-            label, period["months"].values.ravel()[counted], int(record.years[-1]), len(winds) > 1
-        )
+        used = np.append(counted, True)
+        months = period["months"].values.ravel()[counted]
+        warnings += _doubts(label, months, record.years[used], len(winds) > 1)
+        warnings += _short_reference(columns["reference_years"][used])
     shear = np.median(fit["shear"].values.ravel()[counted])
     if fit.attrs["shear_fitted"] and not USUAL_SHEAR[0] <= shear <= USUAL_SHEAR[1]:
         warnings.append(
@@ -188,8 +187,24 @@ def _change(present: Columns, future: Columns, sd_shear: np.ndarray, tariff: flo
     }
 
 
-def _doubts(label: str, months: np.ndarray, years: int, compared: bool) -> list[str]:
-    name, doubts = "The present" if label == PRESENT else f"'{label}'", []
+def _short_reference(years: np.ndarray) -> list[str]:
+    """A warning if any place rests on few years of reference. A few missing days make no record short."""
+    short = years[np.round(years) < FEW_YEARS]
+    if not len(short):
+        return []
+    where = "" if np.ptp(short) < 0.1 and len(short) == len(years) else " at some places"
+    return [
+        f"The wind rests on only {short.min():.1f} years of reference{where}, however long it is itself. P75 to P99 "
+        "allow for the weather of those years, but not for a sensor or a site that changes. Use a longer "
+        "reference, or state that error under `uncertainty`."
+    ]
+
+
+def _doubts(label: str, months: np.ndarray, complete_years: np.ndarray, compared: bool) -> list[str]:
+    """What is doubtful about a period's length. `complete_years` has each place's, and then the total's."""
+    name = "The present" if label == PRESENT else f"'{label}'"
+    years = int(complete_years[-1])
+    doubts = []
     if (months < 12).any():
         doubts.append(
             f"{name} has only {months.min():.0f} calendar month(s) at some places. Their annual energy "
@@ -201,8 +216,13 @@ def _doubts(label: str, months: np.ndarray, years: int, compared: bool) -> list[
         )
     elif years < FEW_YEARS:
         doubts.append(
-            f"{name} has only {years} complete years, which say little of how years vary, so P90 is rough. "
-            "Extend the wind with a `regression` on a longer record."
+            f"{name} has only {years} complete years, so P50 is unsure and P90 lies far below it. "
+            "Use a longer wind, or extend it with a `regression` on a longer record."
+        )
+    elif short := np.count_nonzero(complete_years < FEW_YEARS):
+        doubts.append(
+            f"{name} has as few as {complete_years.min()} complete year(s) at {short:,} place(s). Their P50 is "
+            f"unsure, and their P90 needs {FEWEST_YEARS}."
         )
     if compared and FEWEST_YEARS <= years < CLIMATE_YEARS:
         doubts.append(

@@ -1,6 +1,7 @@
 """Power curves, from turbine-models, from a user's table, or from a turbine's size."""
 
 import re
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -78,6 +79,13 @@ def load_curve(turbine: str | GenericTurbine, cut_out: float | None = None) -> C
     return curve._replace(speed=speed, power=power, notes=notes)
 
 
+@cache
+def rating(turbine: str) -> float:
+    """A packaged turbine's rated power in kW. Any other curve is rated at its own peak, so it has no limit."""
+    file = packaged_curves().get(turbine)
+    return _packaged(file)[0].rated if file else np.inf
+
+
 def _packaged(file: Path) -> tuple[Curve, float | None]:
     points = pd.read_csv(file).rename(columns=str.strip)[["Wind Speed [m/s]", "Power [kW]"]].dropna()
     speed, power = points.groupby("Wind Speed [m/s]").max().reset_index().to_numpy(dtype=float).T
@@ -88,7 +96,7 @@ def _packaged(file: Path) -> tuple[Curve, float | None]:
     notes: tuple[str, ...] = ()
     if power.max() > NOTABLE_EXCESS * rated:
         notes = (
-            f"The curve '{file.stem}' reaches {power.max():.4g} kW, and is held to its rating of {rated:g} kW. "
+            f"The curve '{file.stem}' reaches {power.max():,.5g} kW, and is held to its rating of {rated:,g} kW. "
             "If the turbine may run above that, give its curve as a table.",
         )
     curve = Curve(speed, np.minimum(power, rated), rated, facts.get("rotor_diameter"), notes)

@@ -5,6 +5,7 @@ import xarray as xr
 
 from sunwind.calendars import days_of
 from sunwind.energy.air import speed_factor
+from sunwind.energy.curves import NOTABLE_EXCESS, rating
 from sunwind.energy.prediction import Prediction, Wind, speed_of
 from sunwind.energy.yields import CALMEST, DailyPower, variation
 from sunwind.errors import InputError
@@ -52,19 +53,25 @@ class Plant:
             )
         self.prediction = Prediction(wind, self.wind, self.grid)
         self.month = days_of(self.wind["time"]).month - 1
-        curves = zip(fit["curve_speed"].values, fit["curve_power"].values, strict=True)
-        self.yields = [
-            DailyPower(speed[~np.isnan(speed)], power[~np.isnan(speed)]) for speed, power in curves
-        ]
+        self.warnings = list(self.prediction.warnings)
+        self.yields = [self._daily_power(fit.isel(turbine=n)) for n in range(fit.sizes["turbine"])]
+        if self.height != fit.attrs["wind_height"]:
+            self.warnings.append(
+                f"One wind is at {self.height:g} m and the present's at {fit.attrs['wind_height']:g} m, so part "
+                "of the change is the power law's error. Adjust both in one `wind` task."
+            )
 
-    def warnings(self) -> list[str]:
-        """What is doubtful about this wind for this fit."""
-        if self.height == self.fit.attrs["wind_height"]:
-            return []
-        return [
-            f"One wind is at {self.height:g} m and the present's at {self.fit.attrs['wind_height']:g} m, so part "
-            "of the change is the power law's error. Adjust both in one `wind` task."
-        ]
+    def _daily_power(self, turbine: xr.Dataset) -> DailyPower:
+        """One turbine's yield. A stored fit may hold a packaged curve that passes its rating."""
+        name = str(turbine["turbine"].values)
+        speed, power = (turbine[key].dropna("point").values for key in ("curve_speed", "curve_power"))
+        rated = rating(name)
+        if power.max() > NOTABLE_EXCESS * rated:
+            self.warnings.append(
+                f"The fit's curve '{name}' reaches {power.max():,.5g} kW, and is held to its rating of "
+                f"{rated:,g} kW. Fit again for the curve that sunwind packages."
+            )
+        return DailyPower(speed, np.minimum(power, rated))
 
     def read(self, tile: Tile) -> tuple[State, np.ndarray]:
         """The fitted state, and the (time, cell) wind at hub height."""

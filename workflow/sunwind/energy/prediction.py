@@ -8,6 +8,10 @@ from sunwind.geometry.places import Places
 from sunwind.tiles import read_cells
 
 HALF_INTERVAL = 1.959964  # standard deviations from the median to the end of a 95 % interval
+UNCLAIMED_SPREAD = (
+    "A wind has the coordinate `predictive_sd` but nothing else of a prediction, so it is taken as measured. "
+    "If it is a regression's, pass the whole result: its median alone gives a biased energy."
+)
 
 Wind = xr.DataArray | xr.Dataset  # a dataset may hold the error of its wind too
 
@@ -23,12 +27,19 @@ class Prediction:
     def __init__(self, wind: Wind, speed: xr.DataArray, places: Places) -> None:
         """`speed` is the level of `wind` that is used, and `places` are its places."""
         self.places = places
-        self.typical = provenance.by_place(speed, "predictive_sd")
         self.extras: dict[str, xr.DataArray] = {}
         held = wind.data_vars if isinstance(wind, xr.Dataset) else {}
         for pair in (("lower", "upper"), ("sd", "daily_sd")):
             if all(f"{speed.name}_{end}" in held for end in pair):
                 self.extras |= {end: _level(wind[f"{speed.name}_{end}"], speed) for end in pair}
+        self.typical = provenance.by_place(speed, "predictive_sd")
+        self.warnings = []
+        # Coordinates pass to any array that a prediction masks, as in `measured.where(predicted > 0)`.
+        # Attributes do not, so they tell whose spread this is.
+        if self.typical is not None and "weather_correlation" not in speed.attrs:
+            self.typical = None
+            if "upper" not in self.extras:
+                self.warnings.append(UNCLAIMED_SPREAD)
 
     def daily_sd(self, cells: np.ndarray, speeds: np.ndarray) -> np.ndarray | None:
         """The deviation of a day's true mean about `speeds`, as (time, cell), or None if there is none."""

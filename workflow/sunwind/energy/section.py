@@ -53,9 +53,9 @@ def _period(label: str) -> str:
 
 def _findings(metrics: dict[str, Any], unit: str, size: float) -> list[str]:
     now, shear = metrics["total"][PRESENT], metrics["shear"]
-    p90 = f" and {number(now['p90_mwh'] / size, 1)} in nine years of ten (P90)" * math.isfinite(
-        now["p90_mwh"]
-    )
+    p90 = ""
+    if math.isfinite(now["p90_mwh"]):
+        p90 = f" and {number(now['p90_mwh'] / size, 1)} in nine years of ten (P90)"
     findings = [
         f"The turbines make {number(now['p50_mwh'] / size, 1)} {unit} a year (P50){p90}. The capacity factor "
         f"is {number(100 * now['capacity_factor'], 1)} %, and the revenue {number(now['revenue'], 0)} a year."
@@ -64,11 +64,10 @@ def _findings(metrics: dict[str, Any], unit: str, size: float) -> list[str]:
         basis = f"{now['years']} complete years"
         if math.isfinite(now["reference_years"]):
             basis += f" that rest on {now['reference_years']:.1f} years of reference"
-        findings.append(
-            f"P90 of the mean of 10 years is {number(now['p90_10y_mwh'] / size, 1)} {unit}, from {basis}."
-            + " It leaves out the errors of the curve and the losses: state them under `uncertainty`."
-            * (now["sd_stated_mwh"] == 0)
-        )
+        text = f"P90 of the mean of 10 years is {number(now['p90_10y_mwh'] / size, 1)} {unit}, from {basis}."
+        if now["sd_stated_mwh"] == 0:
+            text += " It leaves out the errors of the curve and the losses: state them under `uncertainty`."
+        findings.append(text)
     for label, then in list(metrics["total"].items())[1:]:
         text = (
             f"{label}: energy changes by {number(then['change_percent'], 1, signed=True)} %, and revenue by "

@@ -183,7 +183,7 @@ def apply(
     for name, (meaning, units) in described.items():
         result[name].attrs = {"long_name": meaning, "units": units, "cell_methods": "time: mean", **mapping}
     result = result.assign_coords(time=wind["time"].variable).assign_attrs(variable="power")
-    for message in (*cautions([wind]), *plant.warnings()):
+    for message in (*cautions([wind]), *plant.warnings):
         warn(result, message)
     return provenance.record(result, cautions=provenance.cautions_of(speed_of(wind)))
 
