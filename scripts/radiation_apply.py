@@ -4,7 +4,7 @@ from typing import Any
 
 import sunwind.warm_start  # noqa: F401
 from sunwind.job import run
-from sunwind.radiation.stage import apply
+from sunwind.radiation.projection import Projection
 from sunwind.saving import save
 from sunwind.stores import open_series, open_store
 
@@ -12,7 +12,7 @@ from sunwind.stores import open_series, open_store
 def main(job: Any) -> None:
     fit = open_store(job.input.fit)
     baseline = open_series(job.input.model) if job.params.preserve_trend else None
-    corrected = apply(fit, open_series(job.input.data), baseline)
+    corrected = Projection(fit, open_series(job.input.data), baseline).result()
     used = {
         "method": fit.attrs["method"],
         "train": fit.attrs["train"],

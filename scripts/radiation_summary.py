@@ -9,7 +9,7 @@ from sunwind.geometry.places import places_of
 from sunwind.job import log, run
 from sunwind.radiation.metrics import summarise
 from sunwind.radiation.section import radiation_section
-from sunwind.stores import open_series, open_store
+from sunwind.stores import open_series, open_store, warnings_of
 
 
 def main(job: Any) -> None:
@@ -20,9 +20,10 @@ def main(job: Any) -> None:
     changes = projected_changes(
         model, corrected, projections, fit.attrs["train"], relative=model.name == "rsds"
     )
-    for warning in changes.warnings:
-        log.warning(warning)
     metrics = summarise(fit, validation, changes)
+    for warning in metrics["warnings"]:
+        if warning not in warnings_of(fit, validation):  # those were logged when they arose
+            log.warning(warning)
     write_json(job.output.metrics, metrics)
     section = radiation_section(
         job.wildcards.task, job.params.about, metrics, changes, validation, places_of(fit)

@@ -4,7 +4,7 @@ from typing import Any
 
 import sunwind.warm_start  # noqa: F401
 from sunwind.job import run
-from sunwind.radiation.validation import validate
+from sunwind.radiation.validation import lazy_scores
 from sunwind.saving import save
 from sunwind.stores import open_series
 
@@ -12,7 +12,7 @@ from sunwind.stores import open_series
 def main(job: Any) -> None:
     settings = job.params.settings | {"compare": job.params.compare}
     series = {role: open_series(path) for role, path in job.input.items()}
-    scores = validate(
+    scores = lazy_scores(
         **series, method=settings["method"], compare=settings["compare"], train=settings["train"]
     )
     save(job, scores, settings)

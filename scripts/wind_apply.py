@@ -6,13 +6,13 @@ import sunwind.warm_start  # noqa: F401
 from sunwind.job import run
 from sunwind.saving import save
 from sunwind.stores import open_series, open_store
-from sunwind.wind.stage import apply
+from sunwind.wind.stage import adjusted
 
 
 def main(job: Any) -> None:
     fit = open_store(job.input.fit)
     baseline = open_series(job.input.model) if job.params.preserve_trend else None
-    corrected = apply(fit, open_series(job.input.data), baseline)
+    corrected, _ = adjusted(fit, open_series(job.input.data), baseline)
     used = {
         "method": fit.attrs["method"],
         "train": fit.attrs["train"],

@@ -5,13 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from sunwind.calendars import YEAR_LENGTH, Days, days_of
+from sunwind.calendars import CLIMATE_YEARS, YEAR_LENGTH, Days, days_of
 from sunwind.geometry.matching import match_places
 from sunwind.geometry.places import Places, area_weights, places_of
 from sunwind.tiles import Output, Tile, cells_of, map_tiles, read_cells
 
 WHOLE_YEAR = 360
-CLIMATE_YEARS = 10
 
 
 class TimeMean(NamedTuple):

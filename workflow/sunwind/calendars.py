@@ -9,6 +9,7 @@ import xarray as xr
 from sunwind.errors import InputError
 
 YEAR_LENGTH = 365
+CLIMATE_YEARS = 10  # fewer describe weather as much as climate
 # Climatological tables have 365 rows. 29 February is served by one more, made from its neighbours.
 LEAP_SLOT = 365
 FEBRUARY_28 = 58

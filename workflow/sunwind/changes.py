@@ -8,7 +8,8 @@ import xarray as xr
 
 from sunwind.averages import TimeMean, area_mean, common_dates, period_warnings, time_mean
 from sunwind.calendars import days_of
-from sunwind.geometry.places import places_of
+from sunwind.geometry.places import area_weights, places_of
+from sunwind.windows import weighted_mean
 
 TREND_TOLERANCE = 0.05
 
@@ -36,7 +37,7 @@ def projected_changes(
     )
     training_days = model_days[model_days.within(train)]
     whole = {side: time_mean(data, places, train) for side, data in history.items()}
-    changes = Changes({}, {}, _lost_values("the model", whole))
+    changes = Changes({}, {}, lost_values("the model", _lost(whole)))
     for label, (future, projection) in projections.items():
         future_days = days_of(future["time"])
         dates, before = common_dates(training_days, future_days), whole
@@ -48,31 +49,41 @@ def projected_changes(
         change: dict[str, Any] = {"units": "%" if relative else corrected.attrs["units"]}
         for side in before:
             old, new = (np.float64(area_mean(period[side].mean, places, both)) for period in (before, after))
-            change[side] = float(_change(old, new, relative))
+            change[side] = float(change_of(old, new, relative))
         changes.means[label] = change | {"preserve_trend": bool(projection.attrs["preserve_trend"])}
         maps = changes.maps[label] = {
-            side: _change(before[side].mean, after[side].mean, relative) for side in before
+            side: change_of(before[side].mean, after[side].mean, relative) for side in before
         }
         changes.warnings.extend(
-            [*period_warnings(label, future_days, dates), *_lost_values(f"'{label}'", after)]
+            [*period_warnings(label, future_days, dates), *lost_values(f"'{label}'", _lost(after))]
         )
-        missed = area_mean(np.abs(maps["corrected"] - maps["model"]), places)
-        if projection.attrs["preserve_trend"] and missed > max(
-            TREND_TOLERANCE * area_mean(np.abs(maps["model"]), places), 0.05
-        ):
-            changes.warnings.append(
-                f"The change of '{label}' differs from the model's: the upper bound leaves no room for it."
+        if projection.attrs["preserve_trend"]:
+            changes.warnings.extend(
+                missed_change(label, maps["model"], maps["corrected"], area_weights(places))
             )
     return changes
 
 
-def _change(before: Any, after: Any, relative: bool) -> np.ndarray:
+def change_of(before: Any, after: Any, relative: bool) -> np.ndarray:
+    """The change in per cent, or else as a difference."""
     with np.errstate(invalid="ignore", divide="ignore"):
         return 100 * (after / before - 1) if relative else after - before
 
 
-def _lost_values(what: str, means: dict[str, TimeMean]) -> list[str]:
-    lost = means["model"].days - means["corrected"].days
+def missed_change(label: str, model: np.ndarray, corrected: np.ndarray, area: np.ndarray) -> list[str]:
+    """A warning if the changes by place are not the model's, though they were to be kept."""
+    missed = weighted_mean(np.abs(corrected - model), area)
+    if missed > max(TREND_TOLERANCE * weighted_mean(np.abs(model), area), 0.05):
+        return [f"The change of '{label}' differs from the model's: the upper bound leaves no room for it."]
+    return []
+
+
+def _lost(means: dict[str, TimeMean]) -> np.ndarray:
+    return means["model"].days - means["corrected"].days
+
+
+def lost_values(what: str, lost: np.ndarray) -> list[str]:
+    """A warning of the values, counted by place, that the input has and the output lacks."""
     if not lost.any():
         return []
     return [

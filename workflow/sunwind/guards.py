@@ -8,9 +8,12 @@ import inspect
 import os
 import typing
 from collections.abc import Callable, Mapping
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from sunwind.errors import InputError
@@ -73,8 +76,23 @@ def _argument(stage: str, role: str, value: Any, expected: Any) -> Any:
         return _data(stage, role, value, whole=xr.Dataset in kinds)
     elif role == "compare" and isinstance(value, str):
         return [value]
-    elif isinstance(value, os.PathLike):
+    return _as_python(value)
+
+
+def _as_python(value: Any) -> Any:
+    """An option in Python's own types, as only those are held to the rules of a study."""
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    if isinstance(value, Decimal | Fraction):
+        return float(value)
+    if isinstance(value, os.PathLike):
         return os.fspath(value)
+    if isinstance(value, range | pd.Index):
+        return np.asarray(value).tolist()
+    if type(value) in (list, tuple):
+        return type(value)(map(_as_python, value))
+    if isinstance(value, Mapping):
+        return {_as_python(key): _as_python(each) for key, each in value.items()}
     return value
 
 

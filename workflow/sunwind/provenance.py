@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from sunwind.geometry.places import places_of
+from sunwind.stores import warn
 from sunwind.variables import BY_PLACE
 
 
@@ -45,6 +46,24 @@ def record(
     return result
 
 
+def from_fit(result: xr.Dataset, fit: xr.Dataset, data: xr.DataArray) -> xr.Dataset:
+    """Note on a corrected series what its fit rests on. A fit that does not say leaves only the data's cautions."""
+    tables = fit[[name for name in BY_PLACE if name in fit.data_vars]].compute()
+    return record(
+        result,
+        weather_correlation=fit.attrs.get("weather_correlation"),
+        cautions=cautions_of(fit, data),
+        **{str(name): table.variable for name, table in tables.data_vars.items()},
+    )
+
+
+def caution(dataset: xr.Dataset, messages: Iterable[str]) -> None:
+    """Warn of what also bears on everything that is made with this fit."""
+    for message in messages:
+        warn(dataset, message)
+        dataset.attrs["cautions"] = "\n".join([*cautions_of(dataset), message])
+
+
 def by_place(data: xr.DataArray, name: str) -> np.ndarray | None:
     """One of `BY_PLACE` with a value for each cell of the data, or None if the data does not carry it."""
     if name not in data.coords:
@@ -57,6 +76,18 @@ def by_place(data: xr.DataArray, name: str) -> np.ndarray | None:
 def weather_correlation(data: xr.DataArray) -> float:
     """How closely the source of a corrected series followed the weather of its reference; 0 if that is unknown."""
     return float(np.nan_to_num(data.attrs.get("weather_correlation", 0.0)))
+
+
+def years_behind(reference: xr.DataArray, own: np.ndarray, upstream: np.ndarray | None) -> np.ndarray:
+    """The years of measurement that a reference is worth, where it was itself made from `upstream` years of them.
+
+    The part of its weather that follows the measurements is known from all its `own` years.
+    """
+    if upstream is None:
+        return own
+    followed = weather_correlation(reference) ** 2
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.fmin(own, 1 / ((1 - followed) / upstream + followed / own))
 
 
 def cautions_of(*sources: xr.DataArray | xr.Dataset) -> list[str]:

@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sunwind.calendars import YEAR_LENGTH, Days, training_years
+from sunwind.calendars import CLIMATE_YEARS, YEAR_LENGTH, Days, training_years
 from sunwind.errors import InputError
 from sunwind.windows import fold_years, weighted_mean
 
-CLIMATE_YEARS = 10  # fewer describe weather as much as climate
 FEWEST_YEARS = 2
 
 Years = tuple[int, int]
@@ -52,7 +51,7 @@ def training_periods(reference: Days, model: Days, train: Train) -> Training:
         ]
         return Training(years["reference"], years["model"], warnings)
     try:
-        shared = training_years(series, None if train is None else (train[0], train[1]), FEWEST_YEARS)
+        shared = training_years(series, None if train is None else _pair(train), FEWEST_YEARS)
     except InputError as error:
         raise InputError(
             f"{error} A free-running model needs no common years: give each its own, as in "
@@ -62,8 +61,12 @@ def training_periods(reference: Days, model: Days, train: Train) -> Training:
     return Training(shared, shared, remarks(train, shared, series))
 
 
+def _pair(years: Sequence[int]) -> Years:
+    return int(years[0]), int(years[1])
+
+
 def _own_years(role: str, days: Days, asked: Sequence[int] | None) -> Years:
-    years = np.unique(days.year if asked is None else days.year[days.within((asked[0], asked[1]))])
+    years = np.unique(days.year if asked is None else days.year[days.within(_pair(asked))])
     if len(years) < FEWEST_YEARS:
         within = "" if asked is None else f" within `train.{role}` {asked[0]}-{asked[1]}"
         raise InputError(
@@ -78,7 +81,7 @@ def remarks(
 ) -> list[str]:
     """Warnings for training years that are fewer than were asked for, or too few for a climate."""
     warnings = []
-    if asked is not None and tuple(asked) != years:
+    if asked is not None and _pair(asked) != years:
         spans = " and ".join(f"the {role} covers {d.year[0]}-{d.year[-1]}" for role, d in series.items())
         warnings.append(f"`{key}` {asked[0]}-{asked[1]} is narrowed to {years[0]}-{years[1]}, as {spans}.")
     count = min(len(np.unique(days.year[days.within(years)])) for days in series.values())
@@ -89,6 +92,23 @@ def remarks(
             f"weather for climate. Train on {CLIMATE_YEARS} years or more if you can."
         )
     return warnings
+
+
+def baseline_warnings(days: Days, train: Sequence[int]) -> list[str]:
+    """Refuse a baseline that lacks the training years, and warn of one that has only some."""
+    years = days.year[days.within(_pair(train))]
+    mend = "Give the model that was fitted."
+    if not len(years):
+        raise InputError(
+            f"the baseline covers {days.year[0]}-{days.year[-1]}, and so has none of the training years, "
+            f"{train[0]}-{train[1]}. {mend}"
+        )
+    if (years[0], years[-1]) == _pair(train):
+        return []
+    return [
+        f"Of the training years {train[0]}-{train[1]}, the baseline has only {years[0]}-{years[-1]}, "
+        f"and the change is measured from those. {mend}"
+    ]
 
 
 def short_records(values: np.ndarray, days: Days) -> list[str]:

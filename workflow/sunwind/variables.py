@@ -22,6 +22,7 @@ NEVER_NEGATIVE = ("rsds", "rlds", "sfcWind")
 def cf_attributes(variable: str) -> dict[str, str]:
     return {**VARIABLES[variable]._asdict(), "cell_methods": "time: mean"}
 
+
 # Coordinates that say what a series rests on. They belong to that series, and not to its places.
 BY_PLACE = {
     "reference_years": {"long_name": "years of reference data behind the values", "units": "1"},

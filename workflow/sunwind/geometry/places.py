@@ -33,12 +33,23 @@ class Places:
     def axis(self, name: str) -> np.ndarray:
         return np.asarray(self.coords[name].values, dtype=np.float64)
 
+    def names(self, cells: np.ndarray) -> list[str]:
+        """What to call some places in a message: their ids, or else their positions."""
+        if "site" in self.coords:
+            return [str(name) for name in self.coords["site"].values[cells]]
+        return [position(self.lat[cell], self.lon[cell]) for cell in cells]
+
     def describe(self) -> str:
         kind = "sites" if len(self.dims) == 1 else "cells"
         return (
             f"{' x '.join(map(str, self.shape))} {kind} at lat {self.lat.min():.6g} to {self.lat.max():.6g}, "
             f"lon {self.lon.min():.6g} to {self.lon.max():.6g}"
         )
+
+
+def position(lat: float, lon: float) -> str:
+    lon = (lon + 180) % 360 - 180
+    return f"{abs(lat):.2f}° {'S' if lat < 0 else 'N'}, {abs(lon):.2f}° {'W' if lon < 0 else 'E'}"
 
 
 def places_of(data: xr.DataArray | xr.Dataset) -> Places:

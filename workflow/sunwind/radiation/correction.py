@@ -8,7 +8,7 @@ from sunwind.radiation.methods import Method
 from sunwind.radiation.parametric import Marginal
 from sunwind.radiation.series import Series, Tables
 from sunwind.radiation.subgrid import Groups, disaggregate, downscale_moments, keep_unimodal
-from sunwind.radiation.trend import Change, correct_with_trend
+from sunwind.radiation.transient import Move, with_change_kept
 
 
 def fit_cells(reference: Series, model: Series, method: Method) -> Tables:
@@ -67,15 +67,16 @@ def apply_cells(
     coarse_tables = {name: groups.first(table) for name, table in tables.items()}
     coarse_baseline = None if baseline is None else groups.aggregate(baseline)
     coarse, move = _correct(coarse_tables, groups.aggregate(data), method, coarse_baseline)
-    bound = tables["fine_bound"]
-    if move is not None:
-        bound = np.minimum(Change(*map(groups.spread, move)).of(bound), ceiling(data, method))
-    return disaggregate(data.values, data.each_day(bound), coarse, groups)
+    if move is None:
+        bound = data.each_day(tables["fine_bound"])
+    else:
+        bound = move.across_cells(groups.spread).of(tables["fine_bound"], data, method)
+    return disaggregate(data.values, bound, coarse, groups)
 
 
 def _correct(
     tables: Tables, data: Series, method: Method, baseline: Series | None
-) -> tuple[np.ndarray, Change | None]:
+) -> tuple[np.ndarray, Move | None]:
     def plain(series: Series) -> np.ndarray:
         if method.empirical:
             names = ("model_bound", "model_quantile", "target_bound", "target_quantile")
@@ -90,4 +91,4 @@ def _correct(
 
     if baseline is None:
         return plain(data), None
-    return correct_with_trend(data, baseline, plain, tables["limit"], method)
+    return with_change_kept(data, baseline, plain, tables["limit"], method)

@@ -5,6 +5,7 @@ import numpy as np
 from sunwind.calendars import SLOT_MONTHS
 from sunwind.radiation.series import Series
 from sunwind.radiation.subgrid import Groups
+from sunwind.scores.safety import by_season
 from sunwind.scores.samples import Sample, describe, distances, p_values
 from sunwind.windows import weighted_mean
 
@@ -65,7 +66,9 @@ def score(tested: Samples, reference: Samples, crossed: bool = False) -> dict[st
     """Each as (time scale, cell). Biases and p-values are medians over halves and months; the rest are means.
 
     With `crossed`, each half is compared with the reference's other half. Signed biases then cancel, and are NaN.
+    `seasonal_ks` is (season, cell), and of daily values.
     """
+    seasonal = {}
     scores: dict[str, list[np.ndarray]] = {name: [] for name in SCORES}
     for scale in TIME_SCALES:
         observed = reference.of[scale]
@@ -82,11 +85,13 @@ def score(tested: Samples, reference: Samples, crossed: bool = False) -> dict[st
         for n, test in enumerate(("ks", "kuiper")):
             gap, chance = np.array(gaps)[:, n] + hidden, np.array(chances)[:, n] + hidden
             scores[test].append(weighted_mean(gap))
+            if (scale, test) == ("daily", "ks"):
+                seasonal["seasonal_ks"] = by_season(gap)
             scores[f"{test}_p"].append(_median(chance))
             scores[f"{test}_rejected"].append(
                 weighted_mean(np.where(np.isnan(gap), np.nan, chance < SIGNIFICANCE))
             )
-    return {name: np.array(values) for name, values in scores.items()}
+    return {name: np.array(values) for name, values in scores.items()} | seasonal
 
 
 def _median(values: np.ndarray) -> np.ndarray:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from sunwind.errors import InputError
-from sunwind.study.base import suggest
+from sunwind.study.base import AUTO, suggest
 from sunwind.study.radiation import LETTERS, METHODS
 
 DEFAULTS = {"rsds": "BCsdb2", "rlds": "BClda2"}
@@ -33,7 +33,9 @@ def parse_method(name: str | None, variable: str) -> Method:
     name = name or DEFAULTS[variable]
     suitable = [method for method in METHODS if method == "empirical" or method[2] == LETTERS[variable]]
     if name not in suitable:
-        raise InputError(f"'{name}' is no method for {variable}. {suggest(name, suitable, 'methods')}")
+        raise InputError(
+            f"'{name}' is no method for {variable}. {suggest(name, [*suitable, AUTO], 'methods')}"
+        )
     # `empirical` has the default method's bounds, and bridges a gap in resolution as variant 1 does.
     letters = f"{DEFAULTS[variable][:5]}1" if name == "empirical" else name
     return Method(name, letters[2] == "s", letters[3] == "m", letters[4] == "a", int(letters[5]))

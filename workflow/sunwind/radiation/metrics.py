@@ -6,16 +6,21 @@ import xarray as xr
 
 from sunwind.averages import area_mean
 from sunwind.changes import Changes
+from sunwind.choices import described
 from sunwind.geometry.places import places_of
+from sunwind.provenance import cautions_of
+from sunwind.radiation.validation import held_out_cautions
 from sunwind.stores import warnings_of
 
 
 def summarise(fit: xr.Dataset, validation: xr.Dataset, changes: Changes) -> dict[str, Any]:
+    harm = held_out_cautions(validation)
     return {
-        **{key: fit.attrs[key] for key in ("variable", "method", "train")},
+        **described(fit.attrs),
         **_cross_validation(validation),
         "change": changes.means,
-        "warnings": [*warnings_of(fit, validation), *changes.warnings],
+        "warnings": [*harm, *warnings_of(fit, validation), *changes.warnings],
+        "cautions": [*harm, *cautions_of(fit)],
     }
 
 

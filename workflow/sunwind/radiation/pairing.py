@@ -2,25 +2,36 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
+from sunwind import provenance
 from sunwind.caching import cached
-from sunwind.calendars import Days, days_of, training_years
+from sunwind.calendars import Days, days_of
 from sunwind.errors import InputError
 from sunwind.geometry.bilinear import Stencil, bilinear_stencil
 from sunwind.geometry.matching import match_places
 from sunwind.geometry.nesting import find_nesting, nested_cuts
 from sunwind.geometry.places import Places, area_weights, single_series
 from sunwind.radiation.bounds import advanced_bound
-from sunwind.radiation.correction import fit_aggregates, fit_cells, fit_downscaled
+from sunwind.radiation.correction import apply_cells, fit_aggregates, fit_cells, fit_downscaled
 from sunwind.radiation.methods import Method
+from sunwind.radiation.sampling import sample_cells
 from sunwind.radiation.series import Series, Tables
 from sunwind.radiation.subgrid import Groups
 from sunwind.tiles import Tile, cells_of, even_cuts, read_cells, tile_shape, tiles_of
+from sunwind.training import FEWEST_YEARS, Train, training_periods, years_of_data
 from sunwind.variables import VARIABLES
 from sunwind.windows import blank_years_without
+
+
+class Split(NamedTuple):
+    """Some years of the reference, and those of the model that go with them."""
+
+    reference: np.ndarray
+    model: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -59,7 +70,7 @@ class Pairing:
         self,
         reference: xr.DataArray,
         model: xr.DataArray,
-        train: tuple[int, int] | None,
+        train: Train,
         clear_sky: xr.DataArray | None,
     ) -> None:
         if reference.name != model.name and reference.name in VARIABLES:
@@ -70,7 +81,9 @@ class Pairing:
         self.clear_sky = (
             None if clear_sky is None else open_source(clear_sky, "clear sky", self.reference.places)
         )
-        self.years = training_years({"reference": self.reference.days, "model": self.model.days}, train, 2)
+        self.training = training_periods(self.reference.days, self.model.days, train)
+        self.years = Split(*(np.arange(first, last + 1) for first, last in self.training[:2]))
+        self.halves = list(map(Split, *self.training.halves(self.reference.days, self.model.days)))
         self.places = self.model.places
         self.area = area_weights(self.places)
         self.nesting = find_nesting(self.reference.places, self.places)
@@ -78,6 +91,31 @@ class Pairing:
         self.cuts = even_cuts(self.places.shape)
         if self.nesting and self.is_finer:
             self.cuts = nested_cuts(self.nesting, tile_shape(self.places.shape))
+
+    @property
+    def can_hold_out(self) -> bool:
+        return min(len(years) for half in self.halves for years in half) >= FEWEST_YEARS
+
+    @cached
+    def upstream_years(self) -> np.ndarray | None:
+        """By reference cell, the years of measurement behind a reference that is itself a result."""
+        return provenance.by_place(self.reference.data, "reference_years")
+
+    def tile(self, window: Tile) -> "PairedTile":
+        return PairedTile(self, cells_of(window, self.places.shape).ravel())
+
+    def sample(self, most: int) -> "PairedTile | None":
+        """About so many cells with data on both sides in the training years, or None if there is none."""
+        tiles = []
+
+        def has_data(cells: np.ndarray) -> np.ndarray:
+            tiles.append(PairedTile(self, cells))
+            return np.minimum(*tiles[-1].years_of_data().values()) > 0
+
+        cells = sample_cells(self.places.size, self.nesting, most, has_data)
+        if not len(cells):
+            return None
+        return tiles[-1] if np.array_equal(cells, tiles[-1].cells) else PairedTile(self, cells)
 
     def stencil(self, cells: np.ndarray) -> Stencil:
         lat, lon = self.places.lat[cells], self.places.lon[cells]
@@ -90,6 +128,7 @@ class Pairing:
         return int((self.stencil(np.arange(self.places.size)).weights.sum(axis=0) == 0).sum())
 
     def warnings(self, method: Method) -> Iterator[str]:
+        yield from self.training.warnings
         if outside := self.uncovered():
             yield f"{outside} of the model's {self.places.size} places lie outside the reference and stay missing."
         if self.clear_sky and not (self.is_finer and method.variant == 1):
@@ -136,22 +175,21 @@ class Pairing:
                     f"{pair} A single row or column has no known width. Widen the reference's `region`."
                 )
             raise InputError(f"{pair} They do not overlap. Check their files and `region`.")
-        if method.variant != 0:
-            letters = "BCsdb" if method.shortwave else "BClda"
+        if method.variant != 0 and not method.empirical:
             raise InputError(
                 f"{pair} {method.name} needs equal places, or model cells that nest in the reference's. Use "
-                f"variant 0 (`method: {letters if method.empirical else method.name[:5]}0`), which interpolates "
-                "the reference, or a `regrid` task first."
+                f"variant 0 (`method: {method.name[:5]}0`) or `auto`, which interpolate the reference, "
+                "or a `regrid` task first."
             )
 
 
 class PairedTile:
-    """One tile of the model with the reference for it. Each is read once, however many fits follow."""
+    """Some cells of the model with the reference for them. Each is read once, however many fits follow."""
 
-    def __init__(self, pairing: Pairing, tile: Tile) -> None:
+    def __init__(self, pairing: Pairing, cells: np.ndarray) -> None:
         self.pairing = pairing
-        self.cells = cells_of(tile, pairing.places.shape).ravel()
-        self.parent = self.cells if pairing.nesting is None else pairing.nesting.parent[tile].ravel()
+        self.cells = cells
+        self.parent = cells if pairing.nesting is None else pairing.nesting.parent.flat[cells]
         self.parents, index = np.unique(self.parent, return_inverse=True)
         self.groups = Groups(index, pairing.area[self.cells]) if pairing.is_finer else None
 
@@ -159,8 +197,8 @@ class PairedTile:
     def model(self) -> Series:
         """Without the years in which a place's reference is empty, so that a trend is not taken for a bias."""
         model, reference = self.pairing.model.read(self.cells), self.reference
-        own = reference.values if self.groups is None else self.groups.spread(reference.values)
-        blank_years_without(model.values, model.days, own, reference.days)
+        if self.pairing.training.is_shared:
+            blank_years_without(model.values, model.days, self.spread(reference.values), reference.days)
         return model
 
     @cached
@@ -183,20 +221,48 @@ class PairedTile:
     def _interpolated(self) -> Series:
         return self._around.across_cells(self._stencil.interpolate, self.pairing.places.lat[self.cells])
 
-    def fit(self, method: Method, years: np.ndarray) -> Tables:
-        def training(series: Series) -> Series:
-            return series.select(np.isin(series.days.year, years))
+    def spread(self, values: np.ndarray) -> np.ndarray:
+        """From the reference's scale to the model's cells."""
+        return values if self.groups is None else self.groups.spread(values)
 
-        model = training(self.model)
+    def aggregate(self, series: Series) -> Series:
+        """From the model's cells to the reference's scale."""
+        return series if self.groups is None else self.groups.aggregate(series)
+
+    def fit(self, method: Method, years: Split) -> Tables:
+        model = self.model.in_years(years.model)
+        if self.groups is not None and method.variant == 0:
+            return fit_cells(self._interpolated.in_years(years.reference), model, method)
+        reference = self.reference.in_years(years.reference)
         if self.groups is None:
-            return fit_cells(training(self.reference), model, method)
-        if method.variant == 0:
-            return fit_cells(training(self._interpolated), model, method)
+            return fit_cells(reference, model, method)
         if method.variant == 2:
-            return fit_downscaled(training(self.reference), model, self.groups, method)
-        bound = advanced_bound(training(self._around), method)
+            return fit_downscaled(reference, model, self.groups, method)
+        bound = advanced_bound(self._around.in_years(years.reference), method)
         if self.pairing.clear_sky is not None:
             bound = np.fmax(bound, advanced_bound(self.pairing.clear_sky.read(self._stencil.cells), method))
-        return fit_aggregates(
-            training(self.reference), model, self.groups, self._stencil.interpolate(bound), method
-        )
+        return fit_aggregates(reference, model, self.groups, self._stencil.interpolate(bound), method)
+
+    def held_out(self, method: Method) -> Series:
+        """The model, with each half of the years corrected by a fit to the other half."""
+        model, halves = self.model, self.pairing.halves
+        values = np.full(model.values.shape, np.nan)
+        for training, testing in (halves, halves[::-1]):
+            chosen = np.isin(model.days.year, testing.model)
+            values[chosen] = apply_cells(
+                self.fit(method, training), model.select(chosen), self.groups, method
+            )
+        return Series(values, model.days, model.lat)
+
+    def years_of_data(self) -> Tables:
+        """For each cell, how many years of either side are behind its fit."""
+        years, upstream = self.pairing.years, self.pairing.upstream_years
+        own = self.spread(years_of_data(self.reference.in_years(years.reference).values))
+        if upstream is not None and self.pairing.nesting is None:
+            upstream = self._stencil.interpolate(upstream[None, self._stencil.cells])[0]
+        elif upstream is not None:
+            upstream = upstream[self.parent]
+        return {
+            "reference_years": provenance.years_behind(self.pairing.reference.data, own, upstream),
+            "model_years": years_of_data(self.model.in_years(years.model).values),
+        }

@@ -6,9 +6,10 @@ import numpy as np
 import xarray as xr
 
 from sunwind.changes import Changes
-from sunwind.geometry.places import Places, places_of
+from sunwind.geometry.places import Places, places_of, position
 from sunwind.report import figures
 from sunwind.report.changes import add_changes
+from sunwind.report.corrections import correction_section
 from sunwind.report.section import Section, number
 
 FLUX = figures.pretty("W m-2")
@@ -29,9 +30,7 @@ COLUMNS = {
 def radiation_section(
     name: str, about: str, metrics: dict[str, Any], changes: Changes, validation: xr.Dataset, places: Places
 ) -> Section:
-    first, last = metrics["train"]
-    about = f"{about}: {metrics['variable']} corrected by {metrics['method']}, trained on {first}-{last}."
-    section = Section(name, about, warnings=metrics["warnings"])
+    section = correction_section(name, f"{about}: {metrics['variable']} corrected", metrics)
     if ks := {method: scores["daily"]["ks"] for method, scores in metrics["cross_validation"].items()}:
         floor = ks.pop("sampling")
         section.verdict("KS distance of daily values", ks, metrics["method"], 3)
@@ -94,7 +93,7 @@ def _annual_cycle(section: Section, validation: xr.Dataset) -> None:
     if np.isfinite(validation["bound"]).any():
         axes[2].plot(cycle["day"], validation["bound"], "--", color=figures.colour(1), label="upper bound")
     figure.legend(*axes[2].get_legend_handles_labels(), loc="outside lower center", ncols=4)
-    place = figures.position(cycle.attrs["lat"], cycle.attrs["lon"])
+    place = position(cycle.attrs["lat"], cycle.attrs["lon"])
     section.figure(
         f"The annual cycle at {place}. The bound is that of the fit to all years.", figures.picture(figure)
     )

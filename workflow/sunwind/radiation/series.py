@@ -28,6 +28,9 @@ class Series:
             self if chosen.all() else Series(self.values[chosen], self.days[chosen], self.lat, (self, chosen))
         )
 
+    def in_years(self, years: np.ndarray) -> "Series":
+        return self.select(np.isin(self.days.year, years))
+
     def across_cells(self, combine: Callable[[np.ndarray], np.ndarray], lat: np.ndarray) -> "Series":
         """The series of other cells, each a combination of these."""
         if self.cut_from is None:

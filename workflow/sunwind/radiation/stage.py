@@ -1,25 +1,26 @@
 """Bias correction of daily rsds or rlds on xarray objects. Results are lazy, tile by tile."""
 
-from dataclasses import replace
-
 import numpy as np
 import xarray as xr
 
 from sunwind.calendars import YEAR_LENGTH
-from sunwind.errors import InputError
-from sunwind.geometry.nesting import Nesting, nested_cuts
-from sunwind.geometry.places import area_weights, places_of
+from sunwind.provenance import caution, cautions_of
 from sunwind.quantiles import KNOTS
-from sunwind.radiation.correction import apply_cells
+from sunwind.radiation.checks import check_training
+from sunwind.radiation.choice import choose
 from sunwind.radiation.empirical import PROBABILITIES
 from sunwind.radiation.methods import Method, parse_method
-from sunwind.radiation.pairing import PairedTile, Pairing, open_source
-from sunwind.radiation.subgrid import Groups
-from sunwind.stores import described_like, warn
-from sunwind.tiles import Output, Tile, cells_of, map_tiles, read_cells, tile_shape
-from sunwind.variables import cf_attributes
+from sunwind.radiation.pairing import Pairing
+from sunwind.radiation.projection import Projection
+from sunwind.radiation.series import Tables
+from sunwind.stores import warn
+from sunwind.study.base import AUTO
+from sunwind.tiles import Output, Tile, map_tiles
+from sunwind.training import Train
+from sunwind.variables import BY_PLACE
 
 ROLES = {"model": "the model's distribution", "target": "the target distribution"}
+YEARS = ("reference_years", "model_years")
 BY_DAY = Output({"day": YEAR_LENGTH})
 BY_QUANTILE = Output({"knot": len(KNOTS), "probability": len(PROBABILITIES)})
 
@@ -28,20 +29,44 @@ def fit(
     reference: xr.DataArray,
     model: xr.DataArray,
     method: str | None = None,
-    train: tuple[int, int] | None = None,
+    train: Train = None,
     clear_sky: xr.DataArray | None = None,
 ) -> xr.Dataset:
-    """The climatologies that map `model` to `reference`, on the model's places."""
-    chosen = parse_method(method, str(model.name))
+    """Fit the quantile maps that take a model's daily radiation to a reference's.
+
+    Parameters
+    ----------
+    reference, model
+        Daily `rsds` or `rlds`, in W m-2. The model's cells may be finer.
+    method
+        A method's name, or "auto" for the one that is best on held-out years.
+    train
+        The first and last year to fit on, or ``{"reference": years, "model": years}``. By default the shared years.
+    clear_sky
+        Clear-sky radiation on the reference's places, for the bounds of variant 1.
+
+    Returns
+    -------
+    xarray.Dataset
+        Lazy climatologies on the model's places. Its attributes name the `method`, and hold any `warnings`.
+    """
+    parse_method(
+        None if method == AUTO else method, str(model.name)
+    )  # a wrong name is the first thing to say
     pairing = Pairing(reference, model, train, clear_sky)
-    pairing.check(chosen)
+    choice = choose(pairing, method)
+    chosen = choice.method
     pairing.require_values()
-    years = np.arange(pairing.years[0], pairing.years[1] + 1)
     tables = _describe_tables(chosen, aggregated=pairing.is_finer and chosen.variant == 1)
     outputs = {name: BY_QUANTILE if name.endswith("quantile") else BY_DAY for name in tables}
-    state = map_tiles(
-        lambda tile: PairedTile(pairing, tile).fit(chosen, years), pairing.places, outputs, pairing.cuts
-    )
+
+    def fitted(window: Tile) -> Tables:
+        tile = pairing.tile(window)
+        return tile.fit(chosen, pairing.years) | tile.years_of_data()
+
+    state = map_tiles(fitted, pairing.places, outputs | dict.fromkeys(YEARS, Output({})), pairing.cuts)
+    for name in YEARS:
+        state[name].attrs = BY_PLACE[name]
     for name, (units, long_name) in tables.items():
         state[name].attrs = {"units": units, "long_name": long_name}
     state.coords["day"] = ("day", np.arange(1, YEAR_LENGTH + 1), {"long_name": "day of a 365-day year"})
@@ -51,9 +76,16 @@ def fit(
     if pairing.nesting and "fine_bound" in state:
         attributes = {"long_name": "number of the reference cell", "ratio": list(pairing.nesting.ratio)}
         state["parent"] = (pairing.places.dims, pairing.nesting.parent.astype(np.int32), attributes)
-    state.attrs = {"variable": str(model.name), "method": chosen.name, "train": list(pairing.years)}
-    for message in pairing.warnings(chosen):
+    check = check_training(pairing, choice)
+    state.attrs = {
+        "variable": str(model.name),
+        **choice.attributes(),
+        **pairing.training.attributes(),
+        "weather_correlation": check.weather_correlation,
+    }
+    for message in (*pairing.warnings(chosen), *choice.warnings, *check.warnings):
         warn(state, message)
+    caution(state, [*cautions_of(reference), *check.cautions])
     return state
 
 
@@ -69,38 +101,24 @@ def _describe_tables(method: Method, aggregated: bool) -> dict[str, tuple[str, s
 
 
 def apply(fit: xr.Dataset, data: xr.DataArray, baseline: xr.DataArray | None = None) -> xr.Dataset:
-    """Correct `data`. With `baseline`, the model that was fitted, the change from its training years is kept."""
-    variable = fit.attrs["variable"]
-    if data.name != variable:
-        raise InputError(
-            f"the fit is for {variable}, but the data is named {data.name!r}. Use a matching pair."
-        )
-    method, places = parse_method(fit.attrs["method"], variable), places_of(fit)
-    source = open_source(data, "data to correct", on=places)
-    past = None if baseline is None else open_source(baseline, "baseline", on=places)
-    if past is not None and not past.days.within(fit.attrs["train"]).any():
-        raise InputError("the baseline has none of the training years. Give the model that was fitted.")
-    nesting = Nesting(fit["parent"].values, tuple(fit["parent"].attrs["ratio"])) if "parent" in fit else None
-    arrays = {str(name): array for name, array in fit.data_vars.items() if name != "parent"}
-    area = area_weights(places)
+    """Correct a model's daily radiation.
 
-    def correct(tile: Tile) -> dict[str, np.ndarray]:
-        cells = cells_of(tile, places.shape).ravel()
-        tables = {name: read_cells(array, places, cells).astype(np.float64) for name, array in arrays.items()}
-        groups = None
-        if nesting:
-            groups = Groups(np.unique(nesting.parent[tile].ravel(), return_inverse=True)[1], area[cells])
-        series = replace(source.read(cells), lat=places.lat[cells])  # the fit's, to the last digit
-        history = past.read(cells).select(past.days.within(fit.attrs["train"])) if past else None
-        return {variable: apply_cells(tables, series, groups, method, history)}
+    Parameters
+    ----------
+    fit
+        What `fit` returned.
+    data
+        Any run of the model, in W m-2, at the places of the fit.
+    baseline
+        The model that was fitted. With it, the model's change from the training years to `data` is kept.
 
-    cuts = nested_cuts(nesting, tile_shape(places.shape)) if nesting else None
-    corrected = map_tiles(correct, places, {variable: Output({"time": data.sizes["time"]})}, cuts)
-    corrected.coords["time"] = data["time"].variable
-    corrected[variable].attrs = described_like(data, places) | cf_attributes(variable)
-    corrected.attrs = {
-        "variable": variable,
-        "method": method.name,
-        "preserve_trend": int(baseline is not None),
-    }
-    return corrected
+    Returns
+    -------
+    xarray.Dataset
+        The corrected series, lazy. Its attribute `warnings` counts any values that had no correction.
+    """
+    projection = Projection(fit, data, baseline)
+    result = projection.result()
+    for message in projection.warnings():
+        warn(result, message)
+    return result

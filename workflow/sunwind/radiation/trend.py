@@ -38,14 +38,22 @@ def change_between(before: np.ndarray, after: np.ndarray, method: Method) -> Cha
     return Change(np.ones_like(after), np.nan_to_num(after - before))
 
 
+def room_to_bend(values: np.ndarray, top: np.ndarray) -> np.ndarray:
+    return values * (1 - np.divide(values, top, out=np.ones_like(top), where=top > 0))
+
+
 def correct_with_trend(
     future: Series,
     baseline: Series,
     correct: Callable[[Series], np.ndarray],
     limit: np.ndarray,
+    corrected_mean: np.ndarray,
     method: Method,
 ) -> tuple[np.ndarray, Change]:
-    """The corrected future, and how the bound moved. `limit` is that of the plain correction."""
+    """The corrected future, and how the bound moved.
+
+    `limit` is that of the plain correction, and `corrected_mean` the climatology that it gives the baseline.
+    """
     move = change_between(daily_bound(baseline, method), daily_bound(future, method), method)
     moved_limit = np.minimum(move.of(limit), ceiling(future, method))
     back = np.maximum((future.values - future.each_day(move.shift)) / future.each_day(move.scale), 0)
@@ -55,7 +63,6 @@ def correct_with_trend(
     values = correct(Series(back, future.days, future.lat))
     values = np.minimum(Change(*map(future.each_day, move)).of(values), top)
 
-    corrected_mean = daily_statistics(correct(baseline), baseline.days.slot)[0]
     means = np.array([baseline.statistics[0], future.statistics[0], corrected_mean])
     shared = np.isfinite(means).all(axis=0)
 
@@ -69,7 +76,7 @@ def correct_with_trend(
         before, after, corrected = map(average, means)
         wanted = change_between(before, after, method).of(corrected)
         for _ in range(passes):
-            room = values * (1 - np.divide(values, top, out=np.ones_like(top), where=top > 0))
+            room = room_to_bend(values, top)
             mean, mean_room = (average(daily_statistics(x, future.days.slot)[0]) for x in (values, room))
             bend = np.divide(wanted - mean, mean_room, out=np.zeros_like(mean), where=mean_room > 0)
             values += future.each_day(np.clip(bend, -1, 1)) * room

@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from sunwind.calendars import MONTH_STARTS
-from sunwind.geometry.places import Places, edges
+from sunwind.geometry.places import Places, edges, position  # noqa: F401
 
 # Okabe and Ito's colours, which stay apart in all common kinds of colour blindness.
 REFERENCE, RAW = "#000000", "#E69F00"
@@ -80,11 +80,6 @@ def label_months(axes: Axes) -> None:
     """For an x axis of days of the year."""
     axes.set_xticks(MONTH_STARTS + 15, list("JFMAMJJASOND"))
     axes.set_xlim(1, 365)
-
-
-def position(lat: float, lon: float) -> str:
-    lon = (lon + 180) % 360 - 180
-    return f"{abs(lat):.2f}° {'S' if lat < 0 else 'N'}, {abs(lon):.2f}° {'W' if lon < 0 else 'E'}"
 
 
 def draw_maps(

@@ -18,6 +18,9 @@ class Section:
     findings: list[str] = field(default_factory=list)  # these and the warnings also open the report
     warnings: list[str] = field(default_factory=list)
     blocks: list[dict[str, Any]] = field(default_factory=list)
+    cautions: list[str] = field(
+        default_factory=list
+    )  # the warnings that put the result in doubt; they come first
 
     def verdict(self, score: str, values: dict[str, float], method: str, digits: int) -> None:
         """Whether `method` helped and which did best, by a score that is smaller when better. "raw" has no method."""

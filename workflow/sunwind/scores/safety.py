@@ -25,8 +25,6 @@ MEAN_TOLERANCE = (0.01, 0.03)  # the least and the most, as shares of the mean
 MEAN_TOLERANCE_IN_SPREADS = 0.1
 SPREAD_TOLERANCE = 0.1
 MOST_NAMES = 3
-MEND = "Try `method: auto`, which takes the method that is best on held-out years."
-MEND_AFTER_AUTO = "No method that `auto` tries does better overall. Check the reference, or use the raw model."
 
 
 class Daily(Protocol):
@@ -43,6 +41,13 @@ class Distances(NamedTuple):
     corrected: np.ndarray
     raw: np.ndarray
     sampling: np.ndarray  # between the reference's odd and even years
+
+
+def mend_for(is_auto: bool) -> str:
+    """What to do about a correction that did harm or missed."""
+    if is_auto:
+        return "No method that `auto` tries does better overall. Check the reference there."
+    return "Try `method: auto`, which takes the method that is best on held-out years."
 
 
 def by_month(series: Daily, chosen: np.ndarray | bool = True) -> list[Sample]:
@@ -133,7 +138,10 @@ def _misses(truth: list[Sample], after: list[Sample], names: Sequence[str], mend
     judged = (mean > 0) & (spread > 0)
     with np.errstate(invalid="ignore", divide="ignore"):
         errors = {
-            "mean": (new_mean / mean - 1, np.clip(MEAN_TOLERANCE_IN_SPREADS * spread / mean, *MEAN_TOLERANCE)),
+            "mean": (
+                new_mean / mean - 1,
+                np.clip(MEAN_TOLERANCE_IN_SPREADS * spread / mean, *MEAN_TOLERANCE),
+            ),
             "day-to-day spread": (new_spread / spread - 1, SPREAD_TOLERANCE),
         }
     warnings = []

@@ -22,6 +22,7 @@ from pydantic_core import PydanticCustomError
 NAME_PATTERN = r"[A-Za-z0-9_-]+"
 LONGEST_NAME = 100
 RESERVED_LABELS = ("data", "fit")
+AUTO = "auto"  # in place of a method: the one that is best on held-out years
 
 
 def suggest(word: str, choices: Iterable[str], kind: str) -> str:
@@ -147,6 +148,25 @@ class Region(Section):
     @classmethod
     def _south_first(cls, lat: tuple[float, float]) -> tuple[float, float]:
         return min(lat), max(lat)
+
+
+class Periods(Section):
+    """Training years for each side, as a free-running model need not share any with its reference."""
+
+    reference: Years | None = None
+    """[first year, last year] of the reference. By default all that it has."""
+    model: Years | None = None
+    """[first year, last year] of the model, from which changes are measured. By default all that it has."""
+
+
+def _years_or_periods(value: Any, either: Any) -> Any:
+    """Errors speak only of the form that was given."""
+    if isinstance(value, dict | Periods):
+        return Periods.model_validate(value)
+    return TypeAdapter(Years).validate_python(value)
+
+
+Train = Annotated[Years | Periods, WrapValidator(_years_or_periods)]
 
 
 class Need(NamedTuple):

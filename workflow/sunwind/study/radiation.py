@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from sunwind.study.base import Label, Need, Task, Text, Years, choice, one_or_more
+from sunwind.study.base import AUTO, Label, Need, Task, Text, Train, choice, one_or_more
 
 METHODS = [*(f"BC{v}{t}{p}{x}" for v in "sl" for t in "dm" for p in "ba" for x in "012"), "empirical"]
 LETTERS = {"rsds": "s", "rlds": "l"}
@@ -22,10 +22,10 @@ class Radiation(Task):
     """The dataset to correct towards."""
     model: Text
     """The dataset to correct. The output lies on its places."""
-    method: Method | None = None
-    """`BC{s,l}{d,m}{b,a}{0,1,2}` or `empirical`. By default BCsdb2 for rsds and BClda2 for rlds."""
-    train: Years | None = None
-    """[first year, last year] to fit on. By default the overlap of reference and model."""
+    method: Annotated[str, *choice([*METHODS, AUTO], "methods")] | None = None
+    """`auto` for the best on held-out years, `empirical`, or `BC{s,l}{d,m}{b,a}{0,1,2}`. By default BCsdb2 for rsds and BClda2 for rlds."""
+    train: Train | None = None
+    """[first year, last year] to fit on, or such years for each side. By default the overlap of reference and model."""
     apply: dict[Label, Text] = Field(default_factory=dict)
     """Label: dataset. Each is corrected with the same fit, and becomes the dataset `<task>.<label>`."""
     preserve_trend: bool = True

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from sunwind.study.base import Label, Need, Task, Text, Years, choice, one_or_more
+from sunwind.study.base import AUTO, Label, Need, Task, Text, Train, choice, one_or_more
 
 METHODS = ("M", "MV", "MC", "MN", "T1", "TC", "copula")
 
@@ -21,8 +21,8 @@ class Wind(Task):
     """The dataset to adjust towards. The output has its height."""
     model: Text
     """The dataset to adjust."""
-    method: Method = "TC"
-    """`M`, `MV`, `MC`, `MN`, `T1`, `TC` or `copula`."""
+    method: Annotated[str, *choice([*METHODS, AUTO], "methods")] = "TC"
+    """`auto` for the best on held-out years, or `M`, `MV`, `MC`, `MN`, `T1`, `TC` or `copula`."""
     covariance: Annotated[str, *choice(("nonstationary", "matern", "sample"), "covariances")] = (
         "nonstationary"
     )
@@ -31,12 +31,12 @@ class Wind(Task):
     """The map between correlations: `symmetric`, which moves values least, or the paper's `cholesky`."""
     clusters: int = Field(default=20, ge=1, le=100)
     """The most clusters of TC."""
-    train: Years | None = None
-    """[first year, last year] to fit on. By default the overlap of reference and model."""
+    train: Train | None = None
+    """[first year, last year] to fit on, or such years for each side. By default the overlap of reference and model."""
     apply: dict[Label, Text] = Field(default_factory=dict)
     """Label: dataset. Each is adjusted with the same fit, and becomes the dataset `<task>.<label>`."""
     preserve_trend: bool = True
-    """Whether `apply` keeps the model's relative change in each place's mean wind."""
+    """Whether `apply` keeps the model's relative change in each place's mean wind, by season and through time."""
     compare: Annotated[list[Method], one_or_more(Method)] = Field(default_factory=list)
     """Further methods to score on held-out years. They write no data."""
 

@@ -6,6 +6,8 @@ import numpy as np
 import xarray as xr
 
 from sunwind.changes import Changes
+from sunwind.choices import described
+from sunwind.provenance import cautions_of
 from sunwind.stores import warnings_of
 from sunwind.windows import weighted_mean
 
@@ -13,13 +15,12 @@ from sunwind.windows import weighted_mean
 def summarise(fit: xr.Dataset, validation: xr.Dataset, changes: Changes) -> dict[str, Any]:
     scores = held_out_scores(validation)
     return {
-        "variable": fit.attrs["variable"],
-        "method": fit.attrs["method"],
-        "train": fit.attrs["train"],
+        **described(fit.attrs),
         "cross_validation": scores,
         "best": min(list(scores)[1:], key=lambda method: scores[method]["energy_distance"], default=None),
         "change": changes.means,
         "warnings": [*warnings_of(fit, validation), *changes.warnings],
+        "cautions": cautions_of(validation, fit),
     }
 
 

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from sunwind.calendars import days_of, training_years
+from sunwind.calendars import days_of
 from sunwind.errors import InputError
 from sunwind.geometry.matching import match_places
 from sunwind.geometry.places import Places, single_series
 from sunwind.tiles import cells_of, even_cuts, read_cells, tiles_of
+from sunwind.training import Train, Training, training_periods
 from sunwind.wind.adjustment import FEWEST_DAYS_A_MONTH, fitted_months
 from sunwind.wind.record import Record
 
@@ -19,9 +20,10 @@ MOST_SITES = 6000
 class Pair(NamedTuple):
     places: Places  # the model's
     cells: np.ndarray  # those of them that are adjusted, from south to north
+    reference_cells: np.ndarray  # the reference's own numbers for those
     reference: Record
     model: Record
-    years: tuple[int, int]
+    training: Training
     stuck: int  # places left out because the model never varies there
 
     @property
@@ -32,7 +34,12 @@ class Pair(NamedTuple):
         reference, model = (
             Record(np.take(r.values, sites, axis=1), r.days) for r in (self.reference, self.model)
         )
-        return self._replace(cells=self.cells[sites], reference=reference, model=model)
+        return self._replace(
+            cells=self.cells[sites],
+            reference_cells=self.reference_cells[sites],
+            reference=reference,
+            model=model,
+        )
 
 
 def read_record(
@@ -45,11 +52,9 @@ def read_record(
     return Record(np.maximum(values, 0, out=values), days[rows])
 
 
-def load_pair(reference: xr.DataArray, model: xr.DataArray, train: tuple[int, int] | None) -> Pair:
+def load_pair(reference: xr.DataArray, model: xr.DataArray, train: Train) -> Pair:
     theirs, places = single_series(reference, "reference"), single_series(model, "model")
-    years = training_years(
-        {"reference": days_of(reference["time"]), "model": days_of(model["time"])}, train, 2
-    )
+    training = training_periods(days_of(reference["time"]), days_of(model["time"]), train)
     match = match_places(places, among=theirs)
     if (match >= 0).sum() < (
         1 if len(places.dims) == len(theirs.dims) == 1 else min(places.size, theirs.size) / 2
@@ -64,8 +69,8 @@ def load_pair(reference: xr.DataArray, model: xr.DataArray, train: tuple[int, in
     names = np.array(places.coords["site"].values[cells].tolist()) if "site" in places.coords else cells
     cells = cells[np.lexsort([names, places.lon[cells].round(4), places.lat[cells].round(4)])]
     observed, modelled = (
-        read_record(reference, theirs, match[cells], years),
-        read_record(model, places, cells, years),
+        read_record(reference, theirs, match[cells], training.reference),
+        read_record(model, places, cells, training.model),
     )
     # A model that never varies at a place holds a fill value there, which no method can give a spread.
     stuck = (_span(modelled) == 0) & (_span(observed) > 0)
@@ -75,7 +80,7 @@ def load_pair(reference: xr.DataArray, model: xr.DataArray, train: tuple[int, in
             f"no place has {FEWEST_DAYS_A_MONTH} values of some calendar month in both the reference and the model "
             "in the training years, with a model that varies. Check `train` and the datasets."
         )
-    pair = Pair(places, cells, observed, modelled, years, int(stuck.sum()))
+    pair = Pair(places, cells, match[cells], observed, modelled, training, int(stuck.sum()))
     return pair if len(usable) == len(cells) else pair.only(usable)
 
 

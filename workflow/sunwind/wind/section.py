@@ -9,6 +9,7 @@ from sunwind.changes import Changes
 from sunwind.geometry.places import places_of
 from sunwind.report import figures
 from sunwind.report.changes import add_changes
+from sunwind.report.corrections import correction_section
 from sunwind.report.section import Section, number
 
 SPEED = figures.pretty("m s-1")
@@ -24,12 +25,7 @@ COLUMNS = {
 def wind_section(
     name: str, about: str, metrics: dict[str, Any], changes: Changes, fit: xr.Dataset, validation: xr.Dataset
 ) -> Section:
-    first, last = metrics["train"]
-    section = Section(
-        name,
-        f"{about}: adjusted by {metrics['method']}, trained on {first}-{last}.",
-        warnings=metrics["warnings"],
-    )
+    section = correction_section(name, f"{about}: adjusted", metrics)
     if scores := metrics["cross_validation"]:
         section.verdict(
             "energy distance of the daily fields",

@@ -5,80 +5,165 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from sunwind import provenance
+from sunwind.averages import common_dates, period_warnings, time_mean
+from sunwind.calendars import days_of
+from sunwind.changes import lost_values
 from sunwind.errors import InputError
 from sunwind.geometry.matching import match_places
 from sunwind.geometry.places import Places, places_of, single_series
+from sunwind.scores.safety import mend_for, training_cautions
 from sunwind.stores import described_like, warn
-from sunwind.study.base import suggest
-from sunwind.study.wind import METHODS
-from sunwind.variables import cf_attributes
+from sunwind.training import Train, anomaly_correlation, baseline_warnings, short_records, years_of_data
+from sunwind.variables import BY_PLACE, cf_attributes
 from sunwind.wind.adjustment import adjust_sites, fit_sites
-from sunwind.wind.pairing import load_pair, read_record
-from sunwind.wind.record import Options, Record
+from sunwind.wind.choice import choose
+from sunwind.wind.gaps import comparable
+from sunwind.wind.pairing import Pair, load_pair, read_record
+from sunwind.wind.record import Record
 from sunwind.wind.tables import TABLES
 
 VARIABLE = "sfcWind"
 
 
-def options_for(method: str, **options: Any) -> Options:
-    if method not in METHODS:
-        raise InputError(f"'{method}' is no wind method. {suggest(method, METHODS, 'methods')}")
-    return Options(method, **options)
-
-
 def fit(
-    reference: xr.DataArray,
-    model: xr.DataArray,
-    method: str = "TC",
-    train: tuple[int, int] | None = None,
-    **options: Any,
+    reference: xr.DataArray, model: xr.DataArray, method: str = "TC", train: Train = None, **options: Any
 ) -> xr.Dataset:
-    """`options` are `covariance`, `transport`, `clusters` and `seed`. `cell` gives each `point`'s place."""
-    chosen, pair = options_for(method, **options), load_pair(reference, model, train)
-    notes: list[str] = []
+    """Fit the adjustment of a model's daily wind speed to a reference's, jointly across places.
+
+    Parameters
+    ----------
+    reference, model
+        Daily `sfcWind`, in m s-1, at the same places.
+    method
+        A method's name, or "auto" for the one that is best on held-out years.
+    train
+        The first and last year to fit on, or ``{"reference": years, "model": years}``. By default the shared years.
+    **options
+        `covariance`, `transport`, `clusters` and `seed`.
+
+    Returns
+    -------
+    xarray.Dataset
+        Tables by `point`, whose place `cell` gives. Its attributes name the `method`, and hold any `warnings`.
+    """
+    pair = load_pair(reference, model, train)
+    choice = choose(pair, method, options)
+    notes = [*pair.training.warnings, *short_records(*pair.reference), *choice.warnings]
     if pair.stuck:
         notes.append(f"The model never varies at {pair.stuck} place(s), so they are taken as masked.")
     state = xr.Dataset(
         {"cell": ("point", pair.cells, {"long_name": "number of the place"})}, pair.places.coords
     )
-    for name, table in fit_sites(pair.reference, pair.model, pair.position, chosen, notes).items():
+    tables = fit_sites(pair.reference, pair.model, pair.position, choice.method, notes)
+    for name, table in tables.items():
         dims, meaning = TABLES[name.rpartition("_")[2]]
         values = table.astype(np.float32, copy=False) if name in ("map", "correlation") else table
         state[name] = ((*dims, "point"), values, {"long_name": meaning})
     if "height" in reference.coords:
         state.coords["height"] = reference["height"].variable.compute()
-    state.attrs = {"variable": VARIABLE, "method": method, "train": list(pair.years)}
+    state.attrs = {"variable": VARIABLE, **choice.attributes(), **pair.training.attributes()}
     if "height" in model.coords:
         state.attrs["model_height"] = float(model["height"])
     for note in notes:
         warn(state, note)
-    return state
+
+    alike = comparable(pair.model, pair.reference, pair.training.is_shared)
+    raw = pair.model.where(alike)
+    result = Record(adjust_sites(tables, pair.model, choice.name), pair.model.days).where(alike)
+    names = pair.places.names(pair.cells)
+    missed = training_cautions(pair.reference, raw, result, names, mend_for(bool(choice.scores)))
+    provenance.caution(state, [*provenance.cautions_of(reference), *missed])
+    return _with_basis(state, pair, reference, raw)
+
+
+def _with_basis(state: xr.Dataset, pair: Pair, reference: xr.DataArray, model: Record) -> xr.Dataset:
+    """Add what the results of a fit rest on. `model` has only the values that the reference stands for."""
+    inherited = {
+        name: values[pair.reference_cells]
+        for name in ("reference_years", "predictive_sd")
+        if (values := provenance.by_place(reference, name)) is not None
+    }
+    years = years_of_data(pair.reference.values)
+    basis = inherited | {
+        "reference_years": provenance.years_behind(reference, years, inherited.get("reference_years")),
+        "model_years": years_of_data(model.values),
+    }
+    for name, values in basis.items():
+        field = np.full(pair.places.size, np.nan, dtype=np.float32)
+        field[pair.cells] = values
+        state[name] = (pair.places.dims, field.reshape(pair.places.shape), BY_PLACE[name])
+    shared = pair.training.is_shared
+    return state.assign_attrs(
+        weather_correlation=anomaly_correlation(*pair.reference, *model) if shared else 0
+    )
 
 
 def apply(fit: xr.Dataset, data: xr.DataArray, baseline: xr.DataArray | None = None) -> xr.Dataset:
-    """Adjust `data`. With `baseline`, the model that was fitted, the change from its training years is kept."""
+    """Adjust a model's daily wind speed.
+
+    Parameters
+    ----------
+    fit
+        What `fit` returned.
+    data
+        Any run of the model, in m s-1, at the places of the fit and the height of its model.
+    baseline
+        The model that was fitted. With it, the model's change from the training years to `data` is kept.
+
+    Returns
+    -------
+    xarray.Dataset
+        The wind at the reference's height. Its attribute `warnings` counts any values that had no adjustment.
+    """
+    result, warnings = adjusted(fit, data, baseline)
+    for message in warnings:
+        warn(result, message)
+    return result
+
+
+def adjusted(
+    fit: xr.Dataset, data: xr.DataArray, baseline: xr.DataArray | None
+) -> tuple[xr.Dataset, list[str]]:
+    """The result of `apply` and its warnings, which a study leaves to its summary."""
     places, cells = places_of(fit), fit["cell"].values
-    state = {str(name): table.transpose(..., "point").values for name, table in fit.data_vars.items()}
-    history = (
-        None if baseline is None else _at(baseline, "baseline", places, cells, tuple(fit.attrs["train"]))
-    )
-    height = fit.attrs.get("model_height")
-    if height is not None and not np.isclose(own := float(data.coords.get("height", height)), height):
-        raise InputError(
-            f"the data to adjust is at {own:g} m, but the model that was fitted is at {height:g} m. "
-            "Use data at that height, or mend the `height` of either dataset."
-        )
+    state = {
+        str(name): table.transpose(..., "point").values
+        for name, table in fit.data_vars.items()
+        if name not in BY_PLACE
+    }
+    _check_height(fit, data, "data to adjust")
+    history, remarks = None, []
+    if baseline is not None:
+        _check_height(fit, baseline, "baseline")
+        remarks = baseline_warnings(days_of(baseline["time"]), fit.attrs["train"])
+        history = _at(baseline, "baseline", places, cells, tuple(fit.attrs["train"]))
     speeds = np.full((data.sizes["time"], places.size), np.nan, dtype=np.float32)
-    speeds[:, cells] = adjust_sites(
-        state, _at(data, "data to adjust", places, cells), fit.attrs["method"], history
-    )
+    record = _at(data, "data to adjust", places, cells)
+    speeds[:, cells] = adjust_sites(state, record, fit.attrs["method"], history)
+    if history is not None:
+        remarks += period_warnings("data", record.days, common_dates(history.days, record.days))
+    remarks += lost_values("the data", time_mean(data, places).days - np.isfinite(speeds).sum(axis=0))
+
     attributes = described_like(data, places) | cf_attributes(VARIABLE)
     result = xr.Dataset(
         {VARIABLE: (("time", *places.dims), speeds.reshape(-1, *places.shape), attributes)},
         {"time": data["time"].variable, **places.coords},
         {"variable": VARIABLE, "method": fit.attrs["method"], "preserve_trend": int(baseline is not None)},
     )
-    return result.assign_coords(height=fit["height"].variable) if "height" in fit.coords else result
+    if "height" in fit.coords:
+        result = result.assign_coords(height=fit["height"].variable)
+    return provenance.from_fit(result, fit, data), remarks
+
+
+def _check_height(fit: xr.Dataset, data: xr.DataArray, role: str) -> None:
+    single_series(data, role)
+    height = fit.attrs.get("model_height")
+    if height is not None and not np.isclose(own := float(data.coords.get("height", height)), height):
+        raise InputError(
+            f"the {role} is at {own:g} m, but the model that was fitted is at {height:g} m. "
+            "Use data at that height, or mend the `height` of either dataset."
+        )
 
 
 def _at(

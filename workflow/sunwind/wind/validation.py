@@ -9,19 +9,21 @@ from scipy.spatial.distance import pdist
 
 from sunwind.correlations import pairwise_correlation
 from sunwind.geometry.places import cartesian
-from sunwind.scores.fields import Divergence, energy_distance
+from sunwind.provenance import caution
+from sunwind.scores.fields import Divergence
+from sunwind.scores.safety import Distances, by_month, by_season, harm, mend_for, monthly_distances
 from sunwind.seeding import stream
 from sunwind.stores import warn
-from sunwind.wind.adjustment import adjust_sites, fit_sites
+from sunwind.study.base import AUTO
+from sunwind.training import Train
+from sunwind.wind.choice import CANDIDATES, best_of, options_for
+from sunwind.wind.held_out import RAW, Trial, hold_out, whole_days
 from sunwind.wind.pairing import load_pair
 from sunwind.wind.record import Record
-from sunwind.wind.stage import options_for
 from sunwind.windows import lagged_product, weighted_mean
 
-RAW, BASELINE = "raw", "M"
-MOST_SITES = 700
-MOST_DAYS = {"energy": 6000, "kl": 3000, "subsample": 800}
-FEWEST_DAYS = 30
+BASELINE = "M"
+MOST_DAYS = {"kl": 3000, "subsample": 800}
 SUBSAMPLES = 20
 DISTANCE_BINS = 15
 PERCENTILES = np.array([1, 5, *range(10, 91, 10), 95, 98, 99, 99.5, 99.9])
@@ -32,78 +34,72 @@ def validate(
     model: xr.DataArray,
     method: str = "TC",
     compare: Sequence[str] = (),
-    train: tuple[int, int] | None = None,
+    train: Train = None,
     **options: Any,
 ) -> xr.Dataset:
-    """Scores by `series`, and the curves for the report. M is always scored: KL ratios are to it."""
-    methods = [options_for(name, **options) for name in dict.fromkeys([method, *compare, BASELINE])]
-    pair, result = load_pair(reference, model, train), xr.Dataset(attrs={"method": method})
-    if len(pair.cells) > MOST_SITES:
-        pair = pair.only(
-            np.sort(stream("validation sites").choice(len(pair.cells), MOST_SITES, replace=False))
-        )
-    (observed, truth), (modelled, raw) = (
-        [r.on(r.days.year % 2 == odd) for odd in (0, 1)] for r in (pair.reference, pair.model)
-    )
-    if min(len(np.unique(record.days.year)) for record in (observed, truth, modelled, raw)) < 2:
-        warn(result, "Not validated: that needs two odd and two even years in both reference and model.")
+    """Score an adjustment on the odd years, after a fit to the even ones, and warn if it does harm there.
+
+    Parameters
+    ----------
+    reference, model, method, train, **options
+        As for `fit`.
+    compare
+        Further methods to score. M is always scored, as KL ratios are to it.
+
+    Returns
+    -------
+    xarray.Dataset
+        Scores by `series`, and the curves for the report.
+    """
+    pair = load_pair(reference, model, train)
+    names = [*(CANDIDATES if method == AUTO else [method]), *compare, BASELINE]
+    methods = {name: options_for(name, pair, options) for name in names}
+    result = xr.Dataset(attrs={"method": names[0]})
+    trial = hold_out(pair, methods)
+    if isinstance(trial, str):
+        warn(result, f"Not validated: {trial}")
         return result
-    series = {"reference": truth, RAW: raw}
-    remarks: dict[str, None] = {}
-    for each in methods:
-        notes: list[str] = []
-        state = fit_sites(observed, modelled, pair.position, each, notes)
-        if each.method != method:  # the fit tells of its own
-            remarks |= dict.fromkeys(notes)
-        series[each.method] = Record(adjust_sites(state, raw, each.method), raw.days)
-    for remark in remarks:
-        warn(result, remark)
-    lacking = np.any([np.isnan(record.values) for record in list(series.values())[1:]], axis=0)
-    series |= {
-        name: Record(np.where(lacking, np.nan, r.values), r.days) for name, r in list(series.items())[1:]
-    }
-    sites = _shared_sites(truth, series[RAW])
-    if not len(sites):
-        warn(result, "Not validated: no place has enough data in both the odd and the even years.")
-        return result
+    if method == AUTO:
+        result.attrs = best_of(methods, trial).attributes()
+    chosen = result.attrs["method"]
+    series = {name: trial.series[name] for name in ("reference", RAW, chosen, *methods)}
+    caution(result, _harm(trial, chosen, mend_for(method == AUTO)))
+    # The fit tells of its own notes, and those of methods that `auto` passed over concern nobody.
+    for note in dict.fromkeys(note for name in compare if name != chosen for note in trial.notes[name]):
+        warn(result, note)
     scores = (
-        _joint_scores(series, sites, methods[0].seed)
+        {"energy_distance": ("series", [trial.distances.get(name, np.nan) for name in series])}
+        | _divergences(series, trial.sites, methods[chosen].seed)
         | _site_scores(series)
-        | _correlations(series, pair.position)
+        | _correlations(series, trial.pair.position)
     )
     return (
         result.assign(scores)
         .assign_coords(series=list(series), percentile=PERCENTILES)
-        .assign_attrs(sites=len(sites))
+        .assign_attrs(sites=len(trial.sites))
     )
 
 
-def _shared_sites(*records: Record) -> np.ndarray:
-    """Joint scores need whole fields, so the gappiest sites go until a quarter of the days are complete."""
-    present = [np.isfinite(record.values) for record in records]
-    order = np.argsort(-np.min([mask.mean(axis=0) for mask in present], axis=0), kind="stable")
-    complete = [np.logical_and.accumulate(mask[:, order], axis=1).sum(axis=0) for mask in present]
-    enough = np.all([count >= max(count[0] / 4, FEWEST_DAYS) for count in complete], axis=0)
-    return np.sort(order[enough])
+def _harm(trial: Trial, method: str, mend: str) -> list[str]:
+    reference = trial.pair.reference
+    truth = by_month(trial.series["reference"])
+    others = (
+        by_month(trial.series[method]),
+        by_month(trial.series[RAW]),
+        by_month(reference, reference.days.year % 2 == 0),
+    )
+    found = Distances(*(by_season(monthly_distances(other, truth)) for other in others))
+    return harm(found, trial.pair.places.names(trial.pair.cells), mend, held_out=True)
 
 
-def _whole_days(record: Record, sites: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
-    """Values and dates."""
-    rows = np.flatnonzero(np.isfinite(record.values[:, sites]).all(axis=1))
-    rows = rows[np.unique(np.linspace(0, len(rows) - 1, most).astype(int))]
-    return record.values[np.ix_(rows, sites)], record.days.year[rows] * 400 + record.days.slot[rows]
-
-
-def _joint_scores(series: dict[str, Record], sites: np.ndarray, seed: int) -> dict[str, Any]:
+def _divergences(series: dict[str, Record], sites: np.ndarray, seed: int) -> dict[str, Any]:
     def divergences(chosen: np.ndarray, most: int) -> list[float]:
-        truth, *others = (_whole_days(record, chosen, most)[0] for record in series.values())
+        truth, *others = (whole_days(record, chosen, most)[0] for record in series.values())
         return [np.nan, *map(Divergence(truth).of, others)]
 
-    truth, *others = (_whole_days(record, sites, MOST_DAYS["energy"]) for record in series.values())
     random = stream(seed, "subsamples of sites")
     halves = (np.sort(random.choice(sites, -(-len(sites) // 2), replace=False)) for _ in range(SUBSAMPLES))
     return {
-        "energy_distance": ("series", [np.nan, *(energy_distance(*truth, *other) for other in others)]),
         "kl": ("series", divergences(sites, MOST_DAYS["kl"])),
         "subsample_kl": (
             ("subsample", "series"),

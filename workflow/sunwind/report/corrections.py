@@ -1,0 +1,20 @@
+"""How the section of any correction opens."""
+
+from typing import Any
+
+from sunwind.report.section import Section
+
+
+def correction_section(name: str, done: str, metrics: dict[str, Any]) -> Section:
+    """A section that says by which method and on which years it was `done`, with its warnings."""
+    model, reference = ("{}-{}".format(*metrics[key]) for key in ("train", "reference_train"))
+    years = model if model == reference else f"{reference} of the reference and {model} of the model"
+    method = metrics["method"]
+    if metrics["auto"]:
+        method += f", which `auto` found the best of {len(metrics['auto'])} methods on held-out years"
+    return Section(
+        name,
+        f"{done} by {method}, trained on {years}.",
+        warnings=metrics["warnings"],
+        cautions=metrics["cautions"],
+    )

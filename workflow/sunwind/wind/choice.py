@@ -1,0 +1,34 @@
+"""`method: auto`: the method whose daily fields lie nearest the reference's on held-out years."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sunwind.choices import Choice, choose_by
+from sunwind.errors import InputError
+from sunwind.study.base import AUTO, suggest
+from sunwind.study.wind import METHODS
+from sunwind.wind.held_out import Trial, hold_out
+from sunwind.wind.pairing import Pair
+from sunwind.wind.record import Options
+
+CANDIDATES = tuple(dict.fromkeys([Options().method, *METHODS]))  # the default comes first
+
+
+def options_for(method: str, pair: Pair, options: Mapping[str, Any]) -> Options:
+    if method not in METHODS:
+        raise InputError(f"'{method}' is no wind method. {suggest(method, [*METHODS, AUTO], 'methods')}")
+    return Options(method, **options, same_years=pair.training.is_shared)
+
+
+def choose(pair: Pair, name: str, options: Mapping[str, Any]) -> Choice[Options]:
+    """The method that `name` stands for."""
+    if name != AUTO:
+        return Choice(options_for(name, pair, options), name, {}, [])
+    methods = {each: options_for(each, pair, options) for each in CANDIDATES}
+    return best_of(methods, hold_out(pair, methods))
+
+
+def best_of(methods: Mapping[str, Options], trial: Trial | str) -> Choice[Options]:
+    return choose_by(
+        methods, {} if isinstance(trial, str) else {name: trial.distances[name] for name in methods}
+    )
