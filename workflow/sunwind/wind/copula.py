@@ -11,8 +11,10 @@ from sunwind.calendars import YEAR_LENGTH
 from sunwind.correlations import positive_definite
 from sunwind.quantiles import KNOTS, map_in_place, window_quantiles
 from sunwind.wind.covariance import sample_correlation, shrunk
+from sunwind.wind.gaps import monthly_counts, monthly_means
 from sunwind.wind.record import Options, Record, State
 from sunwind.wind.transport import Filler, transport
+from sunwind.windows import weighted_mean
 
 REACH = 15  # days on either side
 SPARSE_REACH = 36  # takes in the whole month of any day that the knot serves
@@ -20,6 +22,8 @@ PROBABILITIES = np.array([0.003, *((np.arange(50) + 0.5) / 50), 0.997])
 FARTHEST_SCORE = 8.0
 SCORES = np.array([-FARTHEST_SCORE, *ndtri(PROBABILITIES), FARTHEST_SCORE])
 TAIL = 6  # levels that give a tail its slope
+NOISE = 0.5  # of an independent sample's variance: before the map, the scores are normal by construction
+NEARLY_ALL = 0.8  # of the model's days
 MONTHS = range(1, 13)
 
 
@@ -38,8 +42,38 @@ def fit(reference: Record, model: Record, alike: np.ndarray, highest: np.ndarray
         target, source = shrunk(samples, max(min(map(len, seasons)), 1))
         state["map"][month - 1] = transport(source, target, own, options.transport)
     _match_speeds(state, reference, scored[1], alike, options)
-    state["moved_quantile"] = _seasonal_quantiles(Record(_moved(state, scored[1]), model.days).where(alike))
+    state["moved_quantile"] = _moved_quantiles(Record(_moved(state, scored[1]), model.days), alike)
     return state
+
+
+def _moved_quantiles(moved: Record, alike: np.ndarray) -> np.ndarray:
+    """(knot, level, site): the quantiles of the scores after the map.
+
+    Windows are noisy, so a site gets them only if it needs them: where the map has left seasons, or where a station
+    covers a part of the years, whose weather is in the reference's windows too.
+    """
+    own_years = moved.where(alike)
+    quantiles = np.repeat(_nearly_normal_quantiles(own_years.values)[None], len(KNOTS), axis=0)
+    partial = alike.sum(axis=0) < NEARLY_ALL * np.isfinite(moved.values).sum(axis=0)
+    if (windowed := partial | _has_seasons(own_years)).any():
+        quantiles[..., windowed] = _seasonal_quantiles(Record(own_years.values[:, windowed], moved.days))
+    return quantiles
+
+
+def _nearly_normal_quantiles(scores: np.ndarray) -> np.ndarray:
+    """(level, site). They depart from the normal ones only by what exceeds sampling noise, as ties make them do."""
+    normal = SCORES[1:-1, None]
+    departure = _quantiles(scores) - normal
+    variance = NOISE * (PROBABILITIES * (1 - PROBABILITIES))[:, None] * 2 * np.pi * np.exp(normal**2)
+    excess = (departure**2 / variance).mean(axis=0) * np.isfinite(scores).sum(axis=0)
+    return normal + departure * (1 - 1 / np.maximum(excess, 1))
+
+
+def _has_seasons(scores: Record) -> np.ndarray:
+    """Whether each site's spread differs between the months by more than sampling noise."""
+    squares = Record(scores.values**2, scores.days)
+    ratios = np.sqrt(monthly_means(squares) / np.fmax(weighted_mean(squares.values), 1e-12))
+    return weighted_mean((ratios - 1) ** 2 * monthly_counts(scores)) > 1
 
 
 def _seasonal_quantiles(record: Record) -> np.ndarray:
@@ -71,7 +105,7 @@ def _match_speeds(
     Equal correlations of scores give equal ones of speeds only if the dependence is Gaussian, which gales are not.
     """
     moved = Record(_moved(state, scores), scores.days)
-    state["moved_quantile"] = _seasonal_quantiles(moved.where(alike))
+    state["moved_quantile"] = _moved_quantiles(moved, alike)
     own = sample_correlation(moved.values)
     found = sample_correlation(_speeds(state, moved))
     wanted = own + sample_correlation(reference.values, found) - found

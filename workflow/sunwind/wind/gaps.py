@@ -3,6 +3,7 @@
 import numpy as np
 
 from sunwind.wind.record import Record
+from sunwind.windows import weighted_mean
 
 FEWEST_DAYS_A_MONTH = 20  # over all the training years
 
@@ -16,6 +17,11 @@ def monthly_counts(record: Record) -> np.ndarray:
     """(month, site): the number of values."""
     present = np.isfinite(record.values)
     return np.array([present[record.days.month == month].sum(axis=0) for month in range(1, 13)])
+
+
+def monthly_means(record: Record) -> np.ndarray:
+    """(month, site): the mean of the values that there are."""
+    return np.array([weighted_mean(record.values[record.days.month == month]) for month in range(1, 13)])
 
 
 def comparable(model: Record, reference: Record, same_years: bool) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 
 from sunwind.geometry.places import cartesian
 from sunwind.wind import covariance, power, search, shape
-from sunwind.wind.gaps import monthly_counts
+from sunwind.wind.gaps import monthly_counts, monthly_means
 from sunwind.wind.record import Options, Record, State
 from sunwind.wind.seasons import MeanModel, autoregression, seasonal_terms
 from sunwind.wind.transport import Filler, transport
@@ -77,10 +77,7 @@ def fit(
 
 def _gain(reference: Record, adjusted: Record) -> np.ndarray:
     """The ratio of the means, with the calendar months weighted as in the reference."""
-    wanted, found = (
-        np.array([weighted_mean(values[days.month == month]) for month in range(1, 13)])
-        for values, days in (reference, adjusted)
-    )
+    wanted, found = map(monthly_means, (reference, adjusted))
     counts = monthly_counts(reference) * np.isfinite(wanted + found)
     wanted, found = (np.nansum(counts * means, axis=0) for means in (wanted, found))
     return np.where(found > STEADY, wanted / np.maximum(found, STEADY), 1)

@@ -6,7 +6,7 @@ from scipy.linalg import cholesky, eigh, solve_triangular
 from sunwind.correlations import gap_patterns, positive_definite
 
 FAST = {"lower": True, "check_finite": False}
-FILLING_RIDGE = 0.01
+FILLING_RIDGE = 1e-4  # a larger one leaves differences between close sites, which the map amplifies
 
 
 def transport(source: np.ndarray, target: np.ndarray, sample: np.ndarray, kind: str) -> np.ndarray:

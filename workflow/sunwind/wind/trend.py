@@ -11,9 +11,8 @@ from itertools import product
 
 import numpy as np
 
-from sunwind.wind.gaps import FEWEST_DAYS_A_MONTH
+from sunwind.wind.gaps import FEWEST_DAYS_A_MONTH, monthly_means
 from sunwind.wind.record import Record
-from sunwind.windows import weighted_mean
 
 CALM = 0.01  # m s-1; a ratio of means below it says nothing
 MONTHS = [[month] for month in range(12)]
@@ -23,7 +22,8 @@ YEARS_FOR_MONTHS = 10  # in fewer, a month's mean is mostly weather
 YEARS_FOR_A_TREND = 20
 BANDWIDTH = 8  # years: the standard deviation of the smoother's weights
 CLIMATE_YEARS = 30
-LEEWAY = ((SEASONS, 0.005), (YEAR, 0.003))  # of the change in any CLIMATE_YEARS
+LEEWAY = ((SEASONS, 0.003), (YEAR, 0.002))  # of the change in any CLIMATE_YEARS
+MOST_SHIFT = 0.006  # of the seasons' changes, for the sake of the year's
 MOST_SWEEPS = 30
 SETTLED = 2e-4
 
@@ -36,8 +36,8 @@ def with_change_kept(adjust: Callable[[Record], np.ndarray], data: Record, basel
     cell = (row, data.days.month - 1)
     short = min(len(years), len(np.unique(baseline.days.year))) < YEARS_FOR_MONTHS
     groups = SEASONS if short else MONTHS
-    raw_normal = _monthly_means(baseline)
-    normal = _monthly_means(Record(adjust(baseline), baseline.days))
+    raw_normal = monthly_means(baseline)
+    normal = monthly_means(Record(adjust(baseline), baseline.days))
     counted = np.isfinite(data.values) & ((np.minimum(raw_normal, normal) > CALM)[cell[1]])
 
     def table(values: np.ndarray | float) -> np.ndarray:
@@ -52,14 +52,11 @@ def with_change_kept(adjust: Callable[[Record], np.ndarray], data: Record, basel
     raw_unchanged, unchanged = days * np.nan_to_num(raw_normal), days * np.nan_to_num(normal)
     change = _slow_ratio(raw, raw_unchanged, days, years, groups)
     speeds = adjust(Record(data.values / change[cell], data.days))
-    found, wanted = table(speeds), _wanted(raw, raw_unchanged, unchanged)
+    found = table(speeds)
+    wanted = _wanted(raw, raw_unchanged, unchanged, days, years)
     factor = _slow_ratio(wanted, unchanged, days, years, groups)
     factor /= _slow_ratio(found, unchanged, days, years, groups)
     return speeds * _tightened(factor, found, wanted, groups, days)[cell]
-
-
-def _monthly_means(record: Record) -> np.ndarray:
-    return np.array([weighted_mean(record.values[record.days.month == month]) for month in range(1, 13)])
 
 
 def _totals(table: np.ndarray, groups: Groups) -> np.ndarray:
@@ -74,16 +71,22 @@ def _ratio(above: np.ndarray, below: np.ndarray) -> np.ndarray:
     return np.divide(above, below, out=np.ones(np.broadcast(above, below).shape), where=below > 0)
 
 
-def _wanted(raw: np.ndarray, raw_unchanged: np.ndarray, unchanged: np.ndarray) -> np.ndarray:
+def _wanted(
+    raw: np.ndarray, raw_unchanged: np.ndarray, unchanged: np.ndarray, days: np.ndarray, years: np.ndarray
+) -> np.ndarray:
     """The sums that have the model's ratios.
 
-    Where the seasonal cycles differ, the months' ratios do not add up to the year's. The year's then comes first.
+    Where the seasonal cycles differ, the seasons' ratios do not add up to the year's. They give way by MOST_SHIFT.
     """
-    wanted = unchanged
-    for groups in (MONTHS, SEASONS, YEAR):
+
+    def matched(sums: np.ndarray, groups: Groups) -> np.ndarray:
         ratio = _ratio(_totals(raw, groups), _totals(raw_unchanged, groups))
-        wanted = wanted * _ratio(ratio * _totals(unchanged, groups), _totals(wanted, groups))
-    return wanted
+        return sums * _ratio(ratio * _totals(unchanged, groups), _totals(sums, groups))
+
+    by_season = matched(matched(unchanged, MONTHS), SEASONS)
+    by_year = matched(by_season, YEAR)
+    shift = _slow_ratio(by_year, by_season, days, years, YEAR)
+    return by_year * np.clip(shift, 1 - MOST_SHIFT, 1 + MOST_SHIFT) / shift
 
 
 def _pooled(table: np.ndarray, days: np.ndarray, groups: Groups) -> np.ndarray:
