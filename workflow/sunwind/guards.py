@@ -91,7 +91,7 @@ def _as_python(value: Any) -> Any:
         return np.asarray(value).tolist()
     if type(value) in (list, tuple):
         return type(value)(map(_as_python, value))
-    if isinstance(value, Mapping):
+    if isinstance(value, dict):
         return {_as_python(key): _as_python(each) for key, each in value.items()}
     return value
 
