@@ -59,13 +59,13 @@ def test_the_table_matches_quadrature(mean, variation):
     assert TABLE(np.array([mean]), np.array([variation]))[0] == pytest.approx(exact, abs=0.003 * CURVE.rated)
 
 
-def test_every_packaged_curve_loads():
+def test_every_packaged_curve_loads_and_keeps_to_its_rating():
     curves = [load_curve(name) for name in packaged_curves()]
     assert len(curves) > 50
     for curve in curves:
         assert (np.diff(curve.speed) > 0).all()
         assert curve.power.min() >= 0
-        assert 0.5 < curve.power.max() / curve.rated < 2
+        assert 0.5 < curve.power.max() / curve.rated <= 1
 
 
 @pytest.mark.parametrize(
@@ -97,9 +97,10 @@ def test_doubtful_curves_and_names(tmp_path):
 
 
 def test_the_shears_error_is_its_spread_over_records():
-    fits = np.array([fit_shear(mast(seed=seed).values[..., 0], HEIGHTS) for seed in range(100)])
-    assert fits[:, 0].mean() == pytest.approx(0.2, abs=0.001)
-    assert fits[:, 1].mean() == pytest.approx(fits[:, 0].std(), rel=0.2)
+    fits = np.array([fit_shear(mast(seed=seed).values[..., 0], HEIGHTS) for seed in range(250)])
+    # Four standard errors of a mean, and of a deviation.
+    assert fits[:, 0].mean() == pytest.approx(0.2, abs=4 * fits[:, 0].std() / np.sqrt(len(fits)))
+    assert fits[:, 0].std() == pytest.approx(fits[:, 1].mean(), rel=4 / np.sqrt(2 * len(fits)))
     assert fits[:, 2].mean() == pytest.approx(0.1, rel=0.03)
 
 
@@ -107,7 +108,9 @@ def test_noise_does_not_inflate_the_mean():
     profile = mast(noise=0.4)
     low = profile.sel(height=10)
     hub_wind = apply(fit(low, IEA, 80, shear=profile), low)["hub_wind"]
-    assert float(hub_wind.mean()) == pytest.approx(float(profile.sel(height=80).mean()), rel=0.02)
+    # The line through three heights misses the top by 0.9 % (one standard error).
+    # A noise with a median of 1 would add 8 %.
+    assert float(hub_wind.mean()) == pytest.approx(float(profile.sel(height=80).mean()), rel=0.04)
 
 
 def test_the_draws_match_a_simulation_of_every_day():
@@ -119,7 +122,7 @@ def test_the_draws_match_a_simulation_of_every_day():
     speeds = data.values * 10 ** random.normal(shear, error, (2000, 1, 1)) * np.exp(eta)
     energy = TABLE.at(speeds).mean(axis=1).sum(axis=1) * 8.766
     assert ours["p50_mwh"][-1] == pytest.approx(energy.mean(), rel=0.003)
-    assert ours["sd_shear_mwh"][-1] == pytest.approx(energy.std(), rel=0.08)
+    assert ours["sd_shear_mwh"][-1] == pytest.approx(energy.std(), rel=4 * np.sqrt(1 / 2000 + 1 / 4000))
 
 
 def test_calendars_and_gaps_cost_no_energy():
@@ -134,11 +137,12 @@ def test_calendars_and_gaps_cost_no_energy():
 
 
 def test_p90_and_the_change_follow_from_the_years():
-    data = wind(years=12)
+    data = wind(years=5)  # too few to show persistence or a trend
     state = fit(data, IEA, 100)
     now, then = assess(state, {"data": data, "more": data * 1.1}).periods.values()
     years = apply(state, data)["power"].sum("site").groupby("time.year").mean().values * 8.766
-    assert now["p90_mwh"][-1] == pytest.approx(stats.norm(years.mean(), years.std(ddof=1)).ppf(0.1), rel=1e-5)
+    expected = stats.t(4, years.mean(), years.std(ddof=1) * np.sqrt(1 + 1 / 5)).ppf(0.1)
+    assert now["p90_mwh"][-1] == pytest.approx(expected, rel=1e-5)
     more = float(apply(state, data * 1.1)["revenue"].sum("site").mean()) * 365.25
     assert then["change_revenue"][-1] == pytest.approx(more - years.mean() * 50, rel=1e-4)
 
