@@ -14,9 +14,8 @@ from threadpoolctl import threadpool_limits
 
 from sunwind.geometry.places import Places, cartesian, regular_grid
 from sunwind.ingest.pipeline import ingest
-from sunwind.regrid.metrics import pooled_scores
 from sunwind.regrid.stage import apply, fit
-from sunwind.regrid.validation import validate
+from sunwind.regrid.validation import pooled_scores, validate
 from sunwind.study.dataset import Dataset
 from sunwind.synthetic.radiation import shortwave
 from sunwind.synthetic.weather import Weather, daily_axis

@@ -5,6 +5,7 @@ from typing import Any
 import sunwind.warm_start  # noqa: F401
 from sunwind.atomic import write_json
 from sunwind.job import run
+from sunwind.provenance import cautions_of
 from sunwind.report.section import Section
 from sunwind.stores import open_store, warnings_of
 from sunwind.synthesis.generators import generator
@@ -22,7 +23,13 @@ def main(job: Any) -> None:
     )
     write_json(
         job.output.metrics,
-        {"variable": "rsds", "method": settings["method"], **metrics, "warnings": section.warnings},
+        {
+            "variable": "rsds",
+            "method": settings["method"],
+            **metrics,
+            "cautions": cautions_of(fit),
+            "warnings": section.warnings,
+        },
     )
     section.write(job.output.section)
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 from scipy.linalg import toeplitz
-from scipy.optimize import minimize, minimize_scalar
+from scipy.optimize import minimize
 from scipy.stats import norm
 
 from sunwind.regression.stage import apply, fit
@@ -13,15 +13,21 @@ def ols(y, x):
     return sm.OLS(y.values.astype(float), sm.add_constant(x.values.astype(float)), missing="drop").fit()
 
 
+def constant_variance(state):
+    """The first site whose errors were given no season, as in statsmodels. By chance, a few are given one."""
+    return int(state["error_season"].any(["group", "variance_term"]).argmin("site"))
+
+
 def test_naive_is_statsmodels(truth):
     y, model = truth(months=(12, 1, 2))
-    y[5:9, 0] = np.nan
+    y[5:9] = np.nan
     state = fit(y, {"model": model}, "naive", months=[[12, 1, 2]]).compute()
-    theirs = ols(y[:, 0], model["tas"][:, 0])
-    ours = state["coefficient"].sel(group="12-1-2").isel(site=0).values
+    site = constant_variance(state)
+    theirs = ols(y[:, site], model["tas"][:, site])
+    ours = state["coefficient"].sel(group="12-1-2").isel(site=site).values
     np.testing.assert_allclose(ours[[0, 2]].T, theirs.conf_int(), rtol=1e-5)
-    result = apply(state, {"model": model}).isel(site=0)
-    frame = theirs.get_prediction(sm.add_constant(model["tas"][:, 0].values)).summary_frame()
+    result = apply(state, {"model": model}).isel(site=site)
+    frame = theirs.get_prediction(sm.add_constant(model["tas"][:, site].values)).summary_frame()
     for name, column in {"tas": "mean", "tas_lower": "obs_ci_lower", "tas_upper": "obs_ci_upper"}.items():
         np.testing.assert_allclose(result[name], frame[column], rtol=1e-5)
 
@@ -43,25 +49,34 @@ def test_held_out_scores_are_those_of_refits(truth):
     assert scores["crps"] == pytest.approx(np.trapezoid(gap**2, grid[:, 0], axis=0).mean(), rel=1e-3)
 
 
-@pytest.mark.parametrize("errors", ["ar1", "ma1"])
-def test_serial_errors_give_generalised_least_squares_across_gaps(truth, errors):
-    y, model = truth(cells=1, years=1, months=(1, 2, 3, 5), **{errors[:2]: 0.6})
-    y[[7, 20, 21, 60], 0] = np.nan
-    state = fit(y, {"m": model}, "naive", months=[[1, 2, 3, 5]], errors=errors).compute()
+@pytest.mark.parametrize(("errors", "true"), [("ar1", 0.6), ("ar1", 0.97), ("ma1", 0.8), ("ma1", -0.8)])
+def test_serial_errors_give_generalised_least_squares_at_the_mode_across_gaps(truth, errors, true):
+    y, model = truth(cells=40, years=1, months=(1, 2, 4), **{errors[:2]: true})
+    y[[7, 20, 21, 60]] = np.nan
+    state = fit(y, {"m": model}, "naive", months=[[1, 2, 4]], errors=errors).compute()
     kept = np.isfinite(y.values[:, 0])
     day, lags = y["time"].dt.dayofyear.values[kept], np.arange(200)
-    design = sm.add_constant(model["tas"].values[kept, 0].astype(float))
+    observed = y.values[kept].astype(float)
+    design = np.stack([np.ones_like(observed), model["tas"].values[kept]], axis=-1).swapaxes(0, 1)
 
-    def gls(eta):
+    def omega(eta):
         correlation = eta**lags if errors == "ar1" else (lags == 0) + (lags == 1) * eta / (1 + eta**2)
-        omega = toeplitz(correlation)[np.ix_(day, day)]
-        found = sm.GLS(y.values[kept, 0].astype(float), design, omega).fit()
-        volume = np.linalg.slogdet(omega)[1] - np.linalg.slogdet(found.normalized_cov_params)[1]
-        return found, volume + found.df_resid * np.log(found.ssr)
+        return toeplitz(correlation)[np.ix_(day, day)]
 
-    eta = state["eta"].item()
-    assert eta == pytest.approx(minimize_scalar(lambda e: gls(e)[1], bounds=(0, 0.95)).x, abs=0.005)
-    np.testing.assert_allclose(state["coefficient"][[0, 2], 0, :, 0].T, gls(eta)[0].conf_int(), rtol=1e-5)
+    def deviance(eta):
+        """Of eta's marginal posterior in each cell, with dense matrices."""
+        root = np.linalg.cholesky(omega(eta))
+        whitened = np.linalg.inv(root) @ np.dstack([design, observed.T])
+        *terms, residual = np.log(np.abs(np.diagonal(np.linalg.qr(whitened, "r"), axis1=1, axis2=2))).T
+        return 2 * (np.log(root.diagonal()).sum() + sum(terms) + (len(day) - 2) * residual)
+
+    # The height of the peak is compared, since a flat one has no sharp position.
+    etas = state["eta"].values[0]
+    least = np.min([deviance(eta) for eta in np.linspace(-0.99, 0.99, 199)], axis=0)
+    assert max(deviance(eta)[cell] - least[cell] for cell, eta in enumerate(etas)) < 0.02
+    cell = constant_variance(state)
+    theirs = sm.GLS(observed[:, cell], design[cell], omega(etas[cell])).fit().conf_int()
+    np.testing.assert_allclose(state["coefficient"][[0, 2], 0, :, cell].T, theirs, rtol=1e-4, atol=1e-4)
 
 
 @pytest.mark.parametrize(

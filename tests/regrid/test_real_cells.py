@@ -1,8 +1,7 @@
 import pytest
 
 from sunwind.ingest.pipeline import ingest
-from sunwind.regrid.metrics import pooled_scores
-from sunwind.regrid.validation import validate
+from sunwind.regrid.validation import pooled_scores, validate
 from sunwind.study.dataset import Dataset
 
 CASES = {

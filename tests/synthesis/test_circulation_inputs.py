@@ -40,7 +40,9 @@ def test_records_that_do_not_overlap_are_tied_through_the_others(case):
     sun[:1461, 0] = sun[1461:, 1] = np.nan
     apart = fit(sun, field, types=4)
     np.testing.assert_allclose(*(correlation(apply(each, members=3)) for each in (apart, state)), atol=0.05)
-    assert "1 pair(s)" in apart.attrs["warnings"] and not warnings_of(state)
+    assert "1 pair(s)" in apart.attrs["warnings"] and not any(
+        "pair(s)" in line for line in warnings_of(state)
+    )
 
 
 def test_a_site_that_lacks_a_season_stays_missing(case):

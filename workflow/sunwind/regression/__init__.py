@@ -2,4 +2,4 @@
 
 from sunwind.public import offer
 
-__getattr__ = offer(__name__, fit="stage", apply="stage", validate="validation")
+__getattr__ = offer(__name__, fit="api", apply="stage", validate="api")

@@ -19,11 +19,18 @@ class Agreement:
     LONG_NAMES: ClassVar = {
         "residual_sd": "standard deviation of the reference about the prediction",
         "prediction_correlation": "correlation of the reference's daily anomalies with the prediction's",
+        "correlation": "correlation of the reference's daily anomalies with a predictor's",
+        "unpaired_days": "number of the reference's training days on which a predictor has no value",
     }
 
     @staticmethod
     def outputs(training: Training) -> dict[str, Output]:
-        return {"residual_sd": Output({}), "prediction_correlation": Output({})}
+        return {
+            "residual_sd": Output({}),
+            "prediction_correlation": Output({}),
+            "correlation": Output({"predictor": len(training.predictors)}),
+            "unpaired_days": Output({}, np.int32),
+        }
 
     def __init__(self, data: TrainingTile) -> None:
         self.data = data
@@ -49,4 +56,6 @@ class Agreement:
         return {
             "residual_sd": np.sqrt(np.nansum((y - self.fitted) ** 2, axis=1) / freedom),
             "prediction_correlation": np.sqrt(np.clip(1 - unexplained, 0, 1)),
+            "correlation": anomaly_correlation(y, self.data.x, cycle),
+            "unpaired_days": self.data.unpaired,
         }

@@ -1,21 +1,21 @@
 """The content of a regression task's metrics.json. docs/regression.md describes it."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from sunwind import provenance
 from sunwind.averages import area_mean, common_dates, period_warnings, time_mean
 from sunwind.calendars import days_of
 from sunwind.geometry.places import places_of
-from sunwind.regression.posterior import SPARE_DAYS
+from sunwind.regression.advice import advice
+from sunwind.regression.safety import harm
 from sunwind.regression.validation import SCORES
 from sunwind.stores import warn, warnings_of
 
-LEAST_CORRELATION = 0.2
-COLLINEAR = 1000  # a variance inflation factor
 IN_PERCENT = ("rsds", "sfcWind")
 
 Changes = dict[str, np.ndarray]  # by label: the change at each place
@@ -29,6 +29,8 @@ def summarise(
     if validation["days"].values.any():
         for candidate in map(str, validation["candidate"].values):
             table[candidate] = {name: pooled(validation, candidate, name) for name in SCORES}
+    outputs = (store[fit.attrs["variable"]] for store in (result, *projections.values()))
+    cautions = list(dict.fromkeys([*harm(validation), *provenance.cautions_of(*outputs)]))
     metrics = {
         **{key: fit.attrs[key] for key in ("variable", "method", "errors", "train")},
         "units": json.loads(fit.attrs["described"]).get("units", ""),
@@ -40,8 +42,9 @@ def summarise(
         },
         "arma": _orders(validation),
         "change": {},
+        "cautions": cautions,
     }
-    for message in (*_fit_warnings(fit), *_weather_warnings(validation)):
+    for message in dict.fromkeys((*cautions, *advice(fit), *advice(validation))):
         warn(notes, message)
     changes = {}
     for label, projection in projections.items():
@@ -80,35 +83,6 @@ def _orders(validation: xr.Dataset) -> dict[str, Any]:
                 for n, order in enumerate(validation["order"].values)
             }
     return table
-
-
-def _fit_warnings(fit: xr.Dataset) -> Iterator[str]:
-    used = fit[["days", "degrees_of_freedom", "inflation"]].sel(
-        group=np.atleast_1d(fit.attrs["fitted_groups"])
-    )
-    days, fitted = used["days"].values, np.isfinite(used["degrees_of_freedom"].values)
-    if not days.any():
-        yield "No place has a day with the reference and all predictors, so all output is missing."
-    if short := (~fitted & days.any(axis=0)).sum():
-        yield (
-            f"{short:,} of the {fitted.size:,} fits (month groups by places) have fewer than "
-            f"{fit.sizes['term'] + SPARE_DAYS} days, and their output is missing. Join months with `months`."
-        )
-    if collinear := (used["inflation"].values > COLLINEAR).sum():
-        yield (
-            f"In {collinear:,} of the {fitted.sum():,} fits a predictor is constant or collinear with other terms. "
-            "Predictions hold while that stays so, but the single coefficients mean little. Drop a predictor."
-        )
-
-
-def _weather_warnings(validation: xr.Dataset) -> Iterator[str]:
-    for field in validation["correlation"]:
-        if (strength := area_mean(np.abs(field.values), places_of(validation))) < LEAST_CORRELATION:
-            yield (
-                f"The daily anomalies of '{field['predictor'].item()}' hardly correlate with the reference's "
-                f"({strength:.2f}). Regression needs series that share their weather, and flattens any other. "
-                "Correct a free-running model with a `radiation` or `wind` task instead."
-            )
 
 
 def _change(

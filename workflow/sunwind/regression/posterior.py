@@ -1,6 +1,7 @@
 """The Student-t posterior of a linear model, for all cells and all held-out years at once.
 
 With the prior 1 / sigma^2, it is centred on the generalised least-squares estimate (Bailey et al. 2023, Eq. 4).
+Where the error's variance has a season, the estimate stays that one, and its scale matrix is a sandwich.
 """
 
 from typing import NamedTuple
@@ -9,17 +10,20 @@ import numpy as np
 from scipy.special import stdtrit
 
 from sunwind.regression.sample import Sample
+from sunwind.regression.variance import Season, fit_variance
 from sunwind.regression.whitening import whiten
 
 QUANTILES = (0.025, 0.5, 0.975)
 SPARE_DAYS = 5  # that a fit needs beyond its number of terms
 # The prior precision of a standardised coefficient. It matters only where the data say nothing.
 RIDGE = 1e-6
+SANDWICH_RIDGE = 1e-4
 CONSTANT = 1e-6  # a spread, relative to the mean, that is only rounding
 MOST_KRIGING_SHARE = 0.95
 ROUNDS = 4
-ETA_GRID = np.linspace(-0.9, 0.9, 7)
-ETA_STEPS = (0.1, 0.02)
+FEWEST_FREEDOM = 3
+ETA_ANGLES = np.linspace(-np.pi / 2, np.pi / 2, 13)
+ETA_HALVINGS = 3
 MOST_ETA = 0.99
 
 
@@ -33,6 +37,7 @@ class Posterior(NamedTuple):
     degrees_of_freedom: np.ndarray
     eta: np.ndarray
     inflation: np.ndarray  # the largest variance inflation factor among the predictors
+    error_season: np.ndarray  # (..., variance term): the coefficients of the log of a day's relative variance
 
 
 class _Solution(NamedTuple):
@@ -61,9 +66,16 @@ class _Model:
     def grams(self, eta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The sufficient statistics (cell, year, column, column), and the log determinant."""
         columns, log_determinant = whiten(self.sample, self.errors, eta, self.share, self.extra)
+        return self.products(columns), log_determinant
+
+    def products(self, columns: np.ndarray, weight: np.ndarray | None = None) -> np.ndarray:
+        """The sums of products of the first so many columns, as (cell, year, column, column)."""
         rows = columns.transpose(1, 2, 0, 3)
-        scaling = self.factor[:, :, None] * self.factor[:, None, :]
-        return rows @ rows.swapaxes(-1, -2) * scaling[:, None], log_determinant
+        weighted = rows if weight is None else rows * weight[:, :, None]
+        factor = self.factor[:, : len(columns)]
+        return np.asarray(
+            weighted @ rows.swapaxes(-1, -2) * (factor[:, :, None] * factor[:, None, :])[:, None]
+        )
 
     def evidence(self, eta: np.ndarray) -> np.ndarray:
         """The log of eta's marginal posterior, |Omega|^-1/2 |X' Omega^-1 X|^-1/2 SS^-(n-p)/2."""
@@ -73,16 +85,40 @@ class _Model:
         return (np.linalg.slogdet(fit.inverse)[1] - log_determinant - misfit) / 2
 
     def choose_eta(self) -> None:
-        """The mode: the best of a coarse grid, then of ever finer parabolas."""
+        """The mode: the best of a grid, then of ever closer neighbours, then the top of a parabola through them.
+
+        The search is in the angle whose sine eta is. The peak is about equally wide everywhere in it, and a peak at
+        a bound of eta is an ordinary one.
+        """
         if self.errors == "independent":
             return
-        eta = ETA_GRID[np.argmax([self.evidence(np.full_like(self.eta, e)) for e in ETA_GRID], axis=0)]
-        for step in ETA_STEPS:
-            eta = np.clip(eta, step - MOST_ETA, MOST_ETA - step)
-            below, here, above = (self.evidence(eta + side * step) for side in (-1, 0, 1))
-            shift = (above - below) / np.maximum(2 * (2 * here - above - below), 1e-9)
-            eta = eta + step * np.clip(shift, -2, 2)
-        self.eta = np.clip(eta, -MOST_ETA, MOST_ETA)
+
+        def at(angle: np.ndarray) -> np.ndarray:
+            return self.evidence(MOST_ETA * np.sin(angle))
+
+        cells = np.arange(len(self.eta))
+        grid = np.array([at(np.full(len(cells), angle)) for angle in ETA_ANGLES])
+        best = grid.argmax(axis=0)
+        angle = ETA_ANGLES[best]
+        step = ETA_ANGLES[1] - ETA_ANGLES[0]
+        around = np.arange(3)[:, None]
+        below, here, above = np.pad(grid, ((1, 1), (0, 0)), mode="reflect")[best + around, cells]
+        for _ in range(ETA_HALVINGS):
+            step /= 2
+            five = np.array([below, at(angle - step), here, at(angle + step), above])
+            best = five[1:4].argmax(axis=0)
+            angle = angle + step * (best - 1)
+            below, here, above = five[best + around, cells]
+        shift = (above - below) / np.maximum(2 * (2 * here - above - below), 1e-9)
+        self.eta = MOST_ETA * np.sin(angle + step * np.clip(shift, -1, 1))
+
+    def error_season(self, estimate: np.ndarray) -> np.ndarray:
+        """How the variance of the residuals of `estimate` changes through the season, beyond the days' weights."""
+        contrast = np.column_stack([-estimate, np.ones(len(estimate))]) * self.factor
+        squares = np.einsum("ck,kcys->cys", contrast, self.sample.columns) ** 2
+        if self.extra is not None:
+            squares /= self.share[:, None, None] + self.extra
+        return fit_variance(self.sample.season, squares, self.sample.present)
 
     def weigh_days(self) -> np.ndarray:
         """Split the residual variance into sigma^2 and sum b^2 v. Returns the weight of each v, relative to it."""
@@ -110,29 +146,40 @@ def _solve(gram: np.ndarray, days: np.ndarray) -> _Solution:
 
 
 def estimate(
-    sample: Sample, errors: str, joint: bool, folds: bool, eta: np.ndarray | None = None
+    sample: Sample, errors: str, joint: bool, folds: bool, like: Posterior | None = None
 ) -> Posterior:
-    """`joint` gives each day the variance sigma^2 + sum b^2 v. `eta` is estimated unless given."""
+    """`joint` gives each day the variance sigma^2 + sum b^2 v. `like` lends its eta and its error's season."""
     model, count = _Model(sample, errors), len(sample.variance)
     weight = np.zeros((len(model.eta), count))
-    if eta is None:
+    if like is None:
         model.choose_eta()
     else:
-        model.eta = eta
+        model.eta = np.nan_to_num(like.eta[:, 0])
     kriged = np.asarray(joint and sample.variance.any(axis=(0, 2, 3)))
     if kriged.any():
         for turn in range(ROUNDS):
             weight = model.weigh_days()
             if turn == ROUNDS // 2:
                 model.choose_eta()
-    grams, days = model.grams(model.eta)[0], model.days
-    gram, total = grams.sum(axis=1, keepdims=True), days.sum(axis=1, keepdims=True)
-    if folds:
-        gram, total = np.hstack([gram, gram - grams]), np.hstack([total, total - days])
+    columns, _ = whiten(sample, errors, model.eta, model.share, model.extra)
+    gram = _by_fold(model.products(columns), folds)
+    total = _by_fold(model.days, folds)
     fit, terms = _solve(gram, total), gram.shape[-1] - 1
     enough = np.where(total >= terms + SPARE_DAYS, 1.0, np.nan)
     freedom = fit.freedom * enough
     variance = fit.squares / freedom * model.y_unit[:, None] ** 2
+    season = model.error_season(fit.estimate[:, 0]) if like is None else like.error_season[:, 0]
+    covariance = fit.inverse
+    if season.any():
+        filling = _by_fold(model.products(columns[:-1], sample.season.factor(season) - 1), folds)
+        # In a direction that the data leaves open, the inverse is huge and the filling only rounding.
+        damped = np.linalg.inv(gram[..., :-1, :-1] + SANDWICH_RIDGE * np.eye(terms))
+        covariance = covariance + damped @ filling @ damped
+    # A group with few sunlit days keeps the polar night in its fit, but those days tell nothing of the error.
+    lit = _by_fold(sample.season.lit(sample.present).sum(axis=2), folds)
+    informed = np.maximum(freedom - (total - lit), np.minimum(freedom, FEWEST_FREEDOM))
+    variance = variance * np.maximum(lit, informed) / informed * freedom / np.maximum(total, 1)
+    freedom = informed
 
     to_units = np.eye(terms) / model.unit[:, None, :-1]
     to_units[:, 0] -= sample.centre.T[:, :-1] / model.unit[:, :-1]
@@ -145,13 +192,20 @@ def estimate(
     own = np.diagonal(fit.inverse, axis1=-2, axis2=-1)[..., 1 : count + 1]
     return Posterior(
         location,
-        to_units @ fit.inverse @ to_units.swapaxes(-1, -2) * variance[..., None, None],
+        to_units @ covariance @ to_units.swapaxes(-1, -2) * variance[..., None, None],
         variance * model.share[:, None],
         kriging_weight,
         freedom,
         model.eta[:, None] * enough,
         own.max(axis=-1, initial=0) * gram[..., 0, 0] * enough,
+        np.broadcast_to(season[:, None], (*enough.shape, season.shape[1])),
     )
+
+
+def _by_fold(yearly: np.ndarray, folds: bool) -> np.ndarray:
+    """The sum of (cell, year, ...) over all years, then with `folds` the sum without each year."""
+    whole = yearly.sum(axis=1, keepdims=True)
+    return np.hstack([whole, whole - yearly]) if folds else whole
 
 
 def half_width(freedom: np.ndarray) -> np.ndarray:
@@ -168,15 +222,17 @@ def quantiles_of(posterior: Posterior) -> np.ndarray:
 
 
 def predict(
-    posterior: Posterior, design: np.ndarray, variance: np.ndarray | None
+    posterior: Posterior, design: np.ndarray, variance: np.ndarray | None, season: Season
 ) -> tuple[np.ndarray, np.ndarray]:
     """The median and half the 95 % interval, as (cell, fold, step).
 
-    `design` is (term, cell, fold, step), and `variance` (predictor, cell, fold, step).
+    `design` is (term, cell, fold, step), `variance` (predictor, cell, fold, step), and `season` is of (fold, step).
     """
     rows = design.transpose(1, 2, 0, 3)
     median = (posterior.location[:, :, None] @ rows)[:, :, 0]
-    spread = (posterior.scale_matrix @ rows * rows).sum(axis=2) + posterior.error_variance[..., None]
+    error = posterior.error_variance[..., None]
     if variance is not None:
-        spread += np.einsum("cfk,kcfs->cfs", posterior.kriging_weight, variance)
+        error = error + np.einsum("cfk,kcfs->cfs", posterior.kriging_weight, variance)
+    spread = (posterior.scale_matrix @ rows * rows).sum(axis=2)
+    spread += error * season.factor(posterior.error_season[:, 0])
     return median, np.sqrt(np.maximum(spread, 0)) * half_width(posterior.degrees_of_freedom)[..., None]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sunwind.calendars import Days
+from sunwind.regression.variance import Season
 
 
 class Layout(NamedTuple):
@@ -37,10 +38,16 @@ class Sample(NamedTuple):
     present: np.ndarray  # (cell, year, step)
     variance: np.ndarray  # (predictor, cell, year, step), of the kriging error
     skipped: np.ndarray
+    season: Season
 
 
 def sample_of(
-    layout: Layout, y: np.ndarray, x: np.ndarray, variance: np.ndarray | None, seasons: np.ndarray
+    layout: Layout,
+    y: np.ndarray,
+    x: np.ndarray,
+    variance: np.ndarray | None,
+    seasons: np.ndarray,
+    season: Season,
 ) -> Sample:
     """From y (cell, time), x and its variance (predictor, cell, time), and seasons (harmonic, time)."""
     count = len(x)
@@ -58,7 +65,7 @@ def sample_of(
         spread = np.broadcast_to(0.0, (count, *present.shape))
     else:
         spread = np.where(present, layout.spread(variance), 0).astype(np.float64)
-    return Sample(columns, centre, present, spread, layout.skipped)
+    return Sample(columns, centre, present, spread, layout.skipped, season)
 
 
 def harmonics_of(days: Days, count: int) -> np.ndarray:

@@ -11,14 +11,17 @@ from sunwind.averages import area_mean
 from sunwind.calendars import MONTH_LENGTHS
 from sunwind.errors import InputError
 from sunwind.geometry.places import places_of
+from sunwind.regression.advice import advice
 from sunwind.regression.agreement import Agreement
 from sunwind.regression.inputs import Predictors, Series, read_predictors
 from sunwind.regression.limits import limited, limits_of
 from sunwind.regression.posterior import Posterior, predict
+from sunwind.regression.safety import HeldOut, harm
 from sunwind.regression.sample import harmonics_of
 from sunwind.regression.training import Months, Training, TrainingTile, months_in
+from sunwind.regression.variance import TERMS, season_of
 from sunwind.scores.predictions import NORMAL_95
-from sunwind.stores import described_like, warn
+from sunwind.stores import described_like, warn, warnings_of
 from sunwind.tiles import Output, Tile, cells_of, map_tiles, read_cells
 from sunwind.variables import VARIABLES, cf_attributes
 from sunwind.windows import weighted_mean
@@ -32,8 +35,10 @@ LONG_NAMES = {
     "degrees_of_freedom": "degrees of freedom of the posterior",
     "eta": "AR(1) or MA(1) parameter of the errors",
     "inflation": "largest variance inflation factor among the predictors",
+    "error_season": "coefficient of the logarithm of a day's error variance, relative to its group's",
     "days": "number of training days",
 }
+INHERITED = ("reference_years", "model_years")  # from a reference that is itself a result
 ENDS = {"_lower": "lower end of the 95 % interval", "": "", "_upper": "upper end of the 95 % interval"}
 
 
@@ -55,33 +60,40 @@ def fit(
         "location": {"term": terms},
         "scale_matrix": {"term": terms, "other_term": terms},
         "kriging_weight": {"predictor": len(predictors)},
+        "error_season": {"variance_term": len(TERMS)},
     }
     outputs = {
         name: Output({"group": len(training.groups), **inner.get(name, {})}, np.float64)
         for name in LONG_NAMES
     } | {"coefficient": Output(training.coefficient_sizes)}
-    outputs |= Agreement.outputs(training)
+    outputs |= Agreement.outputs(training) | HeldOut.outputs(training)
 
     def of_tile(tile: Tile) -> dict[str, np.ndarray]:
         data = TrainingTile(training, tile)
         found = {n: np.full((*out.leading.values(), len(data.cells)), np.nan) for n, out in outputs.items()}
         found["days"][:] = 0
         agreement = Agreement(data)
-        for group, sample, [(posterior, quantiles)] in data.fits([method], folds=False):
+        held_out = HeldOut(data)
+        for group, sample, [(posterior, quantiles)] in data.fits([method], folds=bool(training.alike)):
             found["coefficient"][:, group], found["days"][group] = quantiles, sample.present.sum(axis=(1, 2))
             for name, part in posterior._asdict().items():
                 found[name][group] = np.moveaxis(part[:, 0], 0, -1)
             found["inflation"][group, data.is_dark(group)] = np.nan
             agreement.add(group, sample, posterior)
-        return found | agreement.figures()
+            held_out.add(group, sample, posterior)
+        return found | agreement.figures() | held_out.figures()
 
     state = map_tiles(of_tile, training.places, outputs)
     for name, long_name in (LONG_NAMES | Agreement.LONG_NAMES).items():
         state[name].attrs["long_name"] = long_name
-    training.label(state, predictor=list(predictors), other_term=training.terms)
+    training.label(state, predictor=list(predictors), other_term=training.terms, variance_term=TERMS)
+    HeldOut.label(training, state)
     reference = training.reference.data
     if "height" in reference.coords:
         state.coords["height"] = reference["height"].variable
+    for name in INHERITED:
+        if name in reference.coords:
+            state.coords[name] = reference[name].variable
     variable = training.reference.variable
     described = described_like(reference, training.places)
     for message in _offset_warnings(training.reference, training.predictors):
@@ -127,6 +139,8 @@ def apply(fit: xr.Dataset, predictors: Predictors) -> xr.Dataset:
     days, dates = first.days[kept], first.dates[kept]
     seasons = harmonics_of(days, fit.attrs["harmonics"])
     groups = [np.flatnonzero(np.isin(days.month, months_in(group))) for group in fit["group"].values]
+    if "error_season" not in fit:  # older fits have one variance for each group
+        fit = fit.assign(error_season=xr.zeros_like(fit["eta"]).expand_dims(variance_term=len(TERMS), axis=1))
     arrays = [fit[name].transpose(..., *places.dims) for name in Posterior._fields]
 
     def of_tile(tile: Tile) -> dict[str, np.ndarray]:
@@ -143,8 +157,9 @@ def apply(fit: xr.Dataset, predictors: Predictors) -> xr.Dataset:
                 seasons[:, None, None, chosen],
             )
             posterior = Posterior(*(table[:, group, None] for table in tables))
+            season = season_of(variable, days, chosen[None], places.lat[cells])
             median, reach = predict(
-                posterior, design, None if variance is None else variance[:, :, None, chosen]
+                posterior, design, None if variance is None else variance[:, :, None, chosen], season
             )
             found[:, chosen] = limited(median[:, 0], reach[:, 0], lowest, highest[:, chosen]).swapaxes(1, 2)
             sd[chosen] = reach[:, 0].T / NORMAL_95
@@ -169,12 +184,22 @@ def apply(fit: xr.Dataset, predictors: Predictors) -> xr.Dataset:
         warn(result, f"There is no fit for month(s) {', '.join(map(str, unfitted))}, which stay missing.")
     for message in _stand_in_warnings(fit, series, dates):
         warn(result, message)
+    is_computed = not fit["days"].chunks
+    for message in advice(fit) if is_computed else ():
+        if message not in warnings_of(fit):
+            warn(result, message)
+    years = {name: fit[name].variable for name in INHERITED if name in fit.coords}
+    own = fit["days"].variable.sum("group") / sum(MONTH_LENGTHS[month - 1] for month in fitted)
+    years["reference_years"] = xr.apply_ufunc(
+        np.fmin, own, years.get("reference_years", np.nan), dask="allowed"
+    )
+    carried = provenance.cautions_of(fit, *(given.data for given in series))
     result = provenance.record(
         result,
         weather_correlation=_weather_correlation(fit),
-        cautions=provenance.cautions_of(fit, *(given.data for given in series)),
-        reference_years=fit["days"].variable.sum("group") / sum(MONTH_LENGTHS[month - 1] for month in fitted),
+        cautions=[*(harm(fit) if is_computed else ()), *carried],
         predictive_sd=typical_sd,
+        **years,
     )
     if "units" in described:
         result["predictive_sd"].attrs["units"] = described["units"]

@@ -12,9 +12,12 @@ from sunwind.regression.limits import polar_night
 from sunwind.regression.posterior import QUANTILES, SPARE_DAYS, Posterior, estimate, quantiles_of
 from sunwind.regression.sample import Sample, harmonics_of, layout_of, sample_of
 from sunwind.regression.two_step import Pool
+from sunwind.regression.variance import season_of
 from sunwind.seeding import Key
+from sunwind.stores import warn
 from sunwind.study.regression import ERRORS, METHODS, draws_problem
 from sunwind.tiles import Tile, cells_of
+from sunwind.training import remarks
 
 MEMBERS_A_READ = 5
 
@@ -56,12 +59,17 @@ class Training:
             raise InputError(problem)
         self.members = min(members.values(), default=0)
         spans = {f"predictor '{series.name}'": series.days for series in self.predictors}
-        self.years = training_years({"reference": self.reference.days, **spans}, train, at_least=1)
+        spans = {"reference": self.reference.days, **spans}
+        self.years = training_years(spans, train, at_least=1)
+        self.warnings = []
+        # A short period is no fault here, as the predictors bring the weather of the other years.
+        if train is not None and tuple(train) != self.years:
+            self.warnings.append(remarks(train, self.years, spans)[0])
         days = self.reference.days
         kept = days.within(self.years) & np.isin(days.month, np.concatenate(groups))
         for series in self.predictors:
             if series.dates is not self.reference.dates:
-                kept &= np.isin(self.reference.dates, series.dates)
+                kept &= self._paired(series, kept)
         if not kept.any():
             raise InputError(
                 "the reference and the predictors share no day to fit on. Check `train`, `months` and each `period`."
@@ -73,6 +81,19 @@ class Training:
         self.seasons = harmonics_of(self.days, harmonics)
         waves = (f"{wave}({n})" for n in range(1, harmonics + 1) for wave in ("cos", "sin"))
         self.terms = ["intercept", *predictors, *waves]
+        self.alike = [n for n, each in enumerate(self.predictors) if each.variable == self.reference.variable]
+        if self.years[0] == self.years[1]:
+            self.warnings.append("With one training year none can be held out, so there are no scores.")
+
+    def _paired(self, series: Series, wanted: np.ndarray) -> np.ndarray:
+        """Which of the reference's days a predictor has. The `wanted` ones that it lacks are warned of."""
+        paired = np.isin(self.reference.dates, series.dates)
+        if lacking := (wanted & ~paired).sum():
+            self.warnings.append(
+                f"'{series.name}' lacks {lacking:,} of the reference's {wanted.sum():,} days in the training years, "
+                "which are left out of the fit."
+            )
+        return paired
 
     @property
     def coefficient_sizes(self) -> dict[str, int]:
@@ -83,6 +104,8 @@ class Training:
         coords = {dim: np.array(labels, dtype=object) for dim, labels in names.items()}
         result.coords.update(coords | {"quantile": np.array(QUANTILES)})
         result.attrs.update(variable=self.reference.variable, errors=self.errors, train=list(self.years))
+        for message in self.warnings:
+            warn(result, message)
 
 
 def _check_options(
@@ -109,7 +132,14 @@ class TrainingTile:
         self.y = training.reference.read(self.cells, training.dates)
         self.y = np.where(np.isinf(self.y), np.nan, self.y)
         self.x, self.variance = read_predictors(training.predictors, self.cells, training.dates)
-        self.night = polar_night(training.reference.variable, training.days, training.places.lat[self.cells])
+        self.unpaired = (np.isfinite(self.y) & np.isnan(self.x).any(axis=0)).sum(axis=1)
+        variable = training.reference.variable
+        lat = training.places.lat[self.cells]
+        self.night = polar_night(variable, training.days, lat)
+        self.season = {
+            group: season_of(variable, training.days, layout.position, lat)
+            for group, layout in training.layouts.items()
+        }
         if self.night.any():
             self._drop_the_night()
 
@@ -128,7 +158,9 @@ class TrainingTile:
 
     def sample(self, group: int) -> Sample:
         training = self.training
-        return sample_of(training.layouts[group], self.y, self.x, self.variance, training.seasons)
+        return sample_of(
+            training.layouts[group], self.y, self.x, self.variance, training.seasons, self.season[group]
+        )
 
     def fits(
         self, methods: Sequence[str], folds: bool
@@ -165,10 +197,12 @@ class TrainingTile:
         pools = {group: Pool() for group in training.layouts}
         for x in self._members():
             for group, pool in pools.items():
-                # Members are exchangeable, so the first one's eta serves all.
-                eta = np.nan_to_num(pool.first.eta[:, 0]) if pool.members else None
-                sample = sample_of(training.layouts[group], self.y, x, None, training.seasons)
-                pool.add(estimate(sample, training.errors, False, folds, eta))
+                # Members are exchangeable, so the first one's eta and error season serve all.
+                first = pool.first if pool.members else None
+                sample = sample_of(
+                    training.layouts[group], self.y, x, None, training.seasons, self.season[group]
+                )
+                pool.add(estimate(sample, training.errors, False, folds, first))
         return pools
 
     def _members(self) -> Iterator[np.ndarray]:

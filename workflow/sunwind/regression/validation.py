@@ -9,10 +9,10 @@ from sunwind.regression.diagnostics import ORDERS, anomaly_correlation, order_cr
 from sunwind.regression.inputs import Predictors
 from sunwind.regression.limits import limited, limits_of
 from sunwind.regression.posterior import Posterior, estimate, predict
+from sunwind.regression.safety import HeldOut
 from sunwind.regression.sample import Sample, harmonics_of
 from sunwind.regression.training import Months, Training, TrainingTile
 from sunwind.scores.predictions import NORMAL_95, interval_scores
-from sunwind.stores import warn
 from sunwind.tiles import Output, Tile, map_tiles
 
 SCORES = ("coverage", "rmse", "crps")
@@ -35,9 +35,7 @@ def validate(
     """Leave one year out. The candidates are the methods, the climatology, and the raw predictors."""
     methods = list(dict.fromkeys([method, *([compare] if isinstance(compare, str) else compare)]))
     training = Training(reference, predictors, methods, train, months, harmonics, errors, (seed, task))
-    alike = [
-        n for n, series in enumerate(training.predictors) if series.variable == training.reference.variable
-    ]
+    alike = training.alike
     candidates = [*methods, "climatology", *(RAW + training.predictors[n].name for n in alike)]
     groups = {"group": len(training.groups)}
     outputs = {
@@ -46,6 +44,7 @@ def validate(
         "coefficient": Output({"estimator": len(methods), **training.coefficient_sizes}),
         "information": Output({"criterion": 2, "order": len(ORDERS), **groups}),
         "correlation": Output({"predictor": len(predictors)}),
+        **HeldOut.outputs(training),
     }
 
     def of_tile(tile: Tile) -> dict[str, np.ndarray]:
@@ -58,10 +57,12 @@ def validate(
             training.reference.variable, training.days, training.places.lat[data.cells]
         )
         raw = [(data.x[n], _whole_error(data, n)) for n in alike]
+        held_out = HeldOut(data)
         for group, sample, fits in data.fits(methods, folds=True):
             layout = training.layouts[group]
             y, highest = layout.spread(data.y), layout.spread(ceiling)
             posteriors = [posterior for posterior, _ in fits]
+            held_out.add(group, sample, posteriors[0])
             forecasts = list(_held_out(sample, posteriors))
             # All are scored on the same days. The polar night would flatter them.
             scored = sample.present & (highest > 0) & np.isfinite(sum(median for median, _ in forecasts))
@@ -80,7 +81,7 @@ def validate(
             found["coefficient"][:, :, group] = [quantiles for _, quantiles in fits]
             residual = _residual(sample, posteriors[0])
             found["information"][:, :, group] = order_criteria(residual, sample.present, sample.skipped)
-        return found
+        return found | held_out.figures()
 
     result = map_tiles(of_tile, training.places, outputs)
     training.label(
@@ -92,8 +93,7 @@ def validate(
         order=[f"ARMA({p},{q})" for p, q in ORDERS],
     )
     result.attrs["method"] = method
-    if training.years[0] == training.years[1]:
-        warn(result, "With one training year none can be held out, so there are no scores.")
+    HeldOut.label(training, result)
     return result
 
 
@@ -108,13 +108,13 @@ def _held_out(sample: Sample, posteriors: list[Posterior]) -> Iterator[tuple[np.
     """Each year as predicted from the others: by each posterior, then by the seasons alone."""
     design = sample.columns[:-1] + sample.centre[:-1, :, None, None]
     for posterior in posteriors:
-        yield predict(Posterior(*(part[:, 1:] for part in posterior)), design, sample.variance)
+        yield predict(Posterior(*(part[:, 1:] for part in posterior)), design, sample.variance, sample.season)
     kept = [0, *range(len(sample.variance) + 1, len(sample.columns))]
     bare = sample._replace(
         columns=sample.columns[kept], centre=sample.centre[kept], variance=sample.variance[:0]
     )
     climate = estimate(bare, "independent", joint=False, folds=True)
-    yield predict(Posterior(*(part[:, 1:] for part in climate)), design[kept[:-1]], None)
+    yield predict(Posterior(*(part[:, 1:] for part in climate)), design[kept[:-1]], None, sample.season)
 
 
 def _residual(sample: Sample, posterior: Posterior) -> np.ndarray:

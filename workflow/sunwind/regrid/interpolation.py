@@ -16,6 +16,7 @@ from sunwind.tiles import read_cells
 
 CELLS_A_READ = 1024
 NEWTON_STEPS = 8
+NEIGHBOURS = 8
 
 
 class Links(NamedTuple):
@@ -53,6 +54,20 @@ def nearest(sources: Sources, target: Places) -> Weigher:
     def links(cells: np.ndarray) -> Links:
         point = sources.near(cartesian(target.lat[cells], target.lon[cells]), 1)[:, 0]
         return _through_points(sources, np.arange(len(cells)), point, np.ones(len(cells)))
+
+    return links
+
+
+def inverse_distance(sources: Sources, target: Places) -> Weigher:
+    """A stand-in for kriging's weights, which change from day to day and may be negative."""
+
+    def links(cells: np.ndarray) -> Links:
+        xyz = cartesian(target.lat[cells], target.lon[cells])
+        points = sources.near(xyz, NEIGHBOURS)
+        squares = ((sources.xyz[points] - xyz[:, None]) ** 2).sum(axis=2)
+        return _through_points(
+            sources, np.indices(points.shape)[0].ravel(), points.ravel(), 1 / (squares.ravel() + 1e-12)
+        )
 
     return links
 

@@ -8,11 +8,11 @@ import xarray as xr
 
 from sunwind.averages import area_mean, time_mean
 from sunwind.geometry.places import places_of
+from sunwind.provenance import cautions_of
 from sunwind.regrid.kriging import Covariance
+from sunwind.regrid.stage import outside_warning
+from sunwind.regrid.validation import pooled_scores
 from sunwind.stores import warnings_of
-from sunwind.windows import weighted_mean
-
-LEAST_COVERAGE = 0.9
 
 
 def summarise(
@@ -39,39 +39,15 @@ def summarise(
             label: area_mean(time_mean(store[variable], places).mean, places)
             for label, store in projections.items()
         },
+        "cautions": cautions_of(*(store[variable] for store in (result, *projections.values()))),
         "warnings": warnings_of(fit, validation, result, *projections.values()),
     }
-    if (empty := int(np.isnan(means[variable]).sum())) > result.attrs["out_of_reach"]:
-        metrics["warnings"].append(
-            f"{empty:,} of the {places.size:,} targets are outside the source's cells, and stay missing."
-        )
+    if (outside := int(np.isnan(means[variable]).sum()) - result.attrs["out_of_reach"]) > 0:
+        metrics["warnings"] = list(dict.fromkeys([*metrics["warnings"], outside_warning(outside, places)]))
     if method == "kriging":
         metrics["mean_sd"] = area_mean(means[f"{variable}_sd"], places)
         metrics["covariance"] = {
             str(field): {key: fit[key].sel(field=field).values.tolist() for key in Covariance._fields}
             for field in fit["field"].values
         } | {"months": fit["month"].values.tolist()}
-        coverage = scores.get(method, {}).get("coverage", 0.95)
-        if coverage < LEAST_COVERAGE:
-            metrics["warnings"].append(
-                f"The 95 % intervals cover only {100 * coverage:.0f} % of held-out values, so the standard deviations "
-                "are too small. Try `nugget: true`, or a smaller region."
-            )
     return metrics, means
-
-
-def pooled_scores(validation: xr.Dataset) -> dict[str, dict[str, float]]:
-    if "rmse" not in validation:
-        return {}
-    days, table = validation["days"].values.ravel(), {}
-    for method in validation["regridding"].values:
-        row = validation.sel(regridding=method)
-        scores = {
-            key: float(weighted_mean(row[key].values.ravel(), days)) for key in ("bias", "mae", "coverage")
-        }
-        if np.isfinite(scores["mae"]):
-            table[str(method)] = {
-                "rmse": float(weighted_mean(row["rmse"].values.ravel() ** 2, days) ** 0.5),
-                **scores,
-            }
-    return table

@@ -1,5 +1,6 @@
 """Regridding on xarray objects. The result of `apply` is lazy."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import dask.array as da
@@ -15,10 +16,12 @@ from sunwind.regrid import exact, local
 from sunwind.regrid.conditioning import Problem, months_of
 from sunwind.regrid.conservative import conservative
 from sunwind.regrid.estimation import estimate
-from sunwind.regrid.interpolation import bilinear, interpolate, nearest
+from sunwind.regrid.inheritance import inherit, served
+from sunwind.regrid.interpolation import Weigher, bilinear, interpolate, inverse_distance, nearest
 from sunwind.regrid.sources import Sources
 from sunwind.stores import described_like, warn
-from sunwind.tiles import Output, Tile, cells_of, map_tiles, read_cells, tile_shape
+from sunwind.tiles import TILE_CELLS, Output, Tile, cells_of, map_tiles, read_cells, tile_shape
+from sunwind.training import remarks
 from sunwind.variables import NEVER_NEGATIVE, VARIABLES
 
 WEIGHERS = {"nearest": nearest, "bilinear": bilinear, "conservative": conservative}
@@ -72,17 +75,47 @@ def fit(
             )
         choices = (0.5,) if covariance == "exponential" else (smoothness,) if smoothness else SMOOTHNESS
         state = estimate(source, places, valid, choices, nugget, transform).assign(state)
-        if source is not whole and not valid.all():
-            unused = int((np.isfinite(_extremes(whole, places)[0]) & ~valid).sum())
-            if unused:
-                warn(
-                    state,
-                    f"{unused:,} of the source's places have values only outside `train`, and are never used. "
-                    "Widen `train`, or remove it.",
-                )
+        if train is not None:
+            for message in _train_warnings(state, whole, places, train):
+                warn(state, message)
     return state.assign_attrs(
         variable=str(source.name), method=method, source_units=source.attrs.get("units", "")
     )
+
+
+def _train_warnings(
+    state: xr.Dataset, whole: xr.DataArray, places: Places, train: tuple[int, int]
+) -> Iterator[str]:
+    """What `train` leaves out. A short period is no fault, as kriging learns no climate from it."""
+    days = days_of(whole["time"])
+    valid = state["has_data"].values.ravel()
+    if not valid.all() and (unused := (np.isfinite(_extremes(whole, places)[0]) & ~valid).sum()):
+        yield (
+            f"{unused:,} of the source's places have values only outside `train`, and are never used. "
+            "Widen `train`, or remove it."
+        )
+    lacking = np.isnan(state["mean_field"].values.reshape(state.sizes["month"], -1)) & valid
+    dropped = 0
+    for month, gaps in zip(state["month"].values, lacking, strict=True):
+        cells = np.flatnonzero(gaps)
+        for start in range(0, len(cells), TILE_CELLS):
+            values = read_cells(
+                whole.isel(time=days.month == month), places, cells[start : start + TILE_CELLS]
+            )
+            dropped += int(np.isfinite(values).sum())
+    if dropped:
+        yield (
+            f"{dropped:,} value(s) of the source are never used, as their places have none in the same calendar "
+            "month within `train`. Widen `train`, or remove it."
+        )
+    years = max(train[0], int(days.year[0])), min(train[1], int(days.year[-1]))
+    if years != tuple(train):
+        yield remarks(train, years, {"source": days})[0]
+
+
+def outside_warning(count: int, places: Places) -> str:
+    """The warning for targets that are within reach, and yet get no value."""
+    return f"{count:,} of the {places.size:,} targets are outside the source's cells, and stay missing."
 
 
 def _extremes(data: xr.DataArray, places: Places) -> tuple[np.ndarray, np.ndarray]:
@@ -120,6 +153,7 @@ def apply(
         months = list(months_of(fit, days, sources))
         problem = Problem(data, days, sources, months, xyz, places.lat, reached, (seed, task))
         arrays = _krige(problem, places, members, fit.attrs["gap_share"])
+        weigher = inverse_distance(sources, places)
         if unfitted := sorted(set(days.month.tolist()) - {month.number for month in months}):
             warn(
                 result,
@@ -128,7 +162,10 @@ def apply(
     else:
         # A target cell can be wide enough to hold sources far from its centre.
         reached |= method == "conservative" and max_distance is None
-        arrays = {"mean": _interpolate(data, sources, places, method, reached)}
+        weigher = _weigher(sources, places, method)
+        arrays = {"mean": _interpolate(data, sources, places, weigher, reached)}
+        if method != "nearest" and (outside := int((reached & ~served(sources, places, weigher)).sum())):
+            warn(result, outside_warning(outside, places))
     for name, array in arrays.items():
         dims = ("member",) * (name == "draws") + ("time", *places.dims)
         result[variable if name == "mean" else f"{variable}_{name}"] = (
@@ -146,7 +183,8 @@ def apply(
             f"{(~reached).sum():,} of the {places.size:,} targets lie over {reach:,.0f} km from any source with data, "
             "and stay missing. Widen the source's `region`, or set `max_distance`.",
         )
-    return result.assign_attrs(variable=variable, method=method, out_of_reach=int((~reached).sum()))
+    result = result.assign_attrs(variable=variable, method=method, out_of_reach=int((~reached).sum()))
+    return inherit(result, data, sources, places, weigher, reached)
 
 
 def _check_transformable(fit: xr.Dataset, data: xr.DataArray, places: Places) -> None:
@@ -214,17 +252,19 @@ def _krige(problem: Problem, places: Places, members: int, gap_share: float) -> 
     return tiled
 
 
-def _interpolate(
-    data: xr.DataArray, sources: Sources, places: Places, method: str, reached: np.ndarray
-) -> da.Array:
+def _weigher(sources: Sources, places: Places, method: str) -> Weigher:
     needing_order = {"bilinear": [sources.places], "conservative": [sources.places, places]}.get(method, [])
     for grid in needing_order:
         if grid.is_regular and any((np.diff(grid.axis(name)) <= 0).any() for name in grid.dims):
             raise InputError(
                 f"{method} needs `lat` and `lon` to ascend. Sort them, with `sortby(['lat', 'lon'])`."
             )
-    weigher = WEIGHERS[method](sources, places)
+    return WEIGHERS[method](sources, places)
 
+
+def _interpolate(
+    data: xr.DataArray, sources: Sources, places: Places, weigher: Weigher, reached: np.ndarray
+) -> da.Array:
     def of_tile(tile: Tile) -> dict[str, np.ndarray]:
         cells = cells_of(tile, places.shape).ravel()
         values = interpolate(data, sources.places, weigher(cells), len(cells))

@@ -1,6 +1,8 @@
 """Scores regridding methods on source cells that are held out, with the fit made without them."""
 
+import logging
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,7 @@ from sunwind.geometry.places import Places, places_of, single_series, sites
 from sunwind.regrid.stage import apply, fit
 from sunwind.scores.predictions import NORMAL_95
 from sunwind.seeding import stream
-from sunwind.stores import warn
+from sunwind.stores import log, warn
 from sunwind.windows import weighted_mean
 
 FOLDS = 5
@@ -20,6 +22,7 @@ MOST_DAYS = 1500
 WIDEST_WINDOW = 41  # cells of a grid
 MOST_SITES = 1000
 FEWEST_PLACES = 4
+LEAST_COVERAGE = 0.9
 
 
 def validate(
@@ -49,7 +52,8 @@ def validate(
                     if name == "conservative"
                     else sites(held.astype(str), places.lat[held], places.lon[held])
                 )
-                estimate = apply(fit(kept, name, **options), kept, target, max_distance=np.inf).compute()
+                with _quiet():
+                    estimate = apply(fit(kept, name, **options), kept, target, max_distance=np.inf).compute()
                 values = estimate[source.name].values.reshape(len(truth), -1)
                 errors[n][:, held] = (values[:, held] if target is places else values) - truth[:, held]
                 if name == "kriging":
@@ -76,9 +80,47 @@ def validate(
     }
     result = result.assign_coords({**places.coords, "regridding": methods})
     result["days"] = (places.dims, common.sum(axis=0).reshape(places.shape))
-    return result.assign(
+    result = result.assign(
         {key: (("regridding", *places.dims), s.reshape(-1, *places.shape)) for key, s in scores.items()}
     )
+    if (coverage := pooled_scores(result).get(method, {}).get("coverage", np.nan)) < LEAST_COVERAGE:
+        warn(
+            result,
+            f"The 95 % intervals cover only {100 * coverage:.0f} % of held-out values, so the standard deviations "
+            "are too small. Try `nugget: true`, or a smaller region.",
+        )
+    return result
+
+
+def pooled_scores(validation: xr.Dataset) -> dict[str, dict[str, float]]:
+    if "rmse" not in validation:
+        return {}
+    days, table = validation["days"].values.ravel(), {}
+    for method in validation["regridding"].values:
+        row = validation.sel(regridding=method)
+        scores = {
+            key: float(weighted_mean(row[key].values.ravel(), days)) for key in ("bias", "mae", "coverage")
+        }
+        if np.isfinite(scores["mae"]):
+            table[str(method)] = {
+                "rmse": float(weighted_mean(row["rmse"].values.ravel() ** 2, days) ** 0.5),
+                **scores,
+            }
+    return table
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Keep the warnings about a thinned source out of the log, where they would pass for the task's own."""
+
+    def nothing(_: logging.LogRecord) -> bool:
+        return False
+
+    log.addFilter(nothing)
+    try:
+        yield
+    finally:
+        log.removeFilter(nothing)
 
 
 def _excerpt(source: xr.DataArray, train: tuple[int, int] | None) -> xr.DataArray:

@@ -31,6 +31,18 @@ def clearness_of(radiation: np.ndarray, days: Days, lat: np.ndarray) -> np.ndarr
     return np.clip(radiation / np.where(top >= DIM, top, np.nan), 0, 1)
 
 
+def clipping_warnings(records: xr.DataArray, places: Places, cells: np.ndarray) -> list[str]:
+    """A warning that counts the values whose clearness is cut to the range from 0 to 1."""
+    top = top_of_atmosphere(days_of(records["time"]), places.lat[cells])
+    values = read_cells(records, places, cells)
+    if not (count := (((values < 0) | (values > top)) & (top >= DIM)).sum()):
+        return []
+    return [
+        f"{count:,} value(s) of the reference are negative or exceed the top of the atmosphere, and count as that "
+        "limit. If they are many, check the units and the latitudes."
+    ]
+
+
 def read_clearness(data: xr.DataArray, places: Places, cells: np.ndarray) -> Clearness:
     days = days_of(data["time"])
     return Clearness(

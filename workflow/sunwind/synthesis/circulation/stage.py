@@ -21,6 +21,7 @@ from sunwind.synthesis.circulation.types import (
 )
 from sunwind.synthesis.circulation.validation import validate
 from sunwind.synthesis.ensemble import ensemble, synthetic_axis
+from sunwind.synthesis.inheritance import basis_of, inherit, keep_cautions
 from sunwind.synthesis.records import Clearness
 from sunwind.windows import weighted_mean
 
@@ -40,7 +41,9 @@ def fit(
     seed: int = 0,
 ) -> xr.Dataset:
     """`circulation` is a field of pressure or height, or a catalogue: a series of labels with only `time`."""
-    places, cells, record, sequence, state = read_training(reference, circulation, types, train, seed)
+    places, cells, record, sequence, state, warnings = read_training(
+        reference, circulation, types, train, seed
+    )
     count = state.sizes["type"]
     (climate, quantiles, bounds), dependence = fit_generator(
         record, sequence, count, harmonics, estimator, (seed,)
@@ -59,7 +62,11 @@ def fit(
     )
     state.attrs["explained"] = _explained(climate.standardise(*record), sequence, record.days)
     _warn_of_weak_inputs(state, places, cells, record)
-    return state
+    for message in warnings:
+        warn(state, message)
+    keep_cautions(state, reference)
+    trained = days_of(reference["time"]).within(state.attrs["train"])
+    return state.assign_coords(basis_of(reference.isel(time=trained)))
 
 
 def _explained(standard: np.ndarray, types: np.ndarray, days: Days) -> float:
@@ -140,4 +147,4 @@ def apply(
         result.attrs["type_frequency"] = chain.frequencies(types, days, fit.sizes["type"]).ravel().tolist()
         if unknown := int((types == UNKNOWN).sum()):
             warn(result, f"{unknown:,} day(s) have no circulation, and are drawn from all types together.")
-    return result.assign_attrs(changes, method="circulation")
+    return inherit(result, fit, fit.attrs["train"]).assign_attrs(changes, method="circulation")

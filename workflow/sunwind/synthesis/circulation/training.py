@@ -21,8 +21,9 @@ from sunwind.synthesis.circulation.types import (
     half_of,
 )
 from sunwind.synthesis.ensemble import synthetic_axis
-from sunwind.synthesis.records import DIM, Clearness, read_clearness, top_of_atmosphere
+from sunwind.synthesis.records import DIM, Clearness, clipping_warnings, read_clearness, top_of_atmosphere
 from sunwind.tiles import read_cells
+from sunwind.training import remarks, short_records
 
 MOST_SITES = 1000
 MOST_TYPES = 60
@@ -35,6 +36,7 @@ class Training(NamedTuple):
     record: Clearness
     types: np.ndarray  # on the record's days
     state: xr.Dataset  # the types, and their whole sequence
+    warnings: list[str]
 
 
 def read_training(
@@ -43,9 +45,10 @@ def read_training(
     places, days = single_series(reference, "reference"), days_of(circulation["time"])
     if places.size > 4 * MOST_SITES:
         raise _too_many(places)
-    years = training_years({"reference": days_of(reference["time"]), "circulation": days}, train, 2)
+    spans = {"reference": days_of(reference["time"]), "circulation": days}
+    years = training_years(spans, train, 2)
+    reference = reference.isel(time=spans["reference"].within(years))
     record = read_clearness(reference, places, np.arange(places.size))
-    record = record.on(record.days.within(years))
     cells = np.flatnonzero(covers_the_year(record, places.lat))
     if len(cells) > MOST_SITES:
         raise _too_many(places)
@@ -68,7 +71,17 @@ def read_training(
         raise InputError(
             f"{100 * share:.0f} % of the reference's days have no circulation. Give both the same days."
         )
-    return Training(places, cells, Clearness(record.values[:, cells], record.days), sequence, state)
+    record = Clearness(record.values[:, cells], record.days)
+    warnings = [
+        *remarks(train, years, spans),
+        *short_records(*record),
+        *clipping_warnings(reference, places, cells),
+    ]
+    if untyped := ((sequence == UNKNOWN) & np.isfinite(record.values).any(axis=1)).sum():
+        warnings.append(
+            f"{untyped:,} of the reference's days have no circulation, and so serve no single type."
+        )
+    return Training(places, cells, record, sequence, state, warnings)
 
 
 def covers_the_year(record: Clearness, lat: np.ndarray) -> np.ndarray:

@@ -23,7 +23,7 @@ def validate(
     seed: int = 0,
 ) -> xr.Dataset:
     """Each half of the years is simulated from its own types, with a fit to the other half."""
-    places, cells, record, sequence, state = read_training(reference, circulation, types, train, seed)
+    places, cells, record, sequence, state, _ = read_training(reference, circulation, types, train, seed)
     odd, result = record.days.year % 2 == 1, xr.Dataset()
     usable = np.flatnonzero(
         covers_the_year(record.on(odd), places.lat[cells])

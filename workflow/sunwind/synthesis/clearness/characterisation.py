@@ -12,7 +12,7 @@ from sunwind.stores import warn
 from sunwind.synthesis.clearness import fits, pairs
 from sunwind.synthesis.clearness.formulas import PUBLISHED, RESPONSES, TERMS, Formulas, Limits, distances
 from sunwind.synthesis.clearness.means import completed, means_of
-from sunwind.synthesis.records import Clearness, read_clearness
+from sunwind.synthesis.records import Clearness, clipping_warnings, read_clearness
 from sunwind.synthesis.statistics import monthly_means
 from sunwind.windows import weighted_mean
 
@@ -30,10 +30,17 @@ def training_part(reference: xr.DataArray, train: tuple[int, int] | None) -> xr.
 def characterise(reference: xr.DataArray) -> tuple[xr.Dataset, Clearness]:
     """The pairs, the fits and their measures; and the records that they are of."""
     places, result = single_series(reference, "reference"), xr.Dataset()
-    cells, means, _ = completed(means_of(reference).values.reshape(12, -1), places.lat)
+    monthly = means_of(reference)
+    cells, means, _ = completed(monthly.values.reshape(12, -1), places.lat)
     if not len(cells):
         raise InputError(
             "no place of the reference has data in every month. Give whole years, or widen `train`."
+        )
+    # A grid's sea has no value at all, and loses nothing.
+    if partial := np.count_nonzero(monthly["reference_years"].values) - len(cells):
+        warn(
+            result,
+            f"{partial:,} place(s) of the reference lack a month with daylight, and are not learned from.",
         )
     if len(cells) > MOST_SITES:
         warn(
@@ -43,6 +50,8 @@ def characterise(reference: xr.DataArray) -> tuple[xr.Dataset, Clearness]:
         kept = np.sort(stream("characterised sites").permutation(len(cells))[:MOST_SITES])
         cells, means = cells[kept], means[:, kept]
     record = read_clearness(reference, places, cells)
+    for message in clipping_warnings(reference, places, cells):
+        warn(result, message)
     result.attrs["observed_spread"] = _spread(record)
     if len(cells) == 1:
         return result, record

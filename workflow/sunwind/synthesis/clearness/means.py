@@ -12,6 +12,7 @@ from sunwind.calendars import MONTH_LENGTHS, MONTH_STARTS, days_of
 from sunwind.errors import InputError
 from sunwind.geometry.places import Places, places_of
 from sunwind.solar import insolation_climatology
+from sunwind.synthesis.inheritance import basis_of
 from sunwind.synthesis.records import DIM, top_of_atmosphere
 from sunwind.tiles import cells_of, even_cuts, read_cells, tiles_of
 
@@ -58,7 +59,10 @@ def means_of(data: xr.DataArray) -> xr.DataArray:
             sums += [months @ part for part in (np.where(present, values, 0), present * top, present)]
         enough = (sums[2] >= FEWEST_DAYS * len(members)) & (sums[1] > 0)
         means[:, cells] = sums[0] / np.where(enough, sums[1], np.nan)
-    return as_array(means, places).assign_attrs(period=[int(days.year[0]), int(days.year[-1])])
+    result = as_array(means, places).assign_coords(basis_of(data))
+    if "cautions" in data.attrs:
+        result.attrs["cautions"] = data.attrs["cautions"]
+    return result.assign_attrs(period=[int(days.year[0]), int(days.year[-1])])
 
 
 def completed(means: np.ndarray, lat: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:

@@ -15,7 +15,9 @@ from sunwind.synthesis.clearness.generator import Generator, monthly_noise, spre
 from sunwind.synthesis.clearness.library import Library, built_in, fitted
 from sunwind.synthesis.clearness.means import HIGHEST, LOWEST, TWILIGHT, completed, means_of, monthly_top
 from sunwind.synthesis.ensemble import ensemble, synthetic_axis
+from sunwind.synthesis.inheritance import inherit, keep_cautions, stamps_of
 from sunwind.synthesis.records import Clearness
+from sunwind.training import CLIMATE_YEARS, remarks, short_records
 
 MOST_SITES = 3000
 MOST_VALUES = 10**8  # days times places, in a member
@@ -49,12 +51,16 @@ def fit(
             "`formulas` is 'published' or 'refitted'; `library` is 'built_in', 'fitted' or a Library."
         )
     state, record, chosen = xr.Dataset(), None, expect.PUBLISHED
+    warnings = []
     if reference is not None:
         from sunwind.synthesis.clearness.characterisation import characterise, refitted, training_part
 
+        whole = days_of(reference["time"])
         reference = training_part(reference, train)
         state, record = characterise(reference)
         state.attrs["train"] = [int(year) for year in record.days.year[[0, -1]]]
+        warnings += remarks(train, tuple(state.attrs["train"]), {"reference": whole})
+        warnings += short_records(*record)
         chosen = refitted(state) if formulas == "refitted" else chosen
         if spread is None and state.attrs["observed_spread"] < LEAST_SPREAD:
             warn(state, f"The records' monthly means do not vary between years, so the spread is {SPREAD}.")
@@ -92,6 +98,15 @@ def fit(
         monthly_root=(MATRIX, stream_root(noise, constants[1])),
     ).assign({name: (dims, values) for (name, dims), values in zip(LIBRARY.items(), library, strict=True)})
     period = list(source.attrs.get("period", TABLE_PERIOD))
+    if monthly_means is not None and (years := period[1] - period[0] + 1) < CLIMATE_YEARS:
+        warnings.append(
+            f"The monthly means rest on only {years} year(s), so they take some of their weather for climate. "
+            f"Give {CLIMATE_YEARS} years or more if you can."
+        )
+    for message in warnings:
+        warn(state, message)
+    keep_cautions(state, source, reference)
+    state = state.assign_coords(stamps_of(source))
     return state.assign_attrs(variable="rsds", method="clearness", spread=float(spread), period=period)
 
 
@@ -115,7 +130,10 @@ def apply(
         fit["monthly_root"].values,
         fit["daily_root"].values,
     )
-    return ensemble(lambda n: generator.simulate(days, (seed, task, n)), members, time, days, places, cells)
+    result = ensemble(lambda n: generator.simulate(days, (seed, task, n)), members, time, days, places, cells)
+    recorded = tuple(fit.attrs["period"])
+    # A table does not say how many years it rests on.
+    return inherit(result, fit, None if recorded == tuple(TABLE_PERIOD) else recorded)
 
 
 def validate(fit: xr.Dataset, result: xr.DataArray, reference: xr.DataArray | None = None) -> xr.Dataset:
