@@ -1,9 +1,10 @@
 """Regression beside statsmodels, against a known truth, and at the size of Bailey et al. (2023). All synthetic.
 
-python benchmarks/regression.py [speed] [truth] [design]
+python benchmarks/regression.py [speed] [truth] [seasons] [design]
 """
 
 import argparse
+import itertools
 import tempfile
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from scipy.special import k1
 from threadpoolctl import threadpool_limits
 
 from sunwind.geometry.places import Places, regular_grid
-from sunwind.regression.stage import fit
+from sunwind.regression.stage import apply, fit
 from sunwind.regression.validation import validate
 from sunwind.regrid import stage as regrid
 from sunwind.synthetic.radiation import shortwave
@@ -112,6 +113,26 @@ def truth() -> None:
     simulate(shrink=7, step=0.44)
 
 
+def seasons() -> None:
+    """Coverage by calendar month, on the years after the training ones."""
+    time = daily_axis(2001, 2016)
+    groups = {"months": None, "seasons": [[12, 1, 2], [3, 4, 5], [6, 7, 8], [9, 10, 11]]}
+    for lat in (-45, 52, 78):
+        places = regular_grid([lat], np.arange(0, 360, 30))
+        y = shortwave(Weather(1), time, places)
+        predictors = {"model": shortwave(Mixture(Weather(1), Weather(2), 0.8), time, places)}
+        for (name, months), last in itertools.product(groups.items(), (2001, 2008)):
+            state = fit(y, predictors, train=(2001, last), months=months).compute()
+            result = apply(state, predictors).compute().sel(time=slice(str(last + 1), None))
+            inside = ((result["rsds_lower"] <= y) & (y <= result["rsds_upper"])).where(
+                result["rsds_upper"] > 0
+            )
+            coverage = 100 * inside.groupby("time.month").mean(...)
+            what = f"latitude {lat}, {name}, {last - 2000} year(s): coverage in the"
+            show(f"{what} worst month", float(coverage.min()), "%", at_least=91)
+            show(f"{what} best month", float(coverage.max()), "%")
+
+
 def design() -> None:
     y, models = radiation([native(n, step, 1) for n, step in enumerate((0.22, 0.22, 0.25))])
     with tempfile.TemporaryDirectory() as folder:
@@ -132,7 +153,7 @@ def design() -> None:
 
 
 if __name__ == "__main__":
-    parts = {"speed": speed, "truth": truth, "design": design}
+    parts = {"speed": speed, "truth": truth, "seasons": seasons, "design": design}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
     with threadpool_limits(1), dask.config.set(scheduler="synchronous"):
