@@ -31,8 +31,8 @@ radiation:
   shortwave:
     reference: observed
     model: model
+    method: auto  # the one that is best on held-out years
     apply: {later: future}
-    compare: [empirical]  # further methods to score on held-out years
 
 # The other stages. Remove the `#` of those that you need.
 # regrid:
@@ -44,6 +44,6 @@ radiation:
 # regression:
 #   blend: {reference: stations, predictors: [satellite_at_stations]}
 # wind:
-#   adjusted: {reference: observed_wind, model: model_wind, apply: {later: future_wind}}
+#   adjusted: {reference: observed_wind, model: model_wind, method: auto, apply: {later: future_wind}}
 # energy:
 #   farm: {wind: adjusted, apply: {later: adjusted.later}, turbine: IEA_Reference_3.4MW_130, hub_height: 110}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sunwind.calendars import Days
+from sunwind.calendars import LEAP_SLOT, Days
 from sunwind.radiation.bounds import ceiling
 from sunwind.radiation.methods import Method
 from sunwind.radiation.series import Series
@@ -71,7 +71,7 @@ def with_change_kept(
     normal = daily_statistics(correct(baseline), baseline.days.slot)[0]
     years = len(np.unique(future.days.year))
     drift, steady = None, future
-    if years > ONE_CLIMATE:
+    if years > ONE_CLIMATE and not np.array_equal(future.values, baseline.values, equal_nan=True):
         drift = _drift(future, method)
         steady = Series(np.maximum((future.values - drift.shift) / drift.scale, 0), future.days, future.lat)
     values, change = correct_with_trend(steady, baseline, correct, limit, normal, method)
@@ -83,7 +83,10 @@ def with_change_kept(
         values = np.minimum(drift.of(values), top)
 
     before, corrected = (future.each_day(_filled(table)) for table in (baseline.statistics[0], normal))
-    months = Months(future.days, np.isfinite(values + before + corrected))
+    # A climatology is made without 29 February, so the sums leave it out too.
+    months = Months(
+        future.days, np.isfinite(values + before + corrected) & (future.days.slot != LEAP_SLOT)[:, None]
+    )
     raw, before, corrected = map(months.sums, (future.values, before, corrected))
     steps = [(SEASONS, np.inf), (YEAR, np.inf)]
     if drift is not None:

@@ -23,7 +23,10 @@ class Radiation(Task):
     model: Text
     """The dataset to correct. The output lies on its places."""
     method: Annotated[str, *choice([*METHODS, AUTO], "methods")] | None = None
-    """`auto` for the best on held-out years, `empirical`, or `BC{s,l}{d,m}{b,a}{0,1,2}`. By default BCsdb2 for rsds and BClda2 for rlds."""
+    """`auto` for the best on held-out years, `empirical`, or `BC{s,l}{d,m}{b,a}{0,1,2}`.
+
+    By default BCsdb2 for rsds and BClda2 for rlds.
+    """
     train: Train | None = None
     """[first year, last year] to fit on, or such years for each side. By default the overlap of reference and model."""
     apply: dict[Label, Text] = Field(default_factory=dict)
