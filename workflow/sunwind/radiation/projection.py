@@ -90,12 +90,7 @@ class Projection:
         days = self.baseline.days
         dates = common_dates(days[days.within(self.fit.attrs["train"])], self.data.days)
         warnings = period_warnings("data", self.data.days, dates)
-        cells = sample_cells(
-            self.places.size,
-            self.nesting,
-            MOST_CHECKED,
-            lambda cells: np.isfinite(self._tables(cells)["limit"]).any(0),
-        )
+        cells = sample_cells(self.places.size, self.nesting, MOST_CHECKED, self._is_fitted)
         if not len(cells) or (history := self._history(cells)) is None:
             return warnings
         means = []
@@ -105,6 +100,9 @@ class Projection:
             means.append(np.array([weighted_mean(values, weights) for values in sides]))
         model, corrected = change_of(means[0], means[1], self.method.shortwave)
         return [*warnings, *missed_change("data", model, corrected, self.area[cells])]
+
+    def _is_fitted(self, cells: np.ndarray) -> np.ndarray:
+        return np.isfinite(read_cells(self.fit["limit"], self.places, cells)).sum(axis=0) > 0
 
     def _read(self, source: Source, cells: np.ndarray) -> Series:
         return replace(source.read(cells), lat=self.places.lat[cells])  # the fit's, to the last digit

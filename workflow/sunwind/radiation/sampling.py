@@ -23,7 +23,7 @@ def sample_cells(
     units = stream("sample of places").permutation(np.unique(parent[parent >= 0]))
     step = len(units)
     if size > TILE_CELLS:
-        step = max(most * len(units) // max(np.count_nonzero(parent >= 0), 1), FEWEST_COARSE_CELLS)
+        step = max(most * len(units) // max(int((parent >= 0).sum()), 1), FEWEST_COARSE_CELLS)
     found = np.array([], dtype=parent.dtype)
     for draw, start in enumerate(range(0, len(units), max(step, 1)), 1):
         cells = np.flatnonzero(np.isin(parent, units[start : start + step]))
