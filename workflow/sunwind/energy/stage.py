@@ -21,7 +21,7 @@ from sunwind.geometry.matching import match_places
 from sunwind.geometry.places import Places, places_of, single_series
 from sunwind.kelvin import scale_of, to_kelvin
 from sunwind.stores import described_like, warn
-from sunwind.study.energy import DEFAULT_SPREAD, NO_ELEVATION, TWO_DENSITIES
+from sunwind.study.energy import DEFAULT_SPREAD, NO_ELEVATION, TWO_DENSITIES, GenericTurbine
 from sunwind.tiles import Output, Tile, cells_of, map_tiles, read_cells
 
 FAR = 100.0  # km from a turbine to the measurements that serve it
@@ -89,7 +89,7 @@ def fit(
     if air_density and (elevation is not None or temperature is not None):
         raise InputError(TWO_DENSITIES)
     grid = places_of(wind)
-    generic = {}
+    generic: dict[str, GenericTurbine] = {}
     if not isinstance(turbine, str | None):
         size = checked("turbine", turbine)
         turbine = str(size.name)
@@ -101,7 +101,7 @@ def fit(
     else:
         raise InputError("give `turbine` and `hub_height`, or a table of `farms`.")
     names, kind = np.unique(fleet.turbine, return_inverse=True)
-    curves = [load_curve(generic.get(name, name), cut_out) for name in names]
+    curves = [load_curve(generic.get(name, str(name)), cut_out) for name in names]
     if spacing:
         if not (diameter := rotor_diameter or curves[0].diameter):
             raise InputError(f"`spacing` needs the rotor of '{turbine}'. Set `rotor_diameter`.")
