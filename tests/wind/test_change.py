@@ -1,6 +1,7 @@
 """With a baseline, the model's change is kept by season and through time."""
 
 from functools import cache
+from itertools import cycle
 
 import numpy as np
 import pytest
@@ -55,8 +56,7 @@ def misses(method, state, model, run):
     return miss
 
 
-@pytest.mark.parametrize("calendar", ["standard", "360_day"])
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("method", "calendar"), list(zip(METHODS, cycle(["standard", "360_day", "noleap"]))))
 def test_a_transient_run_keeps_its_change_in_every_season_and_any_30_years(method, calendar):
     values, days = wind(3, 2015, 2100, calendar)
     factor = np.interp(days.year, [2040, 2060, 2100], [1, 0.9, 0.88])

@@ -118,6 +118,16 @@ def test_windy_years_that_a_station_missed_are_no_bias(method):
     np.testing.assert_allclose(result.mean(axis=0), truth.mean(axis=0), rtol=0.02)  # else 9 % too low
 
 
+@pytest.mark.parametrize("method", ["MN", "TC", "copula"])
+def test_sites_missing_from_a_singular_model_leave_the_others_alone(method):
+    places = scattered(12)
+    reference = Record(wind_speed(Weather(1, 250), TIME, places).values.astype(float), DAYS)
+    model = coarse_model(2, TIME, places)
+    state = fit_sites(reference, model, np.c_[places.lat, places.lon], Options(method), [])
+    whole, part = (adjust_sites(state, each, method) for each in (model, model.where(np.arange(12) > 3)))
+    np.testing.assert_allclose(part[:, 4:].std(axis=0), whole[:, 4:].std(axis=0), rtol=0.1)
+
+
 def test_stations_without_common_days_get_a_correlation_from_the_guide():
     values = Weather(1, 400).at(scattered(12), len(DAYS)).astype(float)
     truth = np.corrcoef(values.T)

@@ -85,7 +85,7 @@ def _wanted(
 
     by_season = matched(matched(unchanged, MONTHS), SEASONS)
     by_year = matched(by_season, YEAR)
-    shift = _slow_ratio(by_year, by_season, days, years, YEAR)
+    shift = _slow_ratio(by_year, by_season, days, years, SEASONS)
     return by_year * np.clip(shift, 1 - MOST_SHIFT, 1 + MOST_SHIFT) / shift
 
 
