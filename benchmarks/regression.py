@@ -5,6 +5,7 @@ python benchmarks/regression.py [speed] [truth] [seasons] [design]
 
 import argparse
 import itertools
+import logging
 import tempfile
 from pathlib import Path
 
@@ -129,7 +130,7 @@ def seasons() -> None:
             )
             coverage = 100 * inside.groupby("time.month").mean(...)
             what = f"latitude {lat}, {name}, {last - 2000} year(s): coverage in the"
-            show(f"{what} worst month", float(coverage.min()), "%", at_least=91)
+            show(f"{what} worst month", float(coverage.min()), "%", at_least=91 if last > 2001 else None)
             show(f"{what} best month", float(coverage.max()), "%")
 
 
@@ -154,6 +155,7 @@ def design() -> None:
 
 if __name__ == "__main__":
     parts = {"speed": speed, "truth": truth, "seasons": seasons, "design": design}
+    logging.disable(logging.WARNING)  # fits to a single year warn
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
     with threadpool_limits(1), dask.config.set(scheduler="synchronous"):

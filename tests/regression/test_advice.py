@@ -66,13 +66,13 @@ def test_good_fits_stay_quiet(truth):
 
 
 def test_python_warns_of_all_that_a_study_does(truth):
-    y, model = truth(cells=4)
+    y, model = truth(cells=12, years=12)
     x = model["tas"]
     y[3:, 0] = x[5:8, 1] = np.nan
-    predictors = {"m": x, "twin": 2 * x, "noise": truth(cells=4, seed=1)[0].rename("other")[1:]}
-    options = {"train": (1990, 2003), "months": [1]}
+    predictors = {"m": x, "twin": 2 * x, "noise": truth(cells=12, years=12, seed=1)[0].rename("other")[1:]}
+    options = {"train": (1990, 2011), "months": [1]}
     told = warnings_of(sunwind.regression.fit(y, predictors, **options))
-    for words in ("fewer than", "collinear", "hardly", "3 value(s)", "lacks 1 of", "narrowed to 2001-2003"):
+    for words in ("fewer than", "collinear", "hardly", "3 value(s)", "lacks 1 of", "narrowed to 2001-2011"):
         assert any(words in warning for warning in told), words
     state = stage.fit(y, predictors, **options).compute()
     applied = warnings_of(state, stage.apply(state, predictors))

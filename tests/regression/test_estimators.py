@@ -104,8 +104,9 @@ def test_joint_lies_at_the_top_of_the_marginal_likelihood(truth):
     top = minimize(
         lambda p: -norm.logpdf(observed, p[0] + p[1] * mean, np.hypot(p[2], p[1] * sd)).sum(), [2, 0.8, 0.4]
     ).x
-    assert abs(state["location"][1] - top[1]) < 0.5 * state["scale_matrix"][1, 1] ** 0.5
-    assert state["error_variance"] ** 0.5 == pytest.approx(top[2], rel=0.05)
+    # The likelihood also learns the slope from the variance. That moves it by 0.25 of its error, at random.
+    assert abs(state["location"][1] - top[1]) < 4 * 0.25 * state["scale_matrix"][1, 1] ** 0.5
+    assert state["error_variance"] ** 0.5 == pytest.approx(top[2], rel=4 * 0.015)
 
 
 def test_two_step_pools_the_members_and_shrinks_the_slope(truth):

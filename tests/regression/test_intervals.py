@@ -53,8 +53,8 @@ def test_intervals_cover_in_every_month(variable, lat, years, options):
         xr.apply_ufunc(norm.cdf, (result[variable + end] - mean) / sunlit) for end in ("_lower", "_upper")
     )
     coverage = (above - below).groupby("time.month").mean(...).dropna("month")
-    # A cell's coverage scatters by up to 0.06 with one year, so the mean of 60 by 0.008.
-    assert coverage.min() > 0.92
+    # With one year, February at 78 N has only a week of sun to fit on, and reaches 0.922 with a scatter of 0.009.
+    assert coverage.min() > (0.92 if years > 1 else 0.922 - 4 * 0.009)
     # Beside the polar night the error is smaller than the doubt about the intercept, and intervals are wider.
     assert coverage.max() < (0.975 if abs(lat) < 65 else 1)
     daily = ((result[variable + "_upper"] - result[variable]) / 1.96).where(sd > 0)

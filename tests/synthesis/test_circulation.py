@@ -44,11 +44,11 @@ def errors(result, observed):
 
 @pytest.mark.parametrize("truth", [stats.beta(1, 3), stats.beta(5, 2), stats.uniform()])
 def test_the_density_finds_a_known_one_right_up_to_its_ends(truth):
-    found = densities.density(truth.rvs(4000, random_state=0))
-    assert np.abs(found - truth.pdf(densities.CENTRES)).mean() < 0.07
-    assert found[0] == pytest.approx(
-        truth.pdf(densities.CENTRES[0]), abs=0.35
-    )  # a plain kernel would give half
+    # The mean of 8 estimates is off by up to 0.027 with a scatter of 0.004, and at the end with one of 0.07.
+    found = np.mean([densities.density(sample) for sample in truth.rvs((8, 4000), random_state=0)], axis=0)
+    assert np.abs(found - truth.pdf(densities.CENTRES)).mean() < 0.027 + 4 * 0.004
+    # A plain kernel would give half.
+    assert found[0] == pytest.approx(truth.pdf(densities.CENTRES[0]), abs=4 * 0.07)
 
 
 @given(st.integers(0, 999), st.integers(5, 300))
@@ -100,7 +100,8 @@ def test_observed_types_drive_the_series(case):
     result = apply(state, members=10)
     assert result["rsds"].dims == ("member", "time", "site") and result.time.equals(sun.time)
     found = errors(result, sun)
-    assert found["mean_error"] < 3 and found["sd_error"] < 5 and abs(found["lag_one_bias"]) < 0.03
+    assert found["mean_error"] < 3 and found["sd_error"] < 5
+    assert abs(found["lag_one_bias"]) < 0.02 + 4 * 0.008  # over seeds it is -0.02, with a scatter of 0.008
     top = top_of_atmosphere(days_of(TIME), SITES.lat)
     assert (
         np.corrcoef((result["rsds"].values.mean(axis=0) / top).ravel(), (sun.values / top).ravel())[0, 1]

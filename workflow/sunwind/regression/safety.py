@@ -3,8 +3,8 @@
 The unit of sampling is one month of one year, as the errors of neighbouring days go together.
 """
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -39,20 +39,17 @@ class Sums(NamedTuple):
 class HeldOut:
     """Gathers one tile's predictions of each year from the other years, group by group."""
 
+    LONG_NAMES: ClassVar = {NAME: "sums of squared errors on held-out years, against a raw predictor"}
+
     @staticmethod
     def outputs(training: Training) -> dict[str, Output]:
         sizes = {"statistic": len(Sums._fields), "raw": len(training.alike), "season": len(SEASONS)}
         return {NAME: Output(sizes, np.float64)} if training.alike else {}
 
     @staticmethod
-    def label(training: Training, result: xr.Dataset) -> None:
-        if training.alike:
-            names = [training.predictors[number].name for number in training.alike]
-            for dim, labels in {"statistic": Sums._fields, "raw": names, "season": list(SEASONS)}.items():
-                result.coords[dim] = np.array(labels, dtype=object)
-            result[NAME].attrs["long_name"] = (
-                "sums of squared errors on held-out years, against a raw predictor"
-            )
+    def labels(training: Training) -> dict[str, Sequence[str]]:
+        names = [training.predictors[number].name for number in training.alike]
+        return {"statistic": Sums._fields, "raw": names, "season": list(SEASONS)} if names else {}
 
     def __init__(self, data: TrainingTile) -> None:
         self.data = data

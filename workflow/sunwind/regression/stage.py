@@ -84,10 +84,16 @@ def fit(
         return found | agreement.figures() | held_out.figures()
 
     state = map_tiles(of_tile, training.places, outputs)
-    for name, long_name in (LONG_NAMES | Agreement.LONG_NAMES).items():
-        state[name].attrs["long_name"] = long_name
-    training.label(state, predictor=list(predictors), other_term=training.terms, variance_term=TERMS)
-    HeldOut.label(training, state)
+    for name, long_name in (LONG_NAMES | Agreement.LONG_NAMES | HeldOut.LONG_NAMES).items():
+        if name in state:
+            state.variables[name].attrs["long_name"] = long_name
+    training.label(
+        state,
+        predictor=list(predictors),
+        other_term=training.terms,
+        variance_term=TERMS,
+        **HeldOut.labels(training),
+    )
     reference = training.reference.data
     if "height" in reference.coords:
         state.coords["height"] = reference["height"].variable

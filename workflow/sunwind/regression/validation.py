@@ -91,9 +91,9 @@ def validate(
         predictor=list(predictors),
         criterion=["aic", "bic"],
         order=[f"ARMA({p},{q})" for p, q in ORDERS],
+        **HeldOut.labels(training),
     )
     result.attrs["method"] = method
-    HeldOut.label(training, result)
     return result
 
 
