@@ -72,7 +72,10 @@ def test_harm_in_one_season_is_found_where_the_year_gains():
     corrected[2] = 0.21  # worse, but within the noise
     assert harm(found, list("abcde"), "", held_out=True) == []
     corrected[2] = 0.35
-    assert "raw model in JJA: its KS distance from the reference is 0.350" in harm(found, [], "", True)[0]
+    assert (
+        "raw model in JJA: its KS distance from the reference is 0.350"
+        in harm(found, list("abcde"), "", True)[0]
+    )
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
@@ -103,12 +106,33 @@ def test_a_missed_spread_travels_from_the_fit_to_the_energy():
     assert "misses the reference's day-to-day spread" in sunwind.energy.assess(plant, wind).attrs["warnings"]
 
 
+def test_a_wind_whose_mean_and_spread_are_right_can_still_miss_the_energy():
+    """The reference is calm on most days and stormy on the rest, and MV keeps the model's shape."""
+    model = wind_speed(Weather(2), TIME, SITES, 5, 3.5)
+    weather = wind_speed(Weather(1), TIME, SITES, 5, 3.5)
+    reference = weather.where(weather < weather.quantile(0.85).item(), weather * 2.5)
+    assert "misses the reference's energy" in sunwind.wind.fit(reference, model, "MV").attrs["warnings"]
+    assert "warnings" not in sunwind.wind.fit(reference, model, "copula").attrs
+
+
+def test_a_future_carries_more_of_its_references_error_than_the_training_years_do():
+    reference = wind_speed(Weather(1), daily_axis(1991, 1994), SITES)
+    model = wind_speed(Weather(2), TIME, SITES, 6, 3)
+    wind = sunwind.wind.apply(sunwind.wind.fit(reference, model), model)["sfcWind"]
+    plant = sunwind.energy.fit(wind, turbine="IEA_Reference_3.4MW_130", hub_height=110).compute()
+    shares = []
+    for years in (slice("1991", "2000"), slice("2001", "2010")):
+        row = sunwind.energy.assess(plant, wind.sel(time=years)).iloc[0]
+        shares.append((row["sd_reference_mwh"] / row["sd_years_mwh"]) ** 2)
+    assert shares == pytest.approx([1 / 4 + 1 / 4 - 2 / 10, 1 / 4 + 1 / 4], abs=0.03)
+
+
 def test_wind_that_is_made_worse_on_held_out_years_is_announced():
     """At one place the model is right in the odd years, and too calm in the even ones, which are those of the fit."""
     reference, model = (wind_speed(Weather(seed), TIME, SITES) for seed in (1, 2))
     model = model.where((model.time.dt.year % 2 == 1) | (model.site != model.site[0]), model / 2)
     told = sunwind.wind.validate(reference, model, method="MV").attrs["warnings"]
-    assert "On held-out years the correction is worse than the raw model at 1 of the 6" in told
+    assert "On held-out years the correction is worse than the raw model" in told and "at 1 of the 6" in told
 
 
 def test_a_studys_metrics_and_the_top_of_its_report_tell_of_harm():

@@ -216,7 +216,7 @@ def test_one_site_and_a_winter_only_reference(method):
 
 def test_refusals_and_notes(monkeypatch):
     reference, model = pair(scattered(6))
-    assert "shrunk sample" in fit(reference, model).attrs["warnings"]
+    assert "shrunk sample" in fit(reference, model, "MN").attrs["warnings"]
     with pytest.raises(InputError, match="regrid"):
         fit(reference, pair(scattered(6, seed=3))[1])
     monkeypatch.setattr(pairing, "MOST_SITES", 5)

@@ -4,7 +4,7 @@ Figures that differ between places are coordinates, and the rest are attributes 
 a selection, and taking the variable out of its dataset.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import xarray as xr
@@ -18,6 +18,7 @@ def record(
     result: xr.Dataset,
     *,
     weather_correlation: float | None = None,
+    train: Sequence[int] | None = None,
     cautions: Iterable[str] = (),
     **by_place: xr.Variable,
 ) -> xr.Dataset:
@@ -30,6 +31,8 @@ def record(
     weather_correlation
         The correlation of the reference's daily anomalies with those of the model or the prediction. It is near 0
         for a free-running model.
+    train
+        The first and last year of the model that its correction was fitted on.
     cautions
         Warnings that also bear on whatever is made from the result.
     **by_place
@@ -41,6 +44,8 @@ def record(
     main = result[result.attrs["variable"]]
     if weather_correlation is not None:
         main.attrs["weather_correlation"] = float(weather_correlation)
+    if train is not None:
+        main.attrs["train"] = [int(year) for year in train]
     if lines := list(dict.fromkeys([*cautions_of(main), *cautions])):
         main.attrs["cautions"] = "\n".join(lines)
     return result
@@ -52,6 +57,7 @@ def from_fit(result: xr.Dataset, fit: xr.Dataset, data: xr.DataArray) -> xr.Data
     return record(
         result,
         weather_correlation=fit.attrs.get("weather_correlation"),
+        train=fit.attrs["train"],
         cautions=cautions_of(fit, data),
         **{str(name): table.variable for name, table in tables.data_vars.items()},
     )

@@ -63,8 +63,12 @@ def annual_energy(fit: xr.Dataset, wind: Wind, losses: float = 0) -> xr.Dataset:
         known = provenance.by_place(plant.wind, name)
         values = np.full(plant.places.size, np.nan) if known is None else known[plant.cells]
         annual[name] = (plant.places.dims, values.reshape(plant.places.shape))
+    # A series that does not say where its model was trained is taken not to hold those years: the wider budget.
+    first, last = plant.wind.attrs.get("train", (0, 0))
     return annual.assign_attrs(
-        weather_correlation=provenance.weather_correlation(plant.wind), warnings=plant.warnings
+        weather_correlation=provenance.weather_correlation(plant.wind),
+        holds_training=bool(np.mean(np.isin(np.arange(first, last + 1), years)) > 0.5),
+        warnings=plant.warnings,
     )
 
 

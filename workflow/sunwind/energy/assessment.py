@@ -64,7 +64,7 @@ def assess(
         total = _yearly_total(yearly[:, counted], energy[:-1][counted])
         totals[label] = xr.DataArray(total, {"year": period["year"].values})
         record = exceedance.variability(np.column_stack([yearly, total]), period["year"].values)
-        basis = _basis(period, counted, holds_training=label == PRESENT)
+        basis = _basis(period, counted)
         # Neighbours share much of their kriging error, so the total's is taken at its largest.
         computed = {"shear": drawn[label][0], "kriging": with_total(period["kriging"].values)}
         stated = {source: share * energy for source, share in (uncertainty or {}).items()}
@@ -119,7 +119,7 @@ def _yearly_total(yearly: np.ndarray, energy: np.ndarray) -> np.ndarray:
     )
 
 
-def _basis(period: xr.Dataset, counted: np.ndarray, holds_training: bool) -> Basis:
+def _basis(period: xr.Dataset, counted: np.ndarray) -> Basis:
     """What each place rests on, and then the total, in which places count by their energy."""
     energy = period["energy"].values.ravel()
 
@@ -135,7 +135,9 @@ def _basis(period: xr.Dataset, counted: np.ndarray, holds_training: bool) -> Bas
         for name in ("reference_years", "model_years")
     )
     unexplained = np.nan_to_num(with_mean(period["unexplained"].values))
-    return Basis(reference, model, period.attrs["weather_correlation"], holds_training, unexplained)
+    return Basis(
+        reference, model, period.attrs["weather_correlation"], period.attrs["holds_training"], unexplained
+    )
 
 
 def _levels(energy: np.ndarray, budgets: dict[int, Budget]) -> Columns:

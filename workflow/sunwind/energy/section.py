@@ -8,7 +8,7 @@ import xarray as xr
 
 from sunwind.energy.assessment import PRESENT, Assessment
 from sunwind.exceedance import HORIZONS, LEVELS, level_name
-from sunwind.geometry.places import places_of
+from sunwind.geometry.places import places_of, position
 from sunwind.report import figures
 from sunwind.report.section import Section, number
 
@@ -142,7 +142,7 @@ def _tables(section: Section, metrics: dict[str, Any], unit: str, size: float) -
             (
                 [
                     place["place"],
-                    figures.position(place["lat"], place["lon"]),
+                    position(place["lat"], place["lon"]),
                     *cells(place["periods"][PRESENT], size),
                     *(number(place["periods"][label]["change_percent"], 1, signed=True) for label in futures),
                 ]

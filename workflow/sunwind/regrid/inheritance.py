@@ -41,6 +41,7 @@ def inherit(
     result = provenance.record(
         result,
         weather_correlation=data.attrs.get("weather_correlation"),
+        train=data.attrs.get("train"),
         cautions=provenance.cautions_of(data),
         **means,
     )

@@ -110,13 +110,17 @@ def harm(found: Distances, names: Sequence[str], mend: str, held_out: bool) -> l
     overall = weighted_mean(seasons, axis=1)
     bad_seasons = worse(seasons, 3)
     bad_cells = worse(cells, 3) | (scored & worse(weighted_mean(cells, axis=1), 3 * scored.sum(axis=0)))
+    bad_places = bad_cells.any(axis=0)
+    some = f", most of all {_at(bad_places, scored.any(axis=0), names)}"
+    if not 0 < bad_places.sum() < scored.any(axis=0).sum():
+        some = ""
     if worse(overall, 3 * scored.any(axis=1).sum()):
-        where, figures = "overall", overall
+        where, figures = f"overall{some}", overall
     elif bad_seasons.any():
-        where = f"in {', '.join(np.array(list(SEASONS))[bad_seasons])}"
+        where = f"in {', '.join(np.array(list(SEASONS))[bad_seasons])}{some}"
         figures = seasons[:, bad_seasons].mean(axis=1)
     elif bad_cells.any():
-        where = _at(bad_cells.any(axis=0), scored.any(axis=0), names)
+        where = _at(bad_places, scored.any(axis=0), names)
         if not bad_cells.any(axis=1).all():
             where += f" in {', '.join(np.array(list(SEASONS))[bad_cells.any(axis=1)])}"
         figures = cells[:, bad_cells].mean(axis=1)
@@ -144,15 +148,24 @@ def _misses(truth: list[Sample], after: list[Sample], names: Sequence[str], mend
             ),
             "day-to-day spread": (new_spread / spread - 1, SPREAD_TOLERANCE),
         }
-    warnings = []
-    for what, (error, tolerance) in errors.items():
-        if (missed := judged & (np.abs(error) > tolerance)).any():
-            worst = max(error[missed], key=abs)
-            warnings.append(
-                f"In the training years the correction misses the reference's {what} "
-                f"{_at(missed, judged, names)}, by up to {100 * worst:+.0f} %. {mend}"
-            )
-    return warnings
+    return [
+        warning
+        for what, (error, tolerance) in errors.items()
+        for warning in miss(what, np.where(judged, error, np.nan), tolerance, names, mend)
+    ]
+
+
+def miss(
+    what: str, error: np.ndarray, tolerance: np.ndarray | float, names: Sequence[str], mend: str
+) -> list[str]:
+    """A warning if a relative error in the training years is too large at some place. NaN is not judged."""
+    missed = np.abs(error) > tolerance
+    if not missed.any():
+        return []
+    return [
+        f"In the training years the correction misses the reference's {what} "
+        f"{_at(missed, np.isfinite(error), names)}, by up to {100 * max(error[missed], key=abs):+.0f} %. {mend}"
+    ]
 
 
 def _at(found: np.ndarray, judged: np.ndarray, names: Sequence[str]) -> str:

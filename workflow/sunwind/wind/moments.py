@@ -37,7 +37,7 @@ def fit(
     state = {"highest": highest}
     if method in ("T1", "TC"):
         count = 1 if method == "T1" else min(options.clusters, -(-len(position) // 2))
-        if method == "TC" and count < options.clusters:
+        if method == "TC" and count < options.clusters != Options().clusters:
             notes.append(f"{len(position)} site(s) bear only {count} of the {options.clusters} clusters.")
         for role, record in records.items():
             found = power.clustered(power.log_likelihoods(record), position, count, (options.seed, role))
@@ -47,7 +47,8 @@ def fit(
         return state
     xyz = cartesian(*position.T)
     kind, note = covariance.usable(COVARIANCES.get(method, options.covariance), xyz)
-    notes += filter(None, [note])
+    if note and (method in COVARIANCES or options.covariance != Options().covariance):
+        notes.append(note)  # the default adapts to the number of sites without a word
     own = covariance.sample_correlation(anomalies.pop("model"))
     samples = [covariance.sample_correlation(anomalies.pop("reference"), own), own]
     days = min(len(reference.days), len(model.days))

@@ -12,11 +12,12 @@ from sunwind.changes import lost_values
 from sunwind.errors import InputError
 from sunwind.geometry.matching import match_places
 from sunwind.geometry.places import Places, places_of, single_series
-from sunwind.scores.safety import mend_for, training_cautions
+from sunwind.scores.safety import mend_for
 from sunwind.stores import described_like, warn
 from sunwind.training import Train, anomaly_correlation, baseline_warnings, short_records, years_of_data
 from sunwind.variables import BY_PLACE, cf_attributes
 from sunwind.wind.adjustment import adjust_sites, fit_sites
+from sunwind.wind.checks import check_training
 from sunwind.wind.choice import choose
 from sunwind.wind.gaps import comparable
 from sunwind.wind.pairing import Pair, load_pair, read_record
@@ -71,8 +72,7 @@ def fit(
     alike = comparable(pair.model, pair.reference, pair.training.is_shared)
     raw = pair.model.where(alike)
     result = Record(adjust_sites(tables, pair.model, choice.name), pair.model.days).where(alike)
-    names = pair.places.names(pair.cells)
-    missed = training_cautions(pair.reference, raw, result, names, mend_for(bool(choice.scores)))
+    missed = check_training(pair, raw, result, mend_for(bool(choice.scores)))
     provenance.caution(state, [*provenance.cautions_of(reference), *missed])
     return _with_basis(state, pair, reference, raw)
 

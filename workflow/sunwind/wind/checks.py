@@ -1,0 +1,33 @@
+"""Judges a wind adjustment on its own training years."""
+
+import numpy as np
+
+from sunwind.scores.safety import miss, training_cautions
+from sunwind.wind.gaps import fitted_months
+from sunwind.wind.pairing import Pair
+from sunwind.wind.record import Record
+from sunwind.windows import weighted_mean
+
+ENERGY_TOLERANCE = 0.1
+# A typical turbine's daily output is near 1 - exp(-(u / 9.5 m s-1)³), at a site whose mean is 7.5 m s-1.
+CURVE_SCALE = 9.5 / 7.5
+
+
+def check_training(pair: Pair, raw: Record, adjusted: Record, mend: str) -> list[str]:
+    """The cautions for `adjusted`. It and `raw` have only the values that the reference stands for."""
+    names = pair.places.names(pair.cells)
+    months = fitted_months(pair.reference) & fitted_months(adjusted)
+    mean = weighted_mean(pair.reference.values)
+    scale = CURVE_SCALE * np.where(mean > 0, mean, np.nan)
+
+    def output(record: Record) -> np.ndarray:
+        power = -np.expm1(-((record.values / scale) ** 3))
+        return weighted_mean(
+            np.array([weighted_mean(power[record.days.month == m]) for m in range(1, 13)]), months
+        )
+
+    error = output(adjusted) / np.maximum(output(pair.reference), 1e-9) - 1
+    return [
+        *training_cautions(pair.reference, raw, adjusted, names, mend),
+        *miss("energy", error, ENERGY_TOLERANCE, names, mend),
+    ]
