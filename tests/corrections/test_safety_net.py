@@ -188,8 +188,32 @@ def test_auto_falls_back_to_the_default_when_no_years_can_be_held_out():
         (sunwind.wind, winds, "TC"),
     ):
         state = stage.fit(*pair, method="auto")
-        assert state.attrs["method"] == default and f"took the default, {default}" in state.attrs["warnings"]
+        assert (
+            state.attrs["method"] == default
+            and f"took {default} without comparing" in state.attrs["warnings"]
+        )
         assert "Not validated" in stage.validate(*pair, method="auto").attrs["warnings"]
+
+
+def test_auto_passes_over_a_method_that_harms_one_place_or_a_short_record():
+    many = scattered(40)
+    pair = ordinary(1, many)
+    one_desert = [
+        wet.where(wet.site != wet.site[3], dry) for wet, dry in zip(pair, desert(pair[0], 1), strict=True)
+    ]
+    short = desert(ordinary(1, time=daily_axis(1991, 1993))[0], 1)
+    for reference, model in (one_desert, short):
+        state = sunwind.radiation.fit(reference, model, method="auto")
+        assert state.attrs["method"] == "empirical" and "cautions" not in state.attrs
+
+
+def test_validation_finds_a_miss_or_a_short_record_at_any_place_of_a_large_grid():
+    reference, model = ordinary(1, scattered(300), daily_axis(1991, 2002))
+    model[:, 7] = 0
+    reference[800:, 290] = np.nan
+    told = sunwind.radiation.validate(reference, model).attrs["warnings"]
+    assert f"mean at 1 of the 300 place(s) checked ({model.site.values[7]}), by up to -100 %" in told
+    assert "At 1 of 300 places the reference has under 10 training years (the fewest: 2.2)" in told
 
 
 def test_a_large_grid_is_checked_at_places_that_have_data():

@@ -61,6 +61,11 @@ def test_narrowed_and_short_training_is_warned_of(name):
     assert "`train` 1981-1995 is narrowed to 1991-1995" in told and "only 5 years" in told
     told = stage.fit(reference, model, train={"model": [1998, 2010]}).attrs["warnings"]
     assert "`train.model` 1998-2010 is narrowed to 1998-2002" in told and "5 years of the model" in told
+    assert "is narrowed" in stage.validate(reference, model, train=(1981, 1995)).attrs["warnings"]
+    assert (
+        "only 8 years"
+        in stage.fit(reference.sel(time=slice("1991-12-30", "2000-01-02")), model).attrs["warnings"]
+    )
     opened_late = reference.where((reference.time.dt.year > 1999) | (reference.site != reference.site[0]))
     assert "At 1 of 3 places the reference has under 10" in stage.fit(opened_late, model).attrs["warnings"]
     with pytest.raises(InputError, match=r"train\.reference"):
@@ -85,11 +90,21 @@ def test_a_baseline_must_be_the_model_that_was_fitted(name):
         stage.apply(state, later, baseline=later)
     assert "has only 2000-2002" in stage.apply(state, later, years(model, 2000, 2020)).attrs["warnings"]
     assert "only 3 year(s)" in stage.apply(state, years(model, 2018, 2020), model).attrs["warnings"]
+    with pytest.raises(InputError, match="the baseline has no value"):
+        stage.apply(state, later, baseline=model.where(model.time.dt.year > 2005))
+    masked = model.where(model.site != model.site[1])
+    assert "At 1 place(s) the baseline lacks" in stage.apply(state, later, masked).attrs["warnings"]
     if name == "wind":
         with pytest.raises(
             InputError, match="the baseline is at 100 m, but the model that was fitted is at 10 m"
         ):
             stage.apply(state, later, baseline=model.assign_coords(height=100.0))
+
+
+def test_one_year_of_radiation_across_a_new_year_is_refused():
+    stage, reference, model = case("radiation")
+    with pytest.raises(InputError, match="nothing can be corrected"):
+        stage.fit(reference.sel(time=slice("1995-07", "1996-06")), model)
 
 
 def test_a_change_that_the_sky_has_no_room_for_is_warned_of():

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -13,23 +13,29 @@ Method = TypeVar("Method")
 class Choice(Generic[Method]):
     method: Method
     name: str
-    scores: dict[str, float]  # of the candidates of `auto`; smaller is better
-    warnings: list[str]
+    scores: dict[str, float] | None = None  # of the candidates, if `auto` chose; smaller is better
 
     def attributes(self) -> dict[str, str]:
-        """What a fit or a validation records. `auto` is there only if methods were compared."""
-        return {"method": self.name} | ({"auto": json.dumps(self.scores)} if self.scores else {})
+        """What a fit or a validation records."""
+        return {"method": self.name} | ({} if self.scores is None else {"auto": json.dumps(self.scores)})
+
+    def warnings(self) -> list[str]:
+        if self.scores != {}:
+            return []
+        return [
+            f"`auto` took {self.name} without comparing methods: that needs a place with two odd and two even "
+            "years in both reference and model."
+        ]
 
 
-def choose_by(methods: Mapping[str, Method], scores: Mapping[str, float]) -> Choice[Method]:
-    """The method with the least score. Without scores it is the first, with a warning."""
+def choose_by(
+    methods: Mapping[str, Method], scores: Mapping[str, float], is_safe: Callable[[str], bool]
+) -> Choice[Method]:
+    """The best method that the safety net has nothing against, or else the best. Without scores, their order counts."""
     known = {name: score for name, score in scores.items() if math.isfinite(score)}
-    name = min(known, key=known.__getitem__, default=next(iter(methods)))
-    warning = (
-        f"`auto` took the default, {name}: to compare methods it needs a place with two odd and two even years "
-        "in both reference and model."
-    )
-    return Choice(methods[name], name, known, [] if known else [warning])
+    ranked = sorted(known, key=known.__getitem__) or list(methods)
+    name = next(filter(is_safe, ranked), ranked[0])
+    return Choice(methods[name], name, known)
 
 
 def described(attributes: Mapping[str, Any]) -> dict[str, Any]:

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sunwind.calendars import CLIMATE_YEARS, YEAR_LENGTH, Days, training_years
+from sunwind.calendars import CLIMATE_YEARS, MONTH_LENGTHS, YEAR_LENGTH, Days, training_years
 from sunwind.errors import InputError
 from sunwind.windows import fold_years, weighted_mean
 
 FEWEST_YEARS = 2
+MOST_OF_THE_BASELINE = 0.8
 
 Years = tuple[int, int]
 Train = Sequence[int] | Mapping[str, Sequence[int] | None] | None
@@ -76,22 +77,35 @@ def _own_years(role: str, days: Days, asked: Sequence[int] | None) -> Years:
     return int(years[0]), int(years[-1])
 
 
+def narrowing(
+    asked: Sequence[int] | None, years: Years, series: Mapping[str, Days], key: str = "train"
+) -> list[str]:
+    """A warning if the training years are fewer than were asked for."""
+    if asked is None or _pair(asked) == years:
+        return []
+    spans = " and ".join(f"the {role} covers {d.year[0]}-{d.year[-1]}" for role, d in series.items())
+    return [f"`{key}` {asked[0]}-{asked[1]} is narrowed to {years[0]}-{years[1]}, as {spans}."]
+
+
 def remarks(
     asked: Sequence[int] | None, years: Years, series: Mapping[str, Days], key: str = "train"
 ) -> list[str]:
     """Warnings for training years that are fewer than were asked for, or too few for a climate."""
-    warnings = []
-    if asked is not None and _pair(asked) != years:
-        spans = " and ".join(f"the {role} covers {d.year[0]}-{d.year[-1]}" for role, d in series.items())
-        warnings.append(f"`{key}` {asked[0]}-{asked[1]} is narrowed to {years[0]}-{years[1]}, as {spans}.")
-    count = min(len(np.unique(days.year[days.within(years)])) for days in series.values())
+    warnings = narrowing(asked, years, series, key)
+    count = min(_times_covered(days[days.within(years)]) for days in series.values())
     if count < CLIMATE_YEARS:
         whose = f" of the {next(iter(series))}" if len(series) == 1 else ""
         warnings.append(
-            f"The fit rests on only {count} years{whose} ({years[0]}-{years[1]}), so it takes some of their "
-            f"weather for climate. Train on {CLIMATE_YEARS} years or more if you can."
+            f"The fit rests on only {count} year{'s' * (count != 1)}{whose} ({years[0]}-{years[1]}), "
+            f"so it takes some of their weather for climate. Train on {CLIMATE_YEARS} years or more if you can."
         )
     return warnings
+
+
+def _times_covered(days: Days) -> int:
+    """How often a typical date occurs. A few days of a further year do not count as one."""
+    counts = np.bincount(days.slot)
+    return int(np.median(counts[counts > 0])) if counts.any() else 0
 
 
 def baseline_warnings(days: Days, train: Sequence[int]) -> list[str]:
@@ -111,16 +125,39 @@ def baseline_warnings(days: Days, train: Sequence[int]) -> list[str]:
     ]
 
 
-def short_records(values: np.ndarray, days: Days) -> list[str]:
-    """A warning for places whose reference has too few years, in a period that is long enough."""
-    years, starts = np.unique(days.year, return_index=True)
-    counts = np.logical_or.reduceat(np.isfinite(values), starts).sum(axis=0)
-    short = counts[(counts > 0) & (counts < CLIMATE_YEARS)]
-    if len(years) < CLIMATE_YEARS or not len(short):
+def baseline_gaps(years: np.ndarray, fitted: np.ndarray) -> list[str]:
+    """Refuse a baseline without values, and warn of one with few. Both arguments are years of data, by place.
+
+    `fitted` is what the model had when it was fitted, and 0 or NaN at places that do not matter.
+    """
+    needed = fitted > 0
+    mend = "Give the model that was fitted."
+    if needed.any() and not years[needed].any():
+        raise InputError(f"the baseline has no value in the training years. {mend}")
+    if not (lacking := needed & (years < MOST_OF_THE_BASELINE * fitted)).any():
         return []
     return [
-        f"At {len(short)} of {np.count_nonzero(counts)} places the reference has under {CLIMATE_YEARS} training "
-        f"years (the fewest: {short.min()}), so the fit takes some of their weather for climate."
+        f"At {lacking.sum():,} place(s) the baseline lacks much of the training years, so the change there is "
+        f"measured from the rest, or not kept at all. {mend}"
+    ]
+
+
+def seasons_of_data(values: np.ndarray, days: Days) -> np.ndarray:
+    """How many years each place has of the calendar months that it has at all."""
+    present = np.isfinite(values)
+    counts = np.array([present[days.month == month].sum(axis=0) for month in range(1, 13)])
+    return np.nan_to_num(weighted_mean(counts / MONTH_LENGTHS[:, None], counts > 0))
+
+
+def short_records(years: np.ndarray, period: Sequence[int]) -> list[str]:
+    """A warning for places whose reference has few `years`, unless the whole period is as short."""
+    first, last = period
+    short = years[(years > 0) & (years < 0.9 * CLIMATE_YEARS)]  # a tenth of the days may be missing
+    if last - first + 1 < CLIMATE_YEARS or not len(short):
+        return []
+    return [
+        f"At {len(short):,} of {np.count_nonzero(years > 0):,} places the reference has under {CLIMATE_YEARS} "
+        f"training years (the fewest: {short.min():.1f}), so the fit takes some of their weather for climate."
     ]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from sunwind import exceedance
-from sunwind.averages import CLIMATE_YEARS
+from sunwind.calendars import CLIMATE_YEARS
 from sunwind.energy.annual import MWH_A_KW_YEAR, RESPONSES, annual_energy
 from sunwind.energy.prediction import Wind
 from sunwind.errors import InputError

@@ -1,14 +1,16 @@
-"""Tries a radiation method on its own training years, at a sample of the places."""
+"""Tries a radiation method on its own training years."""
 
 from typing import NamedTuple
 
-from sunwind.choices import Choice
+import numpy as np
+
+from sunwind.errors import InputError
 from sunwind.radiation.correction import apply_cells
 from sunwind.radiation.methods import Method
-from sunwind.radiation.pairing import Pairing
+from sunwind.radiation.pairing import PairedTile, Pairing
 from sunwind.radiation.series import Series
-from sunwind.scores.safety import mend_for, training_cautions
-from sunwind.training import anomaly_correlation, short_records
+from sunwind.scores.safety import training_cautions
+from sunwind.training import anomaly_correlation, seasons_of_data, short_records
 
 MOST_CELLS = 64
 
@@ -19,20 +21,30 @@ class Check(NamedTuple):
     weather_correlation: float
 
 
-def check_training(pairing: Pairing, choice: Choice[Method]) -> Check:
-    """Compare the raw and the corrected model with the reference, at the reference's scale."""
+def in_training(tile: PairedTile, method: Method) -> tuple[Series, Series, Series]:
+    """The reference, the raw model and the corrected one in the training years, at the reference's scale."""
+    years = tile.pairing.years
+    model = tile.model.in_years(years.model)
+    corrected = Series(
+        apply_cells(tile.fit(method, years), model, tile.groups, method), model.days, model.lat
+    )
+    return tile.reference.in_years(years.reference), tile.aggregate(model), tile.aggregate(corrected)
+
+
+def check_training(pairing: Pairing, method: Method, mend: str) -> Check:
+    """What a sample of the places shows. Validation looks at the rest of a large grid."""
     tile = pairing.sample(MOST_CELLS)
     if tile is None:
         return Check(["No place has data of both the reference and the model in the training years."], [], 0)
-    reference = tile.reference.in_years(pairing.years.reference)
-    model = tile.model.in_years(pairing.years.model)
-    values = apply_cells(tile.fit(choice.method, pairing.years), model, tile.groups, choice.method)
-    raw = tile.aggregate(model)
-    corrected = tile.aggregate(Series(values, model.days, model.lat))
-    names = pairing.places.names(tile.cells if tile.groups is None else tile.groups.first(tile.cells))
+    reference, raw, corrected = in_training(tile, method)
+    if np.isnan(corrected.values).all():
+        raise InputError(
+            "nothing can be corrected: a date needs values of the reference and of the model in at least two "
+            "training years. Use longer records, or widen `train`."
+        )
     shared = pairing.training.is_shared
     return Check(
-        short_records(reference.values, reference.days),
-        training_cautions(reference, raw, corrected, names, mend_for(bool(choice.scores))),
+        short_records(seasons_of_data(reference.values, reference.days), pairing.training.reference),
+        training_cautions(reference, raw, corrected, tile.names(), mend),
         anomaly_correlation(reference.values, reference.days, raw.values, raw.days) if shared else 0,
     )

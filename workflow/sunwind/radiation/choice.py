@@ -1,9 +1,14 @@
 """`method: auto`: the method whose daily values lie nearest the reference's on held-out years."""
 
+import numpy as np
+
 from sunwind.choices import Choice, choose_by
-from sunwind.radiation.held_out import Samples, score
+from sunwind.radiation.checks import in_training
+from sunwind.radiation.held_out import RAW, SAMPLING, Samples, score
 from sunwind.radiation.methods import Method, parse_method
-from sunwind.radiation.pairing import Pairing
+from sunwind.radiation.pairing import PairedTile, Pairing
+from sunwind.radiation.series import Tables
+from sunwind.scores.safety import Distances, harm, training_cautions
 from sunwind.study.base import AUTO
 from sunwind.tiles import TILE_CELLS
 from sunwind.windows import weighted_mean
@@ -15,10 +20,30 @@ def choose(pairing: Pairing, name: str | None) -> Choice[Method]:
     if name != AUTO:
         method = parse_method(name, variable)
         pairing.check(method)
-        return Choice(method, method.name, {}, [])
+        return Choice(method, method.name)
     methods = {each: parse_method(each, variable) for each in _candidates(pairing, variable)}
     pairing.check(next(iter(methods.values())))
-    return choose_by(methods, _distances(pairing, methods) if pairing.can_hold_out else {})
+    tile = pairing.sample(TILE_CELLS)
+    if tile is None:
+        return choose_by(methods, {}, lambda name: True)
+    scores = _held_out_scores(tile, methods) if pairing.can_hold_out else {}
+
+    def is_safe(name: str) -> bool:
+        if scores:
+            found = Distances(*(scores[row]["seasonal_ks"] for row in (name, RAW, SAMPLING)))
+            if harm(found, tile.names(), "", held_out=True):
+                return False
+        reference, raw, corrected = in_training(tile, methods[name])
+        usable = np.isfinite(corrected.values).any()
+        return bool(usable) and not training_cautions(reference, raw, corrected, tile.names(), "")
+
+    area = pairing.area[tile.cells]
+    distances = {
+        name: float(weighted_mean(tile.spread(row["ks"][0]), area))
+        for name, row in scores.items()
+        if name in methods
+    }
+    return choose_by(methods, distances, is_safe)
 
 
 def _candidates(pairing: Pairing, variable: str) -> list[str]:
@@ -29,16 +54,13 @@ def _candidates(pairing: Pairing, variable: str) -> list[str]:
     return [*(f"{default[:4]}{bound}{variant}" for variant in variants for bound in bounds), "empirical"]
 
 
-def _distances(pairing: Pairing, methods: dict[str, Method]) -> dict[str, float]:
-    """The area mean of each method's daily KS distance, as `validate` gives it."""
-    tile = pairing.sample(TILE_CELLS)
-    if tile is None:
-        return {}
+def _held_out_scores(tile: PairedTile, methods: dict[str, Method]) -> dict[str, Tables]:
+    """The scores of each method, of the raw model and of sampling alone, as `validate` gives them."""
     shortwave = next(iter(methods.values())).shortwave
-    observed = Samples(tile.reference, [half.reference for half in pairing.halves], shortwave)
-    distances = {}
-    for name, method in methods.items():
-        corrected = tile.aggregate(tile.held_out(method))
-        scores = score(Samples(corrected, [half.model for half in pairing.halves], shortwave), observed)
-        distances[name] = float(weighted_mean(tile.spread(scores["ks"][0]), pairing.area[tile.cells]))
-    return distances
+    reference_halves, model_halves = map(list, zip(*tile.pairing.halves, strict=True))
+    observed = Samples(tile.reference, reference_halves, shortwave)
+    scores = {SAMPLING: score(observed, observed, crossed=True)}
+    for name in (RAW, *methods):
+        series = tile.model if name == RAW else tile.held_out(methods[name])
+        scores[name] = score(Samples(tile.aggregate(series), model_halves, shortwave), observed)
+    return scores

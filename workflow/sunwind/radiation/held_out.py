@@ -9,6 +9,8 @@ from sunwind.scores.safety import by_season
 from sunwind.scores.samples import Sample, describe, distances, p_values
 from sunwind.windows import weighted_mean
 
+RAW = "raw"
+SAMPLING = "sampling"  # the reference's odd years against its even ones: what chance alone gives
 TIME_SCALES = ("daily", "monthly")
 STATISTICS = ("mean", "sd", "skewness", "maximum")
 SCORES = (

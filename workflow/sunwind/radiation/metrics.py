@@ -9,18 +9,22 @@ from sunwind.changes import Changes
 from sunwind.choices import described
 from sunwind.geometry.places import places_of
 from sunwind.provenance import cautions_of
-from sunwind.radiation.validation import held_out_cautions
+from sunwind.radiation.validation import cautions_from, warnings_from
 from sunwind.stores import warnings_of
 
 
 def summarise(fit: xr.Dataset, validation: xr.Dataset, changes: Changes) -> dict[str, Any]:
-    harm = held_out_cautions(validation)
+    harm = cautions_from(validation)
     return {
         **described(fit.attrs),
         **_cross_validation(validation),
         "change": changes.means,
-        "warnings": [*harm, *warnings_of(fit, validation), *changes.warnings],
-        "cautions": [*harm, *cautions_of(fit)],
+        "warnings": list(
+            dict.fromkeys(
+                [*harm, *warnings_of(fit, validation), *warnings_from(validation), *changes.warnings]
+            )
+        ),
+        "cautions": list(dict.fromkeys([*harm, *cautions_of(fit)])),
     }
 
 

@@ -225,6 +225,10 @@ class PairedTile:
         """From the reference's scale to the model's cells."""
         return values if self.groups is None else self.groups.spread(values)
 
+    def names(self) -> list[str]:
+        """What to call each place at the reference's scale."""
+        return self.pairing.places.names(self.cells if self.groups is None else self.groups.first(self.cells))
+
     def aggregate(self, series: Series) -> Series:
         """From the model's cells to the reference's scale."""
         return series if self.groups is None else self.groups.aggregate(series)

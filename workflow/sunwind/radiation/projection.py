@@ -19,7 +19,7 @@ from sunwind.radiation.series import Series, Tables
 from sunwind.radiation.subgrid import Groups
 from sunwind.stores import described_like
 from sunwind.tiles import Output, Tile, cells_of, map_tiles, read_cells, tile_shape
-from sunwind.training import baseline_warnings
+from sunwind.training import baseline_gaps, baseline_warnings, years_of_data
 from sunwind.variables import BY_PLACE, cf_attributes
 from sunwind.windows import weighted_mean
 
@@ -69,7 +69,33 @@ class Projection:
     def warnings(self) -> list[str]:
         """What a study finds in the finished result, found here without computing all of it."""
         lost = map_tiles(self._lost, self.places, {"lost": Output({}, np.int64)}, self.cuts)["lost"].values
-        return [*self.remarks, *lost_values("the data", lost), *self._change_warnings()]
+        return [
+            *(self.remarks or self._baseline_gaps()),
+            *lost_values("the data", lost),
+            *self._change_warnings(),
+        ]
+
+    def _baseline_gaps(self) -> list[str]:
+        if self.baseline is None:
+            return []
+
+        def count(tile: Tile) -> dict[str, np.ndarray]:
+            cells = cells_of(tile, self.places.shape).ravel()
+            history = self._history(cells)
+            assert history is not None
+            # An older fit does not say how many years it had, but needed at least one.
+            fitted = self.fit.get("model_years")
+            return {
+                "years": years_of_data(history.values),
+                "fitted": self._is_fitted(cells)
+                if fitted is None
+                else read_cells(fitted, self.places, cells),
+            }
+
+        counts = map_tiles(
+            count, self.places, {"years": Output({}), "fitted": Output({})}, self.cuts
+        ).compute()
+        return baseline_gaps(counts["years"].values, counts["fitted"].values)
 
     def _lost(self, tile: Tile) -> dict[str, np.ndarray]:
         """Only a place whose fit has a hole can lose values."""

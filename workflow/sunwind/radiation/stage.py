@@ -13,6 +13,7 @@ from sunwind.radiation.methods import Method, parse_method
 from sunwind.radiation.pairing import Pairing
 from sunwind.radiation.projection import Projection
 from sunwind.radiation.series import Tables
+from sunwind.scores.safety import mend_for
 from sunwind.stores import warn
 from sunwind.study.base import AUTO
 from sunwind.tiles import Output, Tile, map_tiles
@@ -76,14 +77,14 @@ def fit(
     if pairing.nesting and "fine_bound" in state:
         attributes = {"long_name": "number of the reference cell", "ratio": list(pairing.nesting.ratio)}
         state["parent"] = (pairing.places.dims, pairing.nesting.parent.astype(np.int32), attributes)
-    check = check_training(pairing, choice)
+    check = check_training(pairing, chosen, mend_for(method == AUTO))
     state.attrs = {
         "variable": str(model.name),
         **choice.attributes(),
         **pairing.training.attributes(),
         "weather_correlation": check.weather_correlation,
     }
-    for message in (*pairing.warnings(chosen), *choice.warnings, *check.warnings):
+    for message in (*pairing.warnings(chosen), *choice.warnings(), *check.warnings):
         warn(state, message)
     caution(state, [*cautions_of(reference), *check.cautions])
     return state

@@ -8,19 +8,18 @@ import xarray as xr
 from sunwind.calendars import YEAR_LENGTH
 from sunwind.geometry.places import places_of
 from sunwind.provenance import caution
+from sunwind.radiation.checks import in_training
 from sunwind.radiation.choice import choose
-from sunwind.radiation.held_out import SCORES, TIME_SCALES, Samples, score, subgrid_deviations
+from sunwind.radiation.held_out import RAW, SAMPLING, SCORES, TIME_SCALES, Samples, score, subgrid_deviations
 from sunwind.radiation.methods import Method, parse_method
-from sunwind.radiation.pairing import Pairing, Split
+from sunwind.radiation.pairing import PairedTile, Pairing, Split
 from sunwind.radiation.series import DAILY_REACH, Series
-from sunwind.scores.safety import SEASONS, Distances, harm, mend_for
+from sunwind.scores.safety import SEASONS, Distances, by_month, harm, mend_for, misses, moment_errors
 from sunwind.stores import warn
 from sunwind.tiles import TILE_CELLS, Output, Tile, cells_of, map_tiles, tiles_of
-from sunwind.training import Train
+from sunwind.training import Train, seasons_of_data, short_records
 from sunwind.windows import running_mean
 
-RAW = "raw"
-SAMPLING = "sampling"  # the reference's odd years against its even ones: what chance alone gives
 FEWEST_DAYS = 60  # in each half, for the place that the report shows
 PERCENTILES = np.array([0.1, 0.5, *range(1, 100, 2), 99.5, 99.9])
 
@@ -49,18 +48,32 @@ def validate(
         of their coarse cell.
     """
     scores = lazy_scores(reference, model, method, compare, train, clear_sky).compute()
-    caution(scores, held_out_cautions(scores))
+    caution(scores, cautions_from(scores))
+    for message in warnings_from(scores):
+        warn(scores, message)
     return scores
 
 
-def held_out_cautions(scores: xr.Dataset) -> list[str]:
-    """A warning if these scores show the method to be worse than the raw model."""
+def cautions_from(scores: xr.Dataset) -> list[str]:
+    """Where these scores show the method to be worse than the raw model, or to miss its reference."""
     if "seasonal_ks" not in scores:
         return []
     places = places_of(scores)
+    names = places.names(np.arange(places.size))
+    mend = mend_for("auto" in scores.attrs)
     rows = scores["seasonal_ks"].sel(correction=[scores.attrs["method"], RAW, SAMPLING])
     found = Distances(*rows.values.reshape(3, len(SEASONS), places.size).astype(np.float64))
-    return harm(found, places.names(np.arange(places.size)), mend_for("auto" in scores.attrs), held_out=True)
+    cautions = harm(found, names, mend, held_out=True)
+    if "training_error" in scores:
+        cautions += misses(scores["training_error"].values.reshape(2, -1), names, mend)
+    return cautions
+
+
+def warnings_from(scores: xr.Dataset) -> list[str]:
+    """The short records of a large grid."""
+    if "training_years" not in scores:
+        return []
+    return short_records(scores["training_years"].values.ravel(), scores.attrs["reference_train"])
 
 
 def lazy_scores(
@@ -76,18 +89,22 @@ def lazy_scores(
     pairing = Pairing(reference, model, train, clear_sky)
     choice = choose(pairing, method)
     if pairing.places.size <= TILE_CELLS:  # on more places, the losers are not worth their time
-        further += [parse_method(name, str(model.name)) for name in choice.scores]
+        further += [parse_method(name, str(model.name)) for name in choice.scores or ()]
     methods = list(dict.fromkeys([choice.method, *further]))
     for each in methods:
         pairing.check(each)
     attributes = {"variable": str(model.name), **choice.attributes(), **pairing.training.attributes()}
     if not pairing.can_hold_out:
         skipped = xr.Dataset(attrs=attributes)
+        for message in pairing.training.warnings:
+            warn(skipped, message)
         warn(skipped, "Not validated: that needs two odd and two even years in both reference and model.")
         return skipped
 
     names = [RAW, *(each.name for each in methods), SAMPLING]
     outputs = {name: Output({"correction": len(names), "time_scale": len(TIME_SCALES)}) for name in SCORES}
+    if pairing.places.size > TILE_CELLS:  # `fit` has checked only a sample of so many
+        outputs |= {"training_error": Output({"moment": 2}), "training_years": Output({})}
     outputs["seasonal_ks"] = Output({"correction": len(names), "season": len(SEASONS)})
     if pairing.is_finer:
         outputs["subgrid_rmsd"] = Output({"correction": len(names), "coarse_grid": 2})
@@ -102,6 +119,8 @@ def lazy_scores(
     else:
         warn(scores, "Not validated: no place has data in both odd and even years of reference and model.")
     scores.attrs |= attributes
+    for message in pairing.training.warnings:
+        warn(scores, message)
     return scores
 
 
@@ -116,22 +135,37 @@ def _score_tile(pairing: Pairing, core: Tile, methods: list[Method]) -> dict[str
     shortwave, groups = methods[0].shortwave, tile.groups
     halves = [half.model for half in pairing.halves]
     observed = Samples(tile.reference, [half.reference for half in pairing.halves], shortwave)
-    rows, deviations = [], []
+    rows, deviations, training = [], [], {}
     for method in (None, *methods):
         series = tile.model if method is None else tile.held_out(method)
-        rows.append(score(Samples(tile.aggregate(series), halves, shortwave), observed))
+        samples = Samples(tile.aggregate(series), halves, shortwave)
+        rows.append(score(samples, observed))
+        if method == methods[0] and pairing.places.size > TILE_CELLS:
+            training = _training_scores(tile, method, observed, samples)
         if groups:
             tested = series.in_years(np.concatenate(halves))
             deviations.append(
                 subgrid_deviations(tested, groups, cells_of(window, shape).shape, ratio, shortwave)
             )
     rows.append(score(observed, observed, crossed=True))
-    results = {name: np.array([row[name] for row in rows]) for name in rows[0]}
+    results = {name: np.array([row[name] for row in rows]) for name in rows[0]} | training
     if groups is None:
         return results
     results["subgrid_rmsd"] = np.array([*deviations, deviations[0] * np.nan])
     inside = np.isin(tile.cells, cells_of(core, shape))
     return {name: groups.spread(values)[..., inside] for name, values in results.items()}
+
+
+def _training_scores(
+    tile: PairedTile, method: Method, observed: Samples, held_out: Samples
+) -> dict[str, np.ndarray]:
+    """A correction that meets the mean and the spread on held-out years is not fitted again to check its own."""
+    reference = tile.reference.in_years(tile.pairing.years.reference)
+    errors = moment_errors(observed.of["daily"], held_out.of["daily"])
+    years = seasons_of_data(reference.values, reference.days)
+    if ((errors != 0) & (years > 0) & np.isfinite(tile.aggregate(tile.model).values).any(axis=0)).any():
+        errors = moment_errors(by_month(reference), by_month(in_training(tile, method)[2]))
+    return {"training_error": errors, "training_years": years}
 
 
 def _central_cell(pairing: Pairing) -> int | None:

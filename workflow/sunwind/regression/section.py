@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from sunwind.geometry.places import places_of
+from sunwind.geometry.places import places_of, position
 from sunwind.regression.metrics import Changes, score_map
 from sunwind.regression.validation import RAW
 from sunwind.report import figures
@@ -118,7 +118,7 @@ def _coefficients(section: Section, validation: xr.Dataset) -> None:
         panel.set_xticks(groups, here["group"].values)
         panel.set(title=term, xlabel="Months")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
-    place = figures.position(places.lat[cell], places.lon[cell])
+    place = position(places.lat[cell], places.lon[cell])
     section.figure(f"The coefficients at {place}: medians and 95 % intervals.", figures.picture(figure))
 
 

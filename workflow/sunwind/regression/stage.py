@@ -203,6 +203,7 @@ def apply(fit: xr.Dataset, predictors: Predictors) -> xr.Dataset:
     result = provenance.record(
         result,
         weather_correlation=_weather_correlation(fit),
+        train=None,
         cautions=[*(harm(fit) if is_computed else ()), *carried],
         predictive_sd=typical_sd,
         **years,

@@ -17,7 +17,7 @@ from sunwind.seeding import Key
 from sunwind.stores import warn
 from sunwind.study.regression import ERRORS, METHODS, draws_problem
 from sunwind.tiles import Tile, cells_of
-from sunwind.training import remarks
+from sunwind.training import narrowing
 
 MEMBERS_A_READ = 5
 
@@ -63,8 +63,7 @@ class Training:
         self.years = training_years(spans, train, at_least=1)
         self.warnings = []
         # A short period is no fault here, as the predictors bring the weather of the other years.
-        if train is not None and tuple(train) != self.years:
-            self.warnings.append(remarks(train, self.years, spans)[0])
+        self.warnings += narrowing(train, self.years, spans)
         days = self.reference.days
         kept = days.within(self.years) & np.isin(days.month, np.concatenate(groups))
         for series in self.predictors:

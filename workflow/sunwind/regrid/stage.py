@@ -21,7 +21,7 @@ from sunwind.regrid.interpolation import Weigher, bilinear, interpolate, inverse
 from sunwind.regrid.sources import Sources
 from sunwind.stores import described_like, warn
 from sunwind.tiles import TILE_CELLS, Output, Tile, cells_of, map_tiles, read_cells, tile_shape
-from sunwind.training import remarks
+from sunwind.training import narrowing
 from sunwind.variables import NEVER_NEGATIVE, VARIABLES
 
 WEIGHERS = {"nearest": nearest, "bilinear": bilinear, "conservative": conservative}
@@ -109,8 +109,7 @@ def _train_warnings(
             "month within `train`. Widen `train`, or remove it."
         )
     years = max(train[0], int(days.year[0])), min(train[1], int(days.year[-1]))
-    if years != tuple(train):
-        yield remarks(train, years, {"source": days})[0]
+    yield from narrowing(train, years, {"source": days})
 
 
 def outside_warning(count: int, places: Places) -> str:

@@ -11,7 +11,7 @@ def correction_section(name: str, done: str, metrics: dict[str, Any]) -> Section
     years = model if model == reference else f"{reference} of the reference and {model} of the model"
     method = metrics["method"]
     if metrics["auto"]:
-        method += f", which `auto` found the best of {len(metrics['auto'])} methods on held-out years"
+        method += f", which `auto` chose from {len(metrics['auto'])} methods on held-out years"
     return Section(
         name,
         f"{done} by {method}, trained on {years}.",

@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from sunwind.calendars import MONTH_STARTS
-from sunwind.geometry.places import Places, edges, position  # noqa: F401
+from sunwind.geometry.places import Places, edges
 
 # Okabe and Ito's colours, which stay apart in all common kinds of colour blindness.
 REFERENCE, RAW = "#000000", "#E69F00"

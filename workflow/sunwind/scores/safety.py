@@ -46,7 +46,7 @@ class Distances(NamedTuple):
 def mend_for(is_auto: bool) -> str:
     """What to do about a correction that did harm or missed."""
     if is_auto:
-        return "No method that `auto` tries does better overall. Check the reference there."
+        return "No method that `auto` tries passes every check. Check the reference and the model there."
     return "Try `method: auto`, which takes the method that is best on held-out years."
 
 
@@ -86,7 +86,7 @@ def training_cautions(
         by_season(monthly_distances(before, truth)),
         by_season(halves) * np.sqrt(1 + sizes[0] / sizes[1]) / 2,
     )
-    return [*harm(found, names, mend, held_out=False), *_misses(truth, after, names, mend)]
+    return [*harm(found, names, mend, held_out=False), *misses(moment_errors(truth, after), names, mend)]
 
 
 def harm(found: Distances, names: Sequence[str], mend: str, held_out: bool) -> list[str]:
@@ -132,32 +132,29 @@ def harm(found: Distances, names: Sequence[str], mend: str, held_out: bool) -> l
     ]
 
 
-def _misses(truth: list[Sample], after: list[Sample], names: Sequence[str], mend: str) -> list[str]:
-    """Warnings for the mean and the day-to-day spread, over the months that both series have."""
+def moment_errors(truth: Sequence[Sample], after: Sequence[Sample]) -> np.ndarray:
+    """The relative errors of the mean and the day-to-day spread, as (2, place), over the months that both have.
+
+    An error within its tolerance is 0, and one that cannot be judged is NaN.
+    """
     both = np.array([np.minimum(a.size, b.size) >= FEWEST_DAYS for a, b in zip(truth, after, strict=True)])
     mean, new_mean = (weighted_mean(np.array([s.mean for s in side]), both) for side in (truth, after))
     spread, new_spread = (
         np.sqrt(weighted_mean(np.array([s.sd**2 for s in side]), both)) for side in (truth, after)
     )
-    judged = (mean > 0) & (spread > 0)
     with np.errstate(invalid="ignore", divide="ignore"):
-        errors = {
-            "mean": (
-                new_mean / mean - 1,
-                np.clip(MEAN_TOLERANCE_IN_SPREADS * spread / mean, *MEAN_TOLERANCE),
-            ),
-            "day-to-day spread": (new_spread / spread - 1, SPREAD_TOLERANCE),
-        }
-    return [
-        warning
-        for what, (error, tolerance) in errors.items()
-        for warning in miss(what, np.where(judged, error, np.nan), tolerance, names, mend)
-    ]
+        errors = np.array([new_mean / mean - 1, new_spread / spread - 1])
+        tolerance = np.clip(MEAN_TOLERANCE_IN_SPREADS * spread / mean, *MEAN_TOLERANCE)
+        errors *= np.abs(errors) > np.broadcast_arrays(tolerance, SPREAD_TOLERANCE)
+    return np.where((mean > 0) & (spread > 0), errors, np.nan)
 
 
-def miss(
-    what: str, error: np.ndarray, tolerance: np.ndarray | float, names: Sequence[str], mend: str
-) -> list[str]:
+def misses(errors: np.ndarray, names: Sequence[str], mend: str) -> list[str]:
+    """Warnings for what `moment_errors` found."""
+    return [*miss("mean", errors[0], 0, names, mend), *miss("day-to-day spread", errors[1], 0, names, mend)]
+
+
+def miss(what: str, error: np.ndarray, tolerance: float, names: Sequence[str], mend: str) -> list[str]:
     """A warning if a relative error in the training years is too large at some place. NaN is not judged."""
     missed = np.abs(error) > tolerance
     if not missed.any():

@@ -3,9 +3,10 @@
 import numpy as np
 
 from sunwind.scores.safety import miss, training_cautions
-from sunwind.wind.gaps import fitted_months
+from sunwind.wind.adjustment import adjust_sites
+from sunwind.wind.gaps import comparable, fitted_months
 from sunwind.wind.pairing import Pair
-from sunwind.wind.record import Record
+from sunwind.wind.record import Record, State
 from sunwind.windows import weighted_mean
 
 ENERGY_TOLERANCE = 0.1
@@ -13,8 +14,11 @@ ENERGY_TOLERANCE = 0.1
 CURVE_SCALE = 9.5 / 7.5
 
 
-def check_training(pair: Pair, raw: Record, adjusted: Record, mend: str) -> list[str]:
-    """The cautions for `adjusted`. It and `raw` have only the values that the reference stands for."""
+def check_training(pair: Pair, tables: State, method: str, mend: str) -> list[str]:
+    """The cautions for a fit, from those days of the model that the reference stands for."""
+    alike = comparable(pair.model, pair.reference, pair.training.is_shared)
+    raw = pair.model.where(alike)
+    adjusted = Record(adjust_sites(tables, pair.model, method), pair.model.days).where(alike)
     names = pair.places.names(pair.cells)
     months = fitted_months(pair.reference) & fitted_months(adjusted)
     mean = weighted_mean(pair.reference.values)

@@ -7,11 +7,13 @@ from sunwind.choices import Choice, choose_by
 from sunwind.errors import InputError
 from sunwind.study.base import AUTO, suggest
 from sunwind.study.wind import METHODS
-from sunwind.wind.held_out import Trial, hold_out
+from sunwind.wind.adjustment import fit_sites
+from sunwind.wind.checks import check_training
+from sunwind.wind.held_out import Trial, held_out_harm, hold_out, sampled
 from sunwind.wind.pairing import Pair
 from sunwind.wind.record import Options
 
-CANDIDATES = tuple(dict.fromkeys([Options().method, *METHODS]))  # the default comes first
+CANDIDATES = tuple(dict.fromkeys([Options().method, *METHODS[::-1]]))  # the default, then the richest first
 
 
 def options_for(method: str, pair: Pair, options: Mapping[str, Any]) -> Options:
@@ -23,12 +25,21 @@ def options_for(method: str, pair: Pair, options: Mapping[str, Any]) -> Options:
 def choose(pair: Pair, name: str, options: Mapping[str, Any]) -> Choice[Options]:
     """The method that `name` stands for."""
     if name != AUTO:
-        return Choice(options_for(name, pair, options), name, {}, [])
+        return Choice(options_for(name, pair, options), name)
     methods = {each: options_for(each, pair, options) for each in CANDIDATES}
-    return best_of(methods, hold_out(pair, methods))
+    return best_of(pair, methods, hold_out(pair, methods))
 
 
-def best_of(methods: Mapping[str, Options], trial: Trial | str) -> Choice[Options]:
+def best_of(pair: Pair, methods: Mapping[str, Options], trial: Trial | str) -> Choice[Options]:
+    """What `auto` takes, given what `hold_out` returned."""
+    sample = sampled(pair)
+
+    def is_safe(name: str) -> bool:
+        if isinstance(trial, Trial) and held_out_harm(trial, name, ""):
+            return False
+        tables = fit_sites(sample.reference, sample.model, sample.position, methods[name], [])
+        return not check_training(sample, tables, name, "")
+
     return choose_by(
-        methods, {} if isinstance(trial, str) else {name: trial.distances[name] for name in methods}
+        methods, {} if isinstance(trial, str) else {name: trial.distances[name] for name in methods}, is_safe
     )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sunwind.scores.fields import energy_distance
+from sunwind.scores.safety import Distances, by_month, by_season, harm, monthly_distances
 from sunwind.seeding import stream
 from sunwind.wind.adjustment import adjust_sites, fit_sites
 from sunwind.wind.pairing import Pair
@@ -25,12 +26,16 @@ class Trial(NamedTuple):
     notes: dict[str, list[str]]  # what each method's fit had to say
 
 
+def sampled(pair: Pair) -> Pair:
+    """At no more sites than it is worth trying methods on."""
+    if len(pair.cells) <= MOST_SITES:
+        return pair
+    return pair.only(np.sort(stream("validation sites").choice(len(pair.cells), MOST_SITES, replace=False)))
+
+
 def hold_out(pair: Pair, methods: Mapping[str, Options]) -> Trial | str:
     """The trial, or why there can be none."""
-    if len(pair.cells) > MOST_SITES:
-        pair = pair.only(
-            np.sort(stream("validation sites").choice(len(pair.cells), MOST_SITES, replace=False))
-        )
+    pair = sampled(pair)
     (observed, truth), (modelled, raw) = (
         [r.on(r.days.year % 2 == odd) for odd in (0, 1)] for r in (pair.reference, pair.model)
     )
@@ -53,6 +58,19 @@ def hold_out(pair: Pair, methods: Mapping[str, Options]) -> Trial | str:
         for name, record in series.items()
     }
     return Trial(pair, {"reference": truth} | series, sites, distances, notes)
+
+
+def held_out_harm(trial: Trial, method: str, mend: str) -> list[str]:
+    """A warning if the method left the odd years further from the reference than the raw model is."""
+    reference = trial.pair.reference
+    truth = by_month(trial.series["reference"])
+    others = (
+        by_month(trial.series[method]),
+        by_month(trial.series[RAW]),
+        by_month(reference, reference.days.year % 2 == 0),
+    )
+    found = Distances(*(by_season(monthly_distances(other, truth)) for other in others))
+    return harm(found, trial.pair.places.names(trial.pair.cells), mend, held_out=True)
 
 
 def _shared_sites(*records: Record) -> np.ndarray:

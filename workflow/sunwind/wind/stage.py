@@ -14,7 +14,16 @@ from sunwind.geometry.matching import match_places
 from sunwind.geometry.places import Places, places_of, single_series
 from sunwind.scores.safety import mend_for
 from sunwind.stores import described_like, warn
-from sunwind.training import Train, anomaly_correlation, baseline_warnings, short_records, years_of_data
+from sunwind.study.base import AUTO
+from sunwind.training import (
+    Train,
+    anomaly_correlation,
+    baseline_gaps,
+    baseline_warnings,
+    seasons_of_data,
+    short_records,
+    years_of_data,
+)
 from sunwind.variables import BY_PLACE, cf_attributes
 from sunwind.wind.adjustment import adjust_sites, fit_sites
 from sunwind.wind.checks import check_training
@@ -50,7 +59,11 @@ def fit(
     """
     pair = load_pair(reference, model, train)
     choice = choose(pair, method, options)
-    notes = [*pair.training.warnings, *short_records(*pair.reference), *choice.warnings]
+    notes = [
+        *pair.training.warnings,
+        *short_records(seasons_of_data(*pair.reference), pair.training.reference),
+        *choice.warnings(),
+    ]
     if pair.stuck:
         notes.append(f"The model never varies at {pair.stuck} place(s), so they are taken as masked.")
     state = xr.Dataset(
@@ -69,16 +82,14 @@ def fit(
     for note in notes:
         warn(state, note)
 
-    alike = comparable(pair.model, pair.reference, pair.training.is_shared)
-    raw = pair.model.where(alike)
-    result = Record(adjust_sites(tables, pair.model, choice.name), pair.model.days).where(alike)
-    missed = check_training(pair, raw, result, mend_for(bool(choice.scores)))
+    missed = check_training(pair, tables, choice.name, mend_for(method == AUTO))
     provenance.caution(state, [*provenance.cautions_of(reference), *missed])
-    return _with_basis(state, pair, reference, raw)
+    return _with_basis(state, pair, reference)
 
 
-def _with_basis(state: xr.Dataset, pair: Pair, reference: xr.DataArray, model: Record) -> xr.Dataset:
-    """Add what the results of a fit rest on. `model` has only the values that the reference stands for."""
+def _with_basis(state: xr.Dataset, pair: Pair, reference: xr.DataArray) -> xr.Dataset:
+    """Add what the results of a fit rest on."""
+    model = pair.model.where(comparable(pair.model, pair.reference, pair.training.is_shared))
     inherited = {
         name: values[pair.reference_cells]
         for name in ("reference_years", "predictive_sd")
@@ -138,6 +149,12 @@ def adjusted(
         _check_height(fit, baseline, "baseline")
         remarks = baseline_warnings(days_of(baseline["time"]), fit.attrs["train"])
         history = _at(baseline, "baseline", places, cells, tuple(fit.attrs["train"]))
+        # An older fit does not say how many years it had, but needed some.
+        fitted = (
+            fit["model_years"].values.ravel()[cells] if "model_years" in fit else np.full(len(cells), 0.01)
+        )
+        gaps = baseline_gaps(years_of_data(history.values), fitted)
+        remarks = remarks or gaps
     speeds = np.full((data.sizes["time"], places.size), np.nan, dtype=np.float32)
     record = _at(data, "data to adjust", places, cells)
     speeds[:, cells] = adjust_sites(state, record, fit.attrs["method"], history)

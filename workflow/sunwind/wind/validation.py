@@ -11,13 +11,13 @@ from sunwind.correlations import pairwise_correlation
 from sunwind.geometry.places import cartesian
 from sunwind.provenance import caution
 from sunwind.scores.fields import Divergence
-from sunwind.scores.safety import Distances, by_month, by_season, harm, mend_for, monthly_distances
+from sunwind.scores.safety import mend_for
 from sunwind.seeding import stream
 from sunwind.stores import warn
 from sunwind.study.base import AUTO
 from sunwind.training import Train
 from sunwind.wind.choice import CANDIDATES, best_of, options_for
-from sunwind.wind.held_out import RAW, Trial, hold_out, whole_days
+from sunwind.wind.held_out import RAW, held_out_harm, hold_out, whole_days
 from sunwind.wind.pairing import load_pair
 from sunwind.wind.record import Record
 from sunwind.windows import lagged_product, weighted_mean
@@ -54,16 +54,18 @@ def validate(
     pair = load_pair(reference, model, train)
     names = [*(CANDIDATES if method == AUTO else [method]), *compare, BASELINE]
     methods = {name: options_for(name, pair, options) for name in names}
-    result = xr.Dataset(attrs={"method": names[0]})
     trial = hold_out(pair, methods)
+    result = xr.Dataset(
+        attrs=best_of(pair, methods, trial).attributes() if method == AUTO else {"method": method}
+    )
+    for message in pair.training.warnings:
+        warn(result, message)
     if isinstance(trial, str):
         warn(result, f"Not validated: {trial}")
         return result
-    if method == AUTO:
-        result.attrs = best_of(methods, trial).attributes()
     chosen = result.attrs["method"]
     series = {name: trial.series[name] for name in ("reference", RAW, chosen, *methods)}
-    caution(result, _harm(trial, chosen, mend_for(method == AUTO)))
+    caution(result, held_out_harm(trial, chosen, mend_for(method == AUTO)))
     # The fit tells of its own notes, and those of methods that `auto` passed over concern nobody.
     for note in dict.fromkeys(note for name in compare if name != chosen for note in trial.notes[name]):
         warn(result, note)
@@ -78,18 +80,6 @@ def validate(
         .assign_coords(series=list(series), percentile=PERCENTILES)
         .assign_attrs(sites=len(trial.sites))
     )
-
-
-def _harm(trial: Trial, method: str, mend: str) -> list[str]:
-    reference = trial.pair.reference
-    truth = by_month(trial.series["reference"])
-    others = (
-        by_month(trial.series[method]),
-        by_month(trial.series[RAW]),
-        by_month(reference, reference.days.year % 2 == 0),
-    )
-    found = Distances(*(by_season(monthly_distances(other, truth)) for other in others))
-    return harm(found, trial.pair.places.names(trial.pair.cells), mend, held_out=True)
 
 
 def _divergences(series: dict[str, Record], sites: np.ndarray, seed: int) -> dict[str, Any]:

@@ -23,7 +23,7 @@ from sunwind.synthesis.circulation.types import (
 from sunwind.synthesis.ensemble import synthetic_axis
 from sunwind.synthesis.records import DIM, Clearness, clipping_warnings, read_clearness, top_of_atmosphere
 from sunwind.tiles import read_cells
-from sunwind.training import remarks, short_records
+from sunwind.training import remarks, seasons_of_data, short_records
 
 MOST_SITES = 1000
 MOST_TYPES = 60
@@ -74,7 +74,7 @@ def read_training(
     record = Clearness(record.values[:, cells], record.days)
     warnings = [
         *remarks(train, years, spans),
-        *short_records(*record),
+        *short_records(seasons_of_data(*record), years),
         *clipping_warnings(reference, places, cells),
     ]
     if untyped := ((sequence == UNKNOWN) & np.isfinite(record.values).any(axis=1)).sum():

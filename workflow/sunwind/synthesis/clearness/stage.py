@@ -17,7 +17,7 @@ from sunwind.synthesis.clearness.means import HIGHEST, LOWEST, TWILIGHT, complet
 from sunwind.synthesis.ensemble import ensemble, synthetic_axis
 from sunwind.synthesis.inheritance import inherit, keep_cautions, stamps_of
 from sunwind.synthesis.records import Clearness
-from sunwind.training import CLIMATE_YEARS, remarks, short_records
+from sunwind.training import CLIMATE_YEARS, remarks, seasons_of_data, short_records
 
 MOST_SITES = 3000
 MOST_VALUES = 10**8  # days times places, in a member
@@ -60,7 +60,7 @@ def fit(
         state, record = characterise(reference)
         state.attrs["train"] = [int(year) for year in record.days.year[[0, -1]]]
         warnings += remarks(train, tuple(state.attrs["train"]), {"reference": whole})
-        warnings += short_records(*record)
+        warnings += short_records(seasons_of_data(*record), state.attrs["train"])
         chosen = refitted(state) if formulas == "refitted" else chosen
         if spread is None and state.attrs["observed_spread"] < LEAST_SPREAD:
             warn(state, f"The records' monthly means do not vary between years, so the spread is {SPREAD}.")
