@@ -1,29 +1,6 @@
 ENERGY = results.task_folder("energy", "{task}")
 
 
-def corrections_behind(name):
-    """The `wind` tasks whose values reach a dataset, through any chain of tasks."""
-    task, _, label = name.partition(".")
-    if task not in study.tasks:
-        return []
-    found = [task] if task in study.wind else []
-    for need in study.needs(task):
-        role, _, entry = need.key.partition(".")
-        # A target lends only its places.
-        if role != "target" and (role != "apply" or entry == label):
-            found += corrections_behind(need.dataset)
-    return found
-
-
-def corrections(wildcards):
-    read = [need.dataset for need in study.needs(wildcards.task)]
-    return list(dict.fromkeys(task for name in read for task in corrections_behind(name)))
-
-
-def metrics_of_corrections(wildcards):
-    return [f"{results.task_folder('wind', task)}/metrics.json" for task in corrections(wildcards)]
-
-
 rule energy:
     """Every result of the energy tasks."""
     input:

@@ -21,7 +21,13 @@ def regression_section(
 ) -> Section:
     first, last = metrics["train"]
     about = f"{about}: {metrics['variable']} by {metrics['method']}, trained on {first}-{last}."
-    section = Section(name, about, _findings(metrics, validation.sizes["estimator"]), metrics["warnings"])
+    section = Section(
+        name,
+        about,
+        _findings(metrics, validation.sizes["estimator"]),
+        metrics["warnings"],
+        cautions=metrics["cautions"],
+    )
     units = figures.pretty(metrics["units"])
     if metrics["cross_validation"]:
         _score_table(section, metrics, units)
