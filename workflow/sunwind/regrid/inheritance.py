@@ -13,7 +13,7 @@ from sunwind.tiles import cells_of, even_cuts, tiles_of
 from sunwind.variables import BY_PLACE
 
 # Variances go by the inverse of the years, so a short reference weighs in by that. Errors of neighbours go together.
-POWERS = {"reference_years": -1, "model_years": -1, "predictive_sd": 1}
+POWERS = {"reference_years": -1, "model_years": -1, "predictive_sd": 1, "kriging_sd": 1}
 
 
 def inherit(
