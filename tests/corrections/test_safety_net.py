@@ -115,6 +115,31 @@ def test_a_wind_whose_mean_and_spread_are_right_can_still_miss_the_energy():
     assert "warnings" not in sunwind.wind.fit(reference, model, "copula").attrs
 
 
+def test_years_that_are_too_alike_are_announced():
+    reference, model = (wind_speed(Weather(seed), TIME, SITES) for seed in (1, 2))
+    windy = np.random.default_rng(1).normal(1, 0.1, 20)[TIME.dt.year.values - 1991, None]
+    told = sunwind.wind.fit(reference.copy(data=reference.values * windy), model).attrs["warnings"]
+    assert "year-to-year spread" in told and "P90 is then too high" in told
+
+
+def test_the_error_of_a_kriged_reference_reaches_the_energy():
+    time = daily_axis(1991, 2000)
+    stations = wind_speed(Weather(1, 300), time, scattered(20, seed=5))
+    stations = stations.copy(data=stations.values * np.random.default_rng(1).normal(1, 0.1, 20))
+    model = wind_speed(Weather(2), time, SITES, 6, 3)
+    kriged = sunwind.regrid.apply(sunwind.regrid.fit(stations), stations, model).compute()
+    shares = []
+    for wind in (kriged, sunwind.wind.apply(sunwind.wind.fit(kriged, model), model)):
+        plant = sunwind.energy.fit(
+            wind, turbine="IEA_Reference_3.4MW_130", hub_height=xr.DataArray(110.0)
+        ).compute()
+        total = sunwind.energy.assess(plant, wind).iloc[0]
+        shares.append([total["p50_mwh"], total["sd_kriging_mwh"]])
+    assert shares[0][1] > 0.05 * shares[0][0]
+    assert shares[1][0] == pytest.approx(shares[0][0], rel=0.02)
+    assert shares[1][1] == pytest.approx(shares[0][1], rel=0.1)
+
+
 def test_a_future_carries_more_of_its_references_error_than_the_training_years_do():
     reference = wind_speed(Weather(1), daily_axis(1991, 1994), SITES)
     model = wind_speed(Weather(2), TIME, SITES, 6, 3)

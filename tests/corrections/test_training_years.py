@@ -123,6 +123,13 @@ def test_a_reference_that_is_itself_a_result_brings_its_short_record_along():
     )
 
 
+def test_a_result_that_is_loaded_again_is_said_to_lose_what_it_rests_on():
+    stage, reference, model = case("wind")
+    result = stage.apply(stage.fit(reference, model), model)
+    assert "the years that it rests on are not read" in sunwind.load(result, "sfcWind").attrs["warnings"]
+    assert "not read" not in sunwind.load(model, "sfcWind").attrs.get("warnings", "")
+
+
 @pytest.mark.parametrize("losses", [np.int64(12), np.float32(12), np.array(-0.5), np.float64("nan")])
 def test_numpy_options_are_checked(losses):
     wind = case("wind")[1]

@@ -18,6 +18,7 @@ import xarray as xr
 
 from sunwind.errors import InputError
 from sunwind.geometry.places import Places
+from sunwind.provenance import with_kriging_error
 from sunwind.study.keywords import check_keywords, refuse_unknown
 from sunwind.units import Conversion, conversion
 from sunwind.variables import VARIABLES
@@ -72,6 +73,11 @@ def _argument(stage: str, role: str, value: Any, expected: Any) -> Any:
             raise InputError(f"`{role}` maps names to data. Write {role}={{'name': data}}.")
         keep = role == "predictors" or "Dataset" in str(expected)
         return {name: _data(stage, str(name), entry, whole=keep) for name, entry in value.items()}
+    elif role == "reference" and stage in ("wind", "regression") and isinstance(value, xr.Dataset):
+        whole = with_kriging_error(_data(stage, role, value, whole=True))
+        return whole if xr.Dataset in kinds else whole[whole.attrs["variable"]]
+    elif isinstance(value, xr.DataArray) and value.ndim == 0 and {int, float} & set(kinds):
+        return value.values.tolist()
     elif is_data or (value is not None and set(kinds) <= {xr.DataArray, xr.Dataset, type(None)}):
         return _data(stage, role, value, whole=xr.Dataset in kinds)
     elif role == "compare" and isinstance(value, str):

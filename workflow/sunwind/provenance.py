@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import xarray as xr
 
+from sunwind.averages import time_mean
 from sunwind.geometry.places import places_of
 from sunwind.stores import warn
 from sunwind.variables import BY_PLACE
@@ -60,6 +61,26 @@ def from_fit(result: xr.Dataset, fit: xr.Dataset, data: xr.DataArray) -> xr.Data
         train=fit.attrs["train"],
         cautions=cautions_of(fit, data),
         **{str(name): table.variable for name, table in tables.data_vars.items()},
+    )
+
+
+def with_kriging_error(reference: xr.Dataset) -> xr.Dataset:
+    """A reference whose main variable carries its typical kriging errors, so that a fit can hand them on."""
+    name = reference.attrs["variable"]
+    if f"{name}_daily_sd" not in reference or f"{name}_sd" not in reference:
+        return reference
+    places = places_of(reference)
+    whole, daily = (time_mean(reference[f"{name}_{end}"], places).mean for end in ("sd", "daily_sd"))
+    errors = {"predictive_sd": daily, "kriging_sd": np.sqrt(np.maximum(whole**2 - daily**2, 0))}
+    for key, error in errors.items():
+        if (before := by_place(reference[name], key)) is not None:
+            errors[key] = np.hypot(error, np.nan_to_num(before))
+    return record(
+        reference.copy(),
+        weather_correlation=weather_correlation(reference[name]),
+        train=None,
+        cautions=(),
+        **{key: xr.Variable(places.dims, error.reshape(places.shape)) for key, error in errors.items()},
     )
 
 

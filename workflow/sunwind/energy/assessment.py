@@ -212,7 +212,12 @@ def _doubts(label: str, months: np.ndarray, complete_years: np.ndarray, compared
             f"{name} has only {months.min():.0f} calendar month(s) at some places. Their annual energy "
             "treats the other months as alike, and so has a seasonal bias."
         )
-    if years < FEWEST_YEARS:
+    if years < FEWEST_YEARS <= complete_years[:-1].min(initial=FEWEST_YEARS):
+        doubts.append(
+            f"{name} has {years} complete year(s) that most of its places share, so only each place has a P90, "
+            "and not their total. Adjust a long model to them with a `wind` task."
+        )
+    elif years < FEWEST_YEARS:
         doubts.append(
             f"{name} has {years} complete year(s), and P90 needs {FEWEST_YEARS}. Use a longer wind."
         )

@@ -91,7 +91,7 @@ class Plant:
         speeds = np.where(np.isfinite(speeds), np.maximum(speeds, 0), np.nan)
         errors = {
             "daily_error": self.prediction.daily_sd(cells, speeds),
-            "lasting_error": self.prediction.lasting_sd(cells),
+            "lasting_error": self.prediction.lasting_sd(cells, speeds),
         }
         # As shares of the speed, they hold at any height.
         state |= {name: sd / np.maximum(speeds, CALMEST) for name, sd in errors.items() if sd is not None}

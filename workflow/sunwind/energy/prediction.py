@@ -33,11 +33,12 @@ class Prediction:
             if all(f"{speed.name}_{end}" in held for end in pair):
                 self.extras |= {end: _level(wind[f"{speed.name}_{end}"], speed) for end in pair}
         self.typical = provenance.by_place(speed, "predictive_sd")
+        self.lasting = provenance.by_place(speed, "kriging_sd")
         self.warnings = []
         # Coordinates pass to any array that a prediction masks, as in `measured.where(predicted > 0)`.
         # Attributes do not, so they tell whose spread this is.
         if self.typical is not None and "weather_correlation" not in speed.attrs:
-            self.typical = None
+            self.typical = self.lasting = None
             if "upper" not in self.extras:
                 self.warnings.append(UNCLAIMED_SPREAD)
 
@@ -55,12 +56,16 @@ class Prediction:
             return None
         return np.sqrt(sum(np.nan_to_num(part) ** 2 for part in parts)).astype(np.float32)
 
-    def lasting_sd(self, cells: np.ndarray) -> np.ndarray | None:
-        """The part of a kriging error that all days share, as (time, cell), or None if the wind is not kriged."""
-        if "daily_sd" not in self.extras:
+    def lasting_sd(self, cells: np.ndarray, speeds: np.ndarray) -> np.ndarray | None:
+        """The kriging error that all days share, as (time, cell): the wind's own, and that of its reference."""
+        variances = []
+        if "daily_sd" in self.extras:
+            variances.append(self._read("sd", cells) ** 2 - self._read("daily_sd", cells) ** 2)
+        if self.lasting is not None:
+            variances.append(np.broadcast_to(self.lasting[cells] ** 2, speeds.shape))
+        if not variances:
             return None
-        variance = self._read("sd", cells) ** 2 - self._read("daily_sd", cells) ** 2
-        return np.sqrt(np.fmax(variance, 0)).astype(np.float32)
+        return np.sqrt(sum(np.fmax(variance, 0) for variance in variances)).astype(np.float32)
 
     def _read(self, end: str, cells: np.ndarray) -> np.ndarray:
         return read_cells(self.extras[end], self.places, cells)

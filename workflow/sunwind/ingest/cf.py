@@ -12,6 +12,12 @@ from sunwind.ingest.cf_places import find_places
 from sunwind.ingest.fields import ENDING, Field, find_fields
 from sunwind.ingest.piece import Piece
 from sunwind.study.dataset import Dataset
+from sunwind.variables import BY_PLACE
+
+LOST_ERRORS = (
+    "This is a result of sunwind, and its errors and the years that it rests on are not read. Energy from it can be "
+    "biased, and P90 too high. Name the task that made it instead, or from Python pass its result whole."
+)
 
 
 def read(spec: Dataset, dataset: xr.Dataset, source: str) -> Iterator[Piece]:
@@ -89,4 +95,5 @@ def _piece(spec: Dataset, dataset: xr.Dataset, field: Field, source: str) -> Pie
         labels=labels,
         chunks=chunks,
         resolution=abs(float(np.ravel(encoding.get("scale_factor", 0.0))[0])),
+        notes=(LOST_ERRORS,) if {*BY_PLACE, f"{field.name}_daily_sd"} & set(dataset.variables) else (),
     )

@@ -1,24 +1,26 @@
 """Judges a wind adjustment on its own training years."""
 
 import numpy as np
+from scipy import special
 
-from sunwind.scores.safety import miss, training_cautions
-from sunwind.wind.adjustment import adjust_sites
+from sunwind.scores.safety import FALSE_ALARMS, miss, training_cautions
 from sunwind.wind.gaps import comparable, fitted_months
 from sunwind.wind.pairing import Pair
-from sunwind.wind.record import Record, State
+from sunwind.wind.record import Record
 from sunwind.windows import weighted_mean
 
 ENERGY_TOLERANCE = 0.1
+LEAST_ANNUAL_SPREAD = 2 / 3  # of the reference's
+WHOLE_YEAR = 330  # days
 # A typical turbine's daily output is near 1 - exp(-(u / 9.5 m s-1)³), at a site whose mean is 7.5 m s-1.
 CURVE_SCALE = 9.5 / 7.5
 
 
-def check_training(pair: Pair, tables: State, method: str, mend: str) -> list[str]:
-    """The cautions for a fit, from those days of the model that the reference stands for."""
+def check_training(pair: Pair, adjusted: Record, mend: str) -> list[str]:
+    """The cautions for the adjusted training years, from those days of the model that the reference stands for."""
     alike = comparable(pair.model, pair.reference, pair.training.is_shared)
     raw = pair.model.where(alike)
-    adjusted = Record(adjust_sites(tables, pair.model, method), pair.model.days).where(alike)
+    adjusted = adjusted.where(alike)
     names = pair.places.names(pair.cells)
     months = fitted_months(pair.reference) & fitted_months(adjusted)
     mean = weighted_mean(pair.reference.values)
@@ -35,3 +37,31 @@ def check_training(pair: Pair, tables: State, method: str, mend: str) -> list[st
         *training_cautions(pair.reference, raw, adjusted, names, mend),
         *miss("energy", error, ENERGY_TOLERANCE, names, mend),
     ]
+
+
+def steady_years(reference: Record, adjusted: Record, names: list[str]) -> list[str]:
+    """A warning where the adjusted years differ far less from each other than the reference's. No method mends that."""
+    (theirs, their_years), (ours, our_years) = _annual_variance(reference), _annual_variance(adjusted)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        ratio = ours / theirs
+        chance = special.fdtr(our_years - 2, their_years - 2, ratio)
+    found = (chance < FALSE_ALARMS / len(names)) & (ratio < LEAST_ANNUAL_SPREAD**2)
+    mend = "P90 is then too high: state the difference under the energy's `uncertainty`."
+    return miss(
+        "year-to-year spread", np.where(np.isnan(ratio), np.nan, found * (ratio**0.5 - 1)), 0, names, mend
+    )
+
+
+def _annual_variance(record: Record) -> tuple[np.ndarray, np.ndarray]:
+    """The variance of the annual means about their trend, which a station's changing shelter often has; and their number."""
+    years = np.unique(record.days.year)
+    each = [record.values[record.days.year == year] for year in years]
+    means = np.array(
+        [np.where(np.isfinite(days).sum(axis=0) >= WHOLE_YEAR, weighted_mean(days), np.nan) for days in each]
+    )
+    time = years[:, None] + 0 * means
+    means, time = means - weighted_mean(means), time - weighted_mean(time)
+    count = np.isfinite(means).sum(axis=0)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        residuals = means - time * weighted_mean(means * time) / weighted_mean(time**2)
+        return np.where(count > 2, weighted_mean(residuals**2) * count / (count - 2), np.nan), count

@@ -7,11 +7,11 @@ from sunwind.choices import Choice, choose_by
 from sunwind.errors import InputError
 from sunwind.study.base import AUTO, suggest
 from sunwind.study.wind import METHODS
-from sunwind.wind.adjustment import fit_sites
+from sunwind.wind.adjustment import adjust_sites, fit_sites
 from sunwind.wind.checks import check_training
 from sunwind.wind.held_out import Trial, held_out_harm, hold_out, sampled
 from sunwind.wind.pairing import Pair
-from sunwind.wind.record import Options
+from sunwind.wind.record import Options, Record
 
 CANDIDATES = tuple(dict.fromkeys([Options().method, *METHODS[::-1]]))  # the default, then the richest first
 
@@ -38,7 +38,9 @@ def best_of(pair: Pair, methods: Mapping[str, Options], trial: Trial | str) -> C
         if isinstance(trial, Trial) and held_out_harm(trial, name, ""):
             return False
         tables = fit_sites(sample.reference, sample.model, sample.position, methods[name], [])
-        return not check_training(sample, tables, name, "")
+        return not check_training(
+            sample, Record(adjust_sites(tables, sample.model, name), sample.model.days), ""
+        )
 
     return choose_by(
         methods, {} if isinstance(trial, str) else {name: trial.distances[name] for name in methods}, is_safe

@@ -26,7 +26,7 @@ from sunwind.training import (
 )
 from sunwind.variables import BY_PLACE, cf_attributes
 from sunwind.wind.adjustment import adjust_sites, fit_sites
-from sunwind.wind.checks import check_training
+from sunwind.wind.checks import check_training, steady_years
 from sunwind.wind.choice import choose
 from sunwind.wind.gaps import comparable
 from sunwind.wind.pairing import Pair, load_pair, read_record
@@ -82,7 +82,9 @@ def fit(
     for note in notes:
         warn(state, note)
 
-    missed = check_training(pair, tables, choice.name, mend_for(method == AUTO))
+    result = Record(adjust_sites(tables, pair.model, choice.name), pair.model.days)
+    missed = check_training(pair, result, mend_for(method == AUTO))
+    missed += steady_years(pair.reference, result, pair.places.names(pair.cells))
     provenance.caution(state, [*provenance.cautions_of(reference), *missed])
     return _with_basis(state, pair, reference)
 
@@ -92,7 +94,7 @@ def _with_basis(state: xr.Dataset, pair: Pair, reference: xr.DataArray) -> xr.Da
     model = pair.model.where(comparable(pair.model, pair.reference, pair.training.is_shared))
     inherited = {
         name: values[pair.reference_cells]
-        for name in ("reference_years", "predictive_sd")
+        for name in ("reference_years", "predictive_sd", "kriging_sd")
         if (values := provenance.by_place(reference, name)) is not None
     }
     years = years_of_data(pair.reference.values)
