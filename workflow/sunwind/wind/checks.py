@@ -53,7 +53,7 @@ def steady_years(reference: Record, adjusted: Record, names: list[str]) -> list[
 
 
 def _annual_variance(record: Record) -> tuple[np.ndarray, np.ndarray]:
-    """The variance of the annual means about their trend, which a station's changing shelter often has; and their number."""
+    """The variance of the annual means about their trend, and their number."""
     years = np.unique(record.days.year)
     each = [record.values[record.days.year == year] for year in years]
     means = np.array(
