@@ -7,6 +7,7 @@ import xarray as xr
 
 from sunwind.averages import area_mean
 from sunwind.geometry.places import places_of
+from sunwind.regression.output import missed_energy
 from sunwind.regression.posterior import SPARE_DAYS
 from sunwind.regression.safety import harm
 
@@ -16,7 +17,17 @@ COLLINEAR = 1000  # a variance inflation factor
 
 def advice(result: xr.Dataset) -> list[str]:
     """All that is wrong with a fit or a validation, the gravest first."""
-    return [*harm(result), *_fit_warnings(result), *_weather_warnings(result), *_gap_warnings(result)]
+    found = [*cautions(result), *_fit_warnings(result), *_weather_warnings(result), *_gap_warnings(result)]
+    return list(dict.fromkeys(found))
+
+
+def cautions(result: xr.Dataset) -> list[str]:
+    """The part of the advice that also bears on whatever is made from the prediction."""
+    unrelated = list(_weather_warnings(result))
+    # Beside a predictor that brings the weather, an idle one does no harm.
+    if len(unrelated) < result.sizes.get("predictor", 0):
+        unrelated = []
+    return [*harm(result), *unrelated, *missed_energy(result)]
 
 
 def _fit_warnings(fit: xr.Dataset) -> Iterator[str]:

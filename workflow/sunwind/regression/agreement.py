@@ -36,6 +36,7 @@ class Agreement:
         self.data = data
         self.fitted = np.full(data.y.shape, np.nan)
         self.freedom = np.zeros(len(data.y))
+        self.squares = np.zeros(len(data.y))  # of the reference, about each group's mean
 
     def add(self, group: int, sample: Sample, posterior: Posterior) -> None:
         layout = self.data.training.layouts[group]
@@ -45,6 +46,7 @@ class Agreement:
             :, layout.used
         ]
         self.freedom += np.nan_to_num(posterior.degrees_of_freedom[:, 0])
+        self.squares += np.einsum("cys,cys->c", sample.columns[-1], sample.columns[-1])
 
     def figures(self) -> dict[str, np.ndarray]:
         y = self.data.y
@@ -53,9 +55,14 @@ class Agreement:
         [correlation] = anomaly_correlation(y, self.fitted[None], cycle)
         # Many coefficients on a short record would explain some of any weather.
         unexplained = (1 - correlation**2) * np.isfinite(self.fitted).sum(axis=1) / freedom
+        explained = np.clip(1 - unexplained, 0, 1)
+        if (own := self.data.training.reference_errors.get("predictive_sd")) is not None:
+            # The truth varies more than a reference that is itself a prediction.
+            hidden = np.nan_to_num(own[self.data.cells]) ** 2 * freedom
+            explained *= self.squares / np.maximum(self.squares + hidden, 1e-300)
         return {
             "residual_sd": np.sqrt(np.nansum((y - self.fitted) ** 2, axis=1) / freedom),
-            "prediction_correlation": np.sqrt(np.clip(1 - unexplained, 0, 1)),
+            "prediction_correlation": np.sqrt(explained),
             "correlation": anomaly_correlation(y, self.data.x, cycle),
             "unpaired_days": self.data.unpaired,
         }

@@ -11,8 +11,7 @@ from sunwind import provenance
 from sunwind.averages import area_mean, common_dates, period_warnings, time_mean
 from sunwind.calendars import days_of
 from sunwind.geometry.places import places_of
-from sunwind.regression.advice import advice
-from sunwind.regression.safety import harm
+from sunwind.regression.advice import advice, cautions
 from sunwind.regression.validation import SCORES
 from sunwind.stores import warn, warnings_of
 
@@ -30,7 +29,7 @@ def summarise(
         for candidate in map(str, validation["candidate"].values):
             table[candidate] = {name: pooled(validation, candidate, name) for name in SCORES}
     outputs = (store[fit.attrs["variable"]] for store in (result, *projections.values()))
-    cautions = list(dict.fromkeys([*harm(validation), *provenance.cautions_of(*outputs)]))
+    grave = list(dict.fromkeys([*cautions(validation), *cautions(fit), *provenance.cautions_of(*outputs)]))
     metrics = {
         **{key: fit.attrs[key] for key in ("variable", "method", "errors", "train")},
         "units": json.loads(fit.attrs["described"]).get("units", ""),
@@ -42,9 +41,9 @@ def summarise(
         },
         "arma": _orders(validation),
         "change": {},
-        "cautions": cautions,
+        "cautions": grave,
     }
-    for message in dict.fromkeys((*cautions, *advice(fit), *advice(validation))):
+    for message in dict.fromkeys((*grave, *advice(fit), *advice(validation))):
         warn(notes, message)
     changes = {}
     for label, projection in projections.items():

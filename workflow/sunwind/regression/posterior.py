@@ -1,7 +1,7 @@
 """The Student-t posterior of a linear model, for all cells and all held-out years at once.
 
 With the prior 1 / sigma^2, it is centred on the generalised least-squares estimate (Bailey et al. 2023, Eq. 4).
-Where the error's variance has a season, the estimate stays that one, and its scale matrix is a sandwich.
+Where the error's variance has a season or grows with the wind, the estimate stays that one, and its scale matrix is a sandwich.
 """
 
 from typing import NamedTuple
@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
+from sunwind.regression.growth import TERMS as GROWTH_TERMS
+from sunwind.regression.growth import fit_growth, growth_factor
 from sunwind.regression.sample import Sample
 from sunwind.regression.variance import Season, fit_variance
 from sunwind.regression.whitening import whiten
@@ -38,6 +40,7 @@ class Posterior(NamedTuple):
     eta: np.ndarray
     inflation: np.ndarray  # the largest variance inflation factor among the predictors
     error_season: np.ndarray  # (..., variance term): the coefficients of the log of a day's relative variance
+    error_growth: np.ndarray  # (..., growth term): how a wind's variance grows with its predicted speed
 
 
 class _Solution(NamedTuple):
@@ -112,13 +115,27 @@ class _Model:
         shift = (above - below) / np.maximum(2 * (2 * here - above - below), 1e-9)
         self.eta = MOST_ETA * np.sin(angle + step * np.clip(shift, -1, 1))
 
-    def error_season(self, estimate: np.ndarray) -> np.ndarray:
-        """How the variance of the residuals of `estimate` changes through the season, beyond the days' weights."""
+    def residuals(self, estimate: np.ndarray) -> np.ndarray:
+        """As (cell, year, step), in standard units."""
         contrast = np.column_stack([-estimate, np.ones(len(estimate))]) * self.factor
-        squares = np.einsum("ck,kcys->cys", contrast, self.sample.columns) ** 2
+        return np.asarray(np.einsum("ck,kcys->cys", contrast, self.sample.columns))
+
+    def speed(self, estimate: np.ndarray) -> np.ndarray:
+        """What `estimate` predicts for the sample's days, in the reference's units."""
+        y = self.sample.columns[-1] + self.sample.centre[-1][:, None, None]
+        return np.asarray(y - self.residuals(estimate) * self.y_unit[:, None, None])
+
+    def error_shape(self, estimate: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """How the variance of the residuals follows the season and the predicted wind, beyond the days' weights."""
+        sample = self.sample
+        squares = self.residuals(estimate) ** 2
         if self.extra is not None:
             squares /= self.share[:, None, None] + self.extra
-        return fit_variance(self.sample.season, squares, self.sample.present)
+        season = fit_variance(sample.season, squares, sample.present)
+        if not sample.season.is_wind:
+            return season, np.zeros((len(season), len(GROWTH_TERMS)))
+        expected = sample.season.factor(season) * sample.present
+        return season, fit_growth(self.speed(estimate), squares, expected)
 
     def weigh_days(self) -> np.ndarray:
         """Split the residual variance into sigma^2 and sum b^2 v. Returns the weight of each v, relative to it."""
@@ -148,7 +165,7 @@ def _solve(gram: np.ndarray, days: np.ndarray) -> _Solution:
 def estimate(
     sample: Sample, errors: str, joint: bool, folds: bool, like: Posterior | None = None
 ) -> Posterior:
-    """`joint` gives each day the variance sigma^2 + sum b^2 v. `like` lends its eta and its error's season."""
+    """`joint` gives each day the variance sigma^2 + sum b^2 v. `like` lends its eta and its error's shape."""
     model, count = _Model(sample, errors), len(sample.variance)
     weight = np.zeros((len(model.eta), count))
     if like is None:
@@ -168,10 +185,16 @@ def estimate(
     enough = np.where(total >= terms + SPARE_DAYS, 1.0, np.nan)
     freedom = fit.freedom * enough
     variance = fit.squares / freedom * model.y_unit[:, None] ** 2
-    season = model.error_season(fit.estimate[:, 0]) if like is None else like.error_season[:, 0]
+    if like is None:
+        season, growth = model.error_shape(fit.estimate[:, 0])
+    else:
+        season, growth = like.error_season[:, 0], like.error_growth[:, 0]
     covariance = fit.inverse
-    if season.any():
-        filling = _by_fold(model.products(columns[:-1], sample.season.factor(season) - 1), folds)
+    if season.any() or growth.any():
+        relative = sample.season.factor(season)
+        if growth.any():
+            relative *= growth_factor(growth, model.speed(fit.estimate[:, 0]))
+        filling = _by_fold(model.products(columns[:-1], relative - 1), folds)
         # In a direction that the data leaves open, the inverse is huge and the filling only rounding.
         damped = np.linalg.inv(gram[..., :-1, :-1] + SANDWICH_RIDGE * np.eye(terms))
         covariance = covariance + damped @ filling @ damped
@@ -199,6 +222,7 @@ def estimate(
         model.eta[:, None] * enough,
         own.max(axis=-1, initial=0) * gram[..., 0, 0] * enough,
         np.broadcast_to(season[:, None], (*enough.shape, season.shape[1])),
+        np.broadcast_to(growth[:, None], (*enough.shape, growth.shape[1])),
     )
 
 
@@ -234,5 +258,6 @@ def predict(
     if variance is not None:
         error = error + np.einsum("cfk,kcfs->cfs", posterior.kriging_weight, variance)
     spread = (posterior.scale_matrix @ rows * rows).sum(axis=2)
+    error = error * growth_factor(posterior.error_growth[:, 0], median)
     spread += error * season.factor(posterior.error_season[:, 0])
     return median, np.sqrt(np.maximum(spread, 0)) * half_width(posterior.degrees_of_freedom)[..., None]

@@ -107,7 +107,7 @@ def harm(result: xr.Dataset) -> Iterator[str]:
             where = f"in {', '.join(np.array(list(SEASONS))[bad_seasons])}"
             sums = Sums(*seasons[:, bad_seasons].sum(axis=1))
         elif len(bad := np.flatnonzero(bad_cells.any(axis=0))):
-            where = f"at {len(bad):,} of the {scored.sum():,} places ({_named(result, bad)})"
+            where = f"at {len(bad):,} of the {scored.sum():,} places ({named(result, bad)})"
             sums = Sums(*cells[:, bad_cells].sum(axis=1))
         else:
             continue
@@ -132,7 +132,7 @@ def _is_worse(table: np.ndarray) -> np.ndarray:
     return np.asarray(judged & (sums.excess > np.maximum(limit, ((1 + LEAST_HARM) ** 2 - 1) * sums.raw)))
 
 
-def _named(result: xr.Dataset, cells: np.ndarray) -> str:
+def named(result: xr.Dataset, cells: np.ndarray) -> str:
     places = places_of(result)
     names = [
         str(result["site"].values[cell])

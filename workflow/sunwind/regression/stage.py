@@ -11,12 +11,14 @@ from sunwind.averages import area_mean
 from sunwind.calendars import MONTH_LENGTHS
 from sunwind.errors import InputError
 from sunwind.geometry.places import places_of
-from sunwind.regression.advice import advice
+from sunwind.regression.advice import advice, cautions
 from sunwind.regression.agreement import Agreement
+from sunwind.regression.growth import TERMS as GROWTH_TERMS
 from sunwind.regression.inputs import Predictors, Series, read_predictors
 from sunwind.regression.limits import limited, limits_of
+from sunwind.regression.output import TurbineOutput
 from sunwind.regression.posterior import Posterior, predict
-from sunwind.regression.safety import HeldOut, harm
+from sunwind.regression.safety import HeldOut
 from sunwind.regression.sample import harmonics_of
 from sunwind.regression.training import Months, Training, TrainingTile, months_in
 from sunwind.regression.variance import TERMS, season_of
@@ -36,6 +38,7 @@ LONG_NAMES = {
     "eta": "AR(1) or MA(1) parameter of the errors",
     "inflation": "largest variance inflation factor among the predictors",
     "error_season": "coefficient of the logarithm of a day's error variance, relative to its group's",
+    "error_growth": "growth of a wind's error variance, exp(level) (median / mean speed) ** exponent",
     "days": "number of training days",
 }
 INHERITED = ("reference_years", "model_years")  # from a reference that is itself a result
@@ -61,12 +64,13 @@ def fit(
         "scale_matrix": {"term": terms, "other_term": terms},
         "kriging_weight": {"predictor": len(predictors)},
         "error_season": {"variance_term": len(TERMS)},
+        "error_growth": {"growth_term": len(GROWTH_TERMS)},
     }
     outputs = {
         name: Output({"group": len(training.groups), **inner.get(name, {})}, np.float64)
         for name in LONG_NAMES
     } | {"coefficient": Output(training.coefficient_sizes)}
-    outputs |= Agreement.outputs(training) | HeldOut.outputs(training)
+    outputs |= Agreement.outputs(training) | HeldOut.outputs(training) | TurbineOutput.outputs(training)
 
     def of_tile(tile: Tile) -> dict[str, np.ndarray]:
         data = TrainingTile(training, tile)
@@ -74,6 +78,7 @@ def fit(
         found["days"][:] = 0
         agreement = Agreement(data)
         held_out = HeldOut(data)
+        turbine = TurbineOutput(data)
         for group, sample, [(posterior, quantiles)] in data.fits([method], folds=bool(training.alike)):
             found["coefficient"][:, group], found["days"][group] = quantiles, sample.present.sum(axis=(1, 2))
             for name, part in posterior._asdict().items():
@@ -81,10 +86,11 @@ def fit(
             found["inflation"][group, data.is_dark(group)] = np.nan
             agreement.add(group, sample, posterior)
             held_out.add(group, sample, posterior)
-        return found | agreement.figures() | held_out.figures()
+            turbine.add(group, sample, posterior)
+        return found | agreement.figures() | held_out.figures() | turbine.figures()
 
     state = map_tiles(of_tile, training.places, outputs)
-    for name, long_name in (LONG_NAMES | Agreement.LONG_NAMES | HeldOut.LONG_NAMES).items():
+    for name, long_name in (LONG_NAMES | Agreement.LONG_NAMES | HeldOut.LONG_NAMES | TurbineOutput.LONG_NAMES).items():
         if name in state:
             state.variables[name].attrs["long_name"] = long_name
     training.label(
@@ -92,6 +98,7 @@ def fit(
         predictor=list(predictors),
         other_term=training.terms,
         variance_term=TERMS,
+        growth_term=GROWTH_TERMS,
         **HeldOut.labels(training),
     )
     reference = training.reference.data
@@ -100,12 +107,15 @@ def fit(
     for name in INHERITED:
         if name in reference.coords:
             state.coords[name] = reference[name].variable
+    for name, values in training.reference_errors.items():
+        described = {"long_name": f"`{name}` of the reference"}
+        state[f"reference_{name}"] = (training.places.dims, values.reshape(training.places.shape), described)
     variable = training.reference.variable
     described = described_like(reference, training.places)
     for message in _offset_warnings(training.reference, training.predictors):
         warn(state, message)
-    if cautions := provenance.cautions_of(reference):
-        state.attrs["cautions"] = "\n".join(cautions)
+    if carried := provenance.cautions_of(reference):
+        state.attrs["cautions"] = "\n".join(carried)
     return state.assign_attrs(
         method=method,
         harmonics=harmonics,
@@ -147,6 +157,9 @@ def apply(fit: xr.Dataset, predictors: Predictors) -> xr.Dataset:
     groups = [np.flatnonzero(np.isin(days.month, months_in(group))) for group in fit["group"].values]
     if "error_season" not in fit:  # older fits have one variance for each group
         fit = fit.assign(error_season=xr.zeros_like(fit["eta"]).expand_dims(variance_term=len(TERMS), axis=1))
+    if "error_growth" not in fit:
+        fit = fit.assign(error_growth=xr.zeros_like(fit["eta"]).expand_dims(growth_term=len(GROWTH_TERMS), axis=1))
+    inherited_sd = fit["reference_predictive_sd"].fillna(0) if "reference_predictive_sd" in fit else None
     arrays = [fit[name].transpose(..., *places.dims) for name in Posterior._fields]
 
     def of_tile(tile: Tile) -> dict[str, np.ndarray]:
@@ -156,6 +169,7 @@ def apply(fit: xr.Dataset, predictors: Predictors) -> xr.Dataset:
         lowest, highest = limits_of(variable, days, places.lat[cells])
         found = np.full((len(ENDS), len(days), len(cells)), np.nan, dtype=np.float32)
         sd = np.full((len(days), len(cells)), np.nan, dtype=np.float32)
+        inherited = None if inherited_sd is None else read_cells(inherited_sd, places, cells)[:, None, None]
         for group, chosen in enumerate(groups):
             design = np.ones((fit.sizes["term"], len(cells), 1, len(chosen)))
             design[1 : len(x) + 1, :, 0], design[len(x) + 1 :] = (
@@ -167,8 +181,10 @@ def apply(fit: xr.Dataset, predictors: Predictors) -> xr.Dataset:
             median, reach = predict(
                 posterior, design, None if variance is None else variance[:, :, None, chosen], season
             )
-            found[:, chosen] = limited(median[:, 0], reach[:, 0], lowest, highest[:, chosen]).swapaxes(1, 2)
             sd[chosen] = reach[:, 0].T / NORMAL_95
+            if inherited is not None:
+                reach = np.hypot(reach, NORMAL_95 * inherited)
+            found[:, chosen] = limited(median[:, 0], reach[:, 0], lowest, highest[:, chosen]).swapaxes(1, 2)
         ends = {variable + end: values for end, values in zip(ENDS, found, strict=True)}
         return ends | {"typical_sd": np.sqrt(weighted_mean(sd**2))}
 
@@ -176,6 +192,11 @@ def apply(fit: xr.Dataset, predictors: Predictors) -> xr.Dataset:
     result = map_tiles(of_tile, places, outputs | {"typical_sd": Output({})})
     # The fit's own figure takes no pass over the predictors, but older fits lack it.
     typical_sd = fit.get("residual_sd", result["typical_sd"]).variable
+    if inherited_sd is not None:
+        typical_sd = (typical_sd**2 + inherited_sd.variable**2) ** 0.5
+    errors = {"predictive_sd": typical_sd}
+    if "reference_kriging_sd" in fit:
+        errors["kriging_sd"] = fit["reference_kriging_sd"].variable
     result = result.drop_vars("typical_sd")
     result.coords["time"] = first.data["time"].variable[kept]
     if "height" in fit.coords:
@@ -204,12 +225,13 @@ def apply(fit: xr.Dataset, predictors: Predictors) -> xr.Dataset:
         result,
         weather_correlation=_weather_correlation(fit),
         train=None,
-        cautions=[*(harm(fit) if is_computed else ()), *carried],
-        predictive_sd=typical_sd,
+        cautions=[*(cautions(fit) if is_computed else ()), *carried],
+        **errors,
         **years,
     )
     if "units" in described:
-        result["predictive_sd"].attrs["units"] = described["units"]
+        for name in errors:
+            result[name].attrs["units"] = described["units"]
     return result
 
 

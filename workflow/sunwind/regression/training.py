@@ -7,6 +7,7 @@ import xarray as xr
 
 from sunwind.calendars import training_years
 from sunwind.errors import InputError
+from sunwind.provenance import by_place
 from sunwind.regression.inputs import Predictors, Series, read_predictors
 from sunwind.regression.limits import polar_night
 from sunwind.regression.posterior import QUANTILES, SPARE_DAYS, Posterior, estimate, quantiles_of
@@ -93,6 +94,16 @@ class Training:
                 "which are left out of the fit."
             )
         return paired
+
+    @property
+    def reference_errors(self) -> dict[str, np.ndarray]:
+        """By cell: the `predictive_sd` and `kriging_sd` of a reference that is itself regressed or kriged."""
+        data = self.reference.data
+        # Coordinates pass to any array that a prediction masks. Attributes do not, so they tell whose these are.
+        if "predictive_sd" in data.coords and "weather_correlation" not in data.attrs:
+            return {}
+        found = {name: by_place(data, name) for name in ("predictive_sd", "kriging_sd")}
+        return {name: values for name, values in found.items() if values is not None}
 
     @property
     def coefficient_sizes(self) -> dict[str, int]:

@@ -29,6 +29,7 @@ class Season(NamedTuple):
     terms: np.ndarray  # (cell, bin, term)
     bins: np.ndarray  # the bin of each of the group's days
     is_solar: bool
+    is_wind: bool
     dark: np.ndarray  # (cell, bin): the polar night, which has no error
 
     def factor(self, coefficients: np.ndarray) -> np.ndarray:
@@ -59,7 +60,7 @@ def season_of(variable: str, days: Days, positions: np.ndarray, lat: np.ndarray)
         top = insolation_climatology(latitudes)
         terms[..., 1] = np.log(top[middle] + TWILIGHT_GLOW).T[row]
         dark = (np.maximum.reduceat(top, np.arange(0, YEAR_LENGTH, DAYS_A_BIN))[distinct] == 0).T[row]
-    return Season(terms, bins.reshape(positions.shape), variable == "rsds", dark)
+    return Season(terms, bins.reshape(positions.shape), variable == "rsds", variable == "sfcWind", dark)
 
 
 def fit_variance(season: Season, squares: np.ndarray, present: np.ndarray) -> np.ndarray:
