@@ -36,6 +36,7 @@ dependencies:
       - gitpython==3.2.1
       - google-crc32c==1.9.1
       - greenlet==3.5.6 ; platform_machine == 'AMD64' or platform_machine == 'WIN32' or platform_machine == 'aarch64' or platform_machine == 'amd64' or platform_machine == 'ppc64le' or platform_machine == 'win32' or platform_machine == 'x86_64'
+      - h5py==3.16.0
       - humanfriendly==10.1
       - idna==3.22
       - immutables==0.21
@@ -72,6 +73,7 @@ dependencies:
       - platformdirs==4.16.0
       - psutil==7.2.2
       - pulp==3.3.2
+      - pvlib==0.16.1
       - pydantic==2.14.4
       - pydantic-core==2.50.5
       - pygments==2.21.0
@@ -80,6 +82,7 @@ dependencies:
       - pyproj==3.8.0 ; python_full_version >= '3.12'
       - pyreadline3==3.5.6 ; sys_platform == 'win32'
       - python-dateutil==4.0.0
+      - pytz==2026.6
       - pyyaml==6.0.5
       - pyyaml-include==2.2
       - referencing==0.37.0
