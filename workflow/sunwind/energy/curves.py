@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import yaml
 
 from sunwind.energy.air import STANDARD_DENSITY
 from sunwind.errors import InputError
@@ -55,8 +54,8 @@ def load_curve(turbine: str | GenericTurbine, cut_out: float | None = None) -> C
         turbine = turbine.name
     elif problem := unknown_turbine(turbine):
         raise InputError(f"'{turbine}' {problem}")
-    elif packaged := packaged_curves().get(turbine):
-        curve, stated = _packaged(packaged)
+    elif turbine in packaged_curves():
+        curve, stated = _packaged(turbine)
     else:
         curve, stated = _from_table(turbine), None
     cut_out = cut_out or stated
@@ -82,21 +81,18 @@ def load_curve(turbine: str | GenericTurbine, cut_out: float | None = None) -> C
 @cache
 def rating(turbine: str) -> float:
     """A packaged turbine's rated power in kW. Any other curve is rated at its own peak, so it has no limit."""
-    file = packaged_curves().get(turbine)
-    return _packaged(file)[0].rated if file else np.inf
+    return _packaged(turbine)[0].rated if turbine in packaged_curves() else np.inf
 
 
-def _packaged(file: Path) -> tuple[Curve, float | None]:
-    points = pd.read_csv(file).rename(columns=str.strip)[["Wind Speed [m/s]", "Power [kW]"]].dropna()
-    speed, power = points.groupby("Wind Speed [m/s]").max().reset_index().to_numpy(dtype=float).T
-    sheet = file.parents[2] / "specs" / file.parent.name / f"{file.stem}.yaml"
-    facts = yaml.load(sheet.read_text(encoding="utf-8"), yaml.SafeLoader) if sheet.is_file() else {}
-    power = power * GENERATOR_EFFICIENCY.get(file.stem, 1)
+def _packaged(turbine: str) -> tuple[Curve, float | None]:
+    facts = packaged_curves()[turbine]
+    speed = np.array(facts["speed"], dtype=float)
+    power = np.array(facts["power"], dtype=float) * GENERATOR_EFFICIENCY.get(turbine, 1)
     rated = float(facts.get("rated_power") or power.max())
     notes: tuple[str, ...] = ()
     if power.max() > NOTABLE_EXCESS * rated:
         notes = (
-            f"The curve '{file.stem}' reaches {power.max():,.5g} kW, and is held to its rating of {rated:,g} kW. "
+            f"The curve '{turbine}' reaches {power.max():,.5g} kW, and is held to its rating of {rated:,g} kW. "
             "If the turbine may run above that, give its curve as a table.",
         )
     curve = Curve(speed, np.minimum(power, rated), rated, facts.get("rotor_diameter"), notes)

@@ -1,10 +1,10 @@
 """The keys of a task under `energy`."""
 
+import json
 import math
 import re
 from collections.abc import Iterator
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
@@ -25,11 +25,9 @@ Share = Annotated[float, Field(ge=0, le=1)]
 
 
 @cache
-def packaged_curves() -> dict[str, Path]:
-    """The tables of turbine-models by name, found without importing it. Normalised curves have no size."""
-    package = find_spec("turbine_models")
-    files = Path(package.origin).parent.glob("data/*/*.csv") if package and package.origin else ()
-    return {file.stem: file for file in sorted(files) if "normalized" not in file.stem.lower()}
+def packaged_curves() -> dict[str, dict[str, Any]]:
+    """The curves of NREL's turbine-models by name. data/turbines.LICENSE gives their source and units."""
+    return json.loads((Path(__file__).parents[1] / "data/turbines.json").read_bytes())
 
 
 def is_curve_file(turbine: str) -> bool:
