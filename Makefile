@@ -1,12 +1,14 @@
 PYTHON ?= python3
 CORES ?= 2
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --require-hashes --no-deps --no-compile
+OLDEST := .venv/oldest
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --no-compile
+PIP := $(INSTALL) --require-hashes
 # Without bytecode, jobs start 2 to 4 times slower. pip would compile it on one core, packages' tests included.
 COMPILE := $(BIN)/python -m compileall -qq -j0 -x '/tests?/'
 PIN := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
 
-.PHONY: setup demo test lint format schema graph pins
+.PHONY: setup demo test lint format schema graph pins oldest
 
 setup: .venv/.requirements
 
@@ -36,23 +38,33 @@ graph: setup
 	$(BIN)/snakemake -s workflow/Snakefile --rulegraph | tred | dot -Tsvg -Granksep=0.25 -Gnodesep=0.1 -Nheight=0.3 > docs/pictures/rules.svg
 
 # Keeps every pin that still fits; delete a file to move its packages to their newest releases.
-pins: .venv/.lint
+pins: | $(BIN)/uv
 	$(PIN) pyproject.toml -o envs/requirements.txt
-	for group in test lint peers; do \
+	for group in build test lint peers; do \
 	    $(PIN) --group $$group -c envs/requirements.txt -o envs/$$group.txt || exit 1; \
 	done
 	{ printf '# Made by `make pins`.\nchannels: [conda-forge, nodefaults]\ndependencies:\n  - python=3.11\n  - pip\n  - pip:\n'; \
 	  sed -n 's/^\([a-z].*\) \\$$/      - \1/p' envs/requirements.txt; } > envs/environment.yaml
 
+# The tests, with the oldest release that pyproject.toml allows of each dependency.
+oldest: | $(BIN)/uv
+	$(BIN)/uv venv --quiet --clear --seed --python $(BIN)/python $(OLDEST)
+	$(BIN)/uv pip install --quiet --python $(OLDEST) --resolution lowest-direct --all-extras -r pyproject.toml --editable .
+	$(BIN)/uv pip freeze --quiet --python $(OLDEST) --exclude-editable > $(OLDEST)/floors.txt
+	$(BIN)/uv pip install --quiet --python $(OLDEST) --group test -c $(OLDEST)/floors.txt
+	$(OLDEST)/bin/pytest $(TESTS)
+
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sunwind needs Python 3.11 or later: run make PYTHON=/path/to/python")'
 	$(PYTHON) -m venv .venv
 
-# The .pth file and the launcher give the library and the command without a build step.
-.venv/.requirements: envs/requirements.txt | $(BIN)/python
-	$(PIP) -r $<
-	$(BIN)/python -c 'import pathlib, site; pathlib.Path(site.getsitepackages()[0], "sunwind.pth").write_text(str(pathlib.Path("workflow").resolve()))'
-	printf '#!/bin/sh\nexec "%s" -P -m sunwind "$$@"\n' "$(CURDIR)/$(BIN)/python" > $(BIN)/sunwind && chmod +x $(BIN)/sunwind
+$(BIN)/uv:
+	$(MAKE) .venv/.lint
+
+# sunwind itself is built by the pinned hatchling, so nothing unpinned is fetched for it.
+.venv/.requirements: envs/requirements.txt envs/build.txt pyproject.toml | $(BIN)/python
+	$(PIP) -r envs/requirements.txt -r envs/build.txt
+	$(INSTALL) --no-index --no-build-isolation --editable .
 	-$(COMPILE) .venv/lib workflow/sunwind
 	touch $@
 
