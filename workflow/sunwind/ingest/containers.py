@@ -1,5 +1,8 @@
 """Open NetCDF files and Zarr stores lazily, with time left as numbers, and refuse damaged ones."""
 
+import errno
+import fcntl
+import mmap
 import warnings
 from pathlib import Path
 from typing import Any
@@ -25,7 +28,16 @@ def open_netcdf(path: Path, name: str | None = None) -> xr.Dataset:
         # The library reads the lost end of a NetCDF-3 file as zeros, without an error.
         if classic and path.stat().st_size < _classic_size(path):
             raise OSError("it is shorter than its header says")
-        return _open(path, engine="netcdf4")
+        try:
+            return _open(path, engine="netcdf4")
+        except OSError:
+            refusal = _lock_refusal(path)
+            if refusal is None:
+                raise
+        if refusal == errno.EWOULDBLOCK:
+            raise InputError(f"{name or path} is open for writing in a program. Close it there, or wait.")
+        files = xr.backends.CachingFileManager(_mapped, path.resolve(), mode="r")
+        return _open(xr.backends.NetCDF4DataStore(files, mode="r"))
     except (OSError, RuntimeError, ValueError) as error:
         raise damaged(name or str(path), error) from None
 
@@ -46,7 +58,26 @@ def damaged(source: str, error: Exception) -> InputError:
     return InputError(f"{source} is truncated or damaged ({cause}). Fetch or copy it again.")
 
 
-def _open(path: Path, **options: Any) -> xr.Dataset:
+def _lock_refusal(path: Path) -> int | None:
+    """The error number with which the lock that HDF5 takes to read is refused, if it is."""
+    with path.open("rb") as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        except OSError as error:
+            return error.errno
+    return None
+
+
+def _mapped(path: Path, mode: str) -> netCDF4.Dataset:
+    """For file systems without locks, such as some NFS mounts: HDF5 takes none on a file in memory.
+
+    HDF5_USE_FILE_LOCKING would do the same, but only if it is set before the library loads.
+    """
+    with path.open("rb") as file:
+        return netCDF4.Dataset("mapped", memory=mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+
+
+def _open(path: Path | xr.backends.NetCDF4DataStore, **options: Any) -> xr.Dataset:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", xr.SerializationWarning)  # two fill values: both are masked
         return xr.open_dataset(path, **UNDECODED, **options)

@@ -1,14 +1,15 @@
 """Choose a reader by what a file holds, whatever its name.
 
-To add a format, write a reader that yields `Piece`s and give it a branch here.
+The formats of single makers are listed in formats/catalogue.py.
 """
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from sunwind.errors import InputError
-from sunwind.ingest import cf, containers, issued, site_table
+from sunwind.ingest import containers, issued, site_table
 from sunwind.ingest.fields import NoSuchField
+from sunwind.ingest.formats import catalogue, grib, typical_year
 from sunwind.ingest.piece import Piece
 from sunwind.ingest.spilled import Shelf
 from sunwind.ingest.table_sites import Sites
@@ -18,7 +19,6 @@ from sunwind.tables.reading import parse_table, peek, texts_of
 from sunwind.tables.text import HEAD, NotATable
 
 OTHER_FORMATS = {
-    b"GRIB": "is GRIB. Convert it, for example with `cdo -f nc4 copy`.",
     b"\x0e\x03\x13\x01": "is HDF4. Convert it to NetCDF.",
     b"version https://git-lfs": "is a Git LFS pointer. Fetch the data with `git lfs pull`.",
     b"<": "is a web page or XML, perhaps from a failed download. Fetch the file again.",
@@ -32,9 +32,13 @@ def pieces_of(
     """`misses` collects sound files of other variables, and what an archive or workbook has besides data."""
     try:
         if member.path.is_dir():
-            yield from cf.read(spec, containers.open_zarr(member.path), member.name)
-        elif _head(member).startswith(containers.NETCDF_SIGNATURES):
-            yield from cf.read(spec, containers.open_netcdf(member.path, member.name), member.name)
+            yield from catalogue.read_grid(spec, containers.open_zarr(member.path), member.name)
+        elif (head := _head(member)).startswith(containers.NETCDF_SIGNATURES):
+            yield from catalogue.read_grid(
+                spec, containers.open_netcdf(member.path, member.name), member.name
+            )
+        elif grib.recognises(head):
+            yield from grib.read(spec, member.path, member.name, shelf.scratch)
         else:
             fields = [spec.field] if isinstance(spec.field, str) else list(spec.field or ())
             for source, text in texts_of(member, [*fields, *(sites.ids + sites.names if sites else ())]):
@@ -55,10 +59,13 @@ def _from_text(
 ) -> Iterator[Piece]:
     start, rest = peek(chunks, HEAD)
     head, text = start[:HEAD], chain([start], rest)
+    if form := catalogue.text_format(head):
+        return map(shelf.put, catalogue.read_text(form, spec, "".join(text), source, sites, shelf.scratch))
     if head.lstrip().startswith(("{", "[{", "[\n", "[ ")):
         return map(shelf.put, issued.read_power_json(spec, "".join(text), source, sites))
     if match := issued.NSRDB.search(head[:2000]):
-        return map(shelf.put, issued.read_nsrdb(spec, "".join(text), source, match.start(), sites))
+        pieces = issued.read_nsrdb(spec, "".join(text), source, match.start(), sites)
+        return map(shelf.put, map(typical_year.noted, pieces))
     if "POWER" in head[:2000] and (match := issued.POWER_END.search(head)):
         return map(shelf.put, issued.read_power_csv(spec, "".join(text), source, match.end(), sites))
     table = parse_table(text, source, decimal=spec.decimal, date_order=spec.date_order, scratch=shelf.scratch)

@@ -1,0 +1,1 @@
+"""The field's own formats, a file each. docs/formats.md is the manual."""
