@@ -12,6 +12,7 @@ from snakemake.utils import update_config
 
 from sunwind.cli.launch import known_options, snakemake_command
 from sunwind.cli.sizes import Sizes
+from sunwind.download.dataset import volumes
 from sunwind.errors import InputError
 from sunwind.installation import DEMO_STUDY
 from sunwind.preflight import check_command_line
@@ -19,7 +20,7 @@ from sunwind.study.layout import Results
 from sunwind.study.loading import load_study
 
 
-def check(file: Path, options: Sequence[str]) -> None:
+def check(file: Path, options: Sequence[str], online: bool = False) -> None:
     command, given = snakemake_command(file, options), known_options(options)
     check_command_line(command)
     plan = subprocess.run([*command, "--dry-run", "--quiet", "rules"], capture_output=True, text=True)
@@ -31,6 +32,8 @@ def check(file: Path, options: Sequence[str]) -> None:
     with contextlib.chdir(given.directory):
         sizes = Sizes(Results(load_study(config, [], DEMO_STUDY)))
         table = _size_table(sizes)
+        if online or re.search(r"(?m)^download_dataset +\d+$", said):
+            table += _downloads(sizes, online)
     if sizes.problems:
         raise InputError("\n".join(dict.fromkeys(sizes.problems)))
     print(f"The study '{sizes.study.name}' is valid. Its results go to {sizes.results.root}/.\n\n{table}\n")
@@ -57,6 +60,27 @@ def _size_table(sizes: Sizes) -> str:
     if len(known) < len(sizes.known):
         lines.append("? is known once the files are there. To fetch or make them, run the target `ingest`.")
     return "\n".join(lines)
+
+
+def _downloads(sizes: Sizes, online: bool) -> str:
+    study = sizes.study
+    mirror = Path(study.mirror) if study.mirror else None
+    lines = []
+    for name in (name for name in study.datasets if study.dataset(name).is_remote):
+        try:
+            found = volumes(study.dataset(name), mirror, online)
+        except InputError as error:
+            if online:
+                sizes.problems.append(f"Error in {study.describe(name)}: {error}")
+            else:  # the cached catalogue may be out of date
+                sizes.notes.append(f"{name}: {error}")
+            found = None
+        if found is None:
+            lines.append(f"  {name}: not known. Add --online to ask the service.")
+            continue
+        lines.append(f"  {name}: {'; '.join(map(str, found)) or 'nothing in the period'}")
+        sizes.notes += [f"{name}: {warning}" for volume in found for warning in volume.warnings()]
+    return "\n".join(["\n\nDownloads, less what the cache or the mirror holds:", *lines]) if lines else ""
 
 
 def _position(sizes: Sizes, name: str) -> int:

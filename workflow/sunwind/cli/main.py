@@ -1,4 +1,4 @@
-"""The command's arguments, and its four verbs. Each imports only what it needs."""
+"""The command's arguments, and its verbs. Each imports only what it needs."""
 
 import argparse
 import os
@@ -12,6 +12,7 @@ from sunwind.errors import InputError
 from sunwind.installation import DEMO_STUDY, STARTER_STUDY
 
 STUDY_ENDINGS = (".yaml", ".yml", ".json")
+ONLINE = "--online"
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -57,7 +58,7 @@ def _parser() -> argparse.ArgumentParser:
         prog="sunwind", description="Solar and wind resource data from climate-model output."
     )
     parser.add_argument("--version", action="version", version=f"sunwind {__version__}")
-    verbs = parser.add_subparsers(required=True, metavar="{init,check,run,export}")
+    verbs = parser.add_subparsers(required=True, metavar="{init,check,run,export,cache}")
 
     init = verbs.add_parser("init", help="write a commented starter study")
     init.add_argument("study", nargs="?", default="study.yaml", type=Path, help="by default study.yaml")
@@ -74,6 +75,10 @@ def _parser() -> argparse.ArgumentParser:
             help="targets and options for Snakemake, such as `wind`, `--cores 8` or `--profile slurm`",
         )
         each.set_defaults(verb=verb)
+        if name == "check":
+            each.epilog = (
+                f"After the study, {ONLINE} lets it fetch catalogues and metadata to size downloads."
+            )
 
     export = verbs.add_parser("export", help="write a result as CF NetCDF or CSV")
     export.add_argument("store", type=Path, help="such as results/STUDY/radiation/TASK/data.zarr")
@@ -81,6 +86,15 @@ def _parser() -> argparse.ArgumentParser:
     export.add_argument("--variable", help="only this variable")
     export.add_argument("--force", action="store_true", help="replace the file if it exists")
     export.set_defaults(verb=_export)
+
+    cache = verbs.add_parser("cache", help="see what the download cache holds, or prune it")
+    cache.set_defaults(verb=_show_cache)
+    prune = cache.add_subparsers(metavar="{prune}").add_parser("prune", help="remove downloads")
+    prune.add_argument("--older-than", type=float, metavar="DAYS", help="those not used for so many days")
+    prune.add_argument("--host", help="those from this host, as `sunwind cache` lists it")
+    prune.add_argument("--all", action="store_true", help="all of them")
+    prune.add_argument("--dry-run", "-n", action="store_true", help="only say how much would go")
+    prune.set_defaults(verb=_prune_cache)
     return parser
 
 
@@ -96,7 +110,19 @@ def _init(given: argparse.Namespace) -> None:
 def _check(given: argparse.Namespace) -> None:
     from sunwind.cli.check import check
 
-    check(given.study, given.options)
+    check(given.study, [word for word in given.options if word != ONLINE], ONLINE in given.options)
+
+
+def _show_cache(given: argparse.Namespace) -> None:
+    from sunwind.cli.cache import show
+
+    show()
+
+
+def _prune_cache(given: argparse.Namespace) -> None:
+    from sunwind.cli.cache import prune
+
+    prune(given.older_than, given.host, given.all, given.dry_run)
 
 
 def _run(given: argparse.Namespace) -> None:

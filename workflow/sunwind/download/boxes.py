@@ -16,14 +16,16 @@ def west_and_east(region: Region) -> Span:
     if east - west >= 360:
         return -180, 180
     start = (west + 180) % 360 - 180
-    return start, start + (east - west) % 360
+    # A rounding error beyond a whole degree would cost a row of tiles.
+    return round(start, 9), round(start + (east - west) % 360, 9)
 
 
 def widened(region: Region, margin: float) -> Region:
     if not margin:
         return region
     west, east = west_and_east(region)
-    lon = (-180, 180) if east - west + 2 * margin >= 360 else (west - margin, (east + margin) % 360)
+    turn = 360 if east + margin > 360 else 0
+    lon = (-180, 180) if east - west + 2 * margin >= 360 else (west - margin - turn, east + margin - turn)
     return Region(lat=(max(region.lat[0] - margin, -90), min(region.lat[1] + margin, 90)), lon=lon)
 
 

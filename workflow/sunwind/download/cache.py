@@ -6,15 +6,15 @@ A file's path thus says what it must hold, and a revised file never replaces one
 import errno
 import hashlib
 import logging
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-
-from filelock import FileLock, Timeout
+from urllib.parse import urlsplit
 
 from sunwind.download.environment import cache_folder
-from sunwind.download.failures import DownloadError
+from sunwind.download.failures import DownloadError, Offline
+from sunwind.download.locks import workplace
 from sunwind.download.manifest import Fetched
 from sunwind.download.remote_file import RemoteFile
 from sunwind.download.transfer import Transfer
@@ -22,6 +22,9 @@ from sunwind.download.transport import Transport
 from sunwind.errors import InputError
 from sunwind.job import log
 from sunwind.study.remote import USERINFO
+
+ENTRIES = "downloads"
+HOST = "host"  # a file that names an entry's server, and whose time is that of the last use
 
 Check = Callable[[Path], object]
 Locate = Callable[[], str]
@@ -36,15 +39,21 @@ def cached(
     file that the service must first be asked to make.
     """
     entry = entry_of(remote)
+
+    def say_waiting() -> None:
+        log.info("waiting for another job that is downloading %s", remote.name)
+
     try:
         # The first look takes no lock, so that a read-only cache serves what it has.
-        if (found := _sound_copy(entry, remote)) and not remote.is_stale(found.path):
+        if (found := _sound_copy(entry, remote)) and (transport.offline or not remote.is_stale(found.path)):
             return found
+        if transport.offline:
+            raise Offline(f"the cache lacks {remote.shown}.")
         try:
-            with _locked(entry, remote):
+            with workplace(entry, say_waiting) as folder:
                 if (found := _sound_copy(entry, remote)) and not remote.is_stale(found.path):
                     return found
-                return _download(transport, entry, remote, check, locate)
+                return _download(transport, folder / "partial", remote, check, locate)
         except (DownloadError, PermissionError) as error:
             if found is None:
                 raise
@@ -58,29 +67,20 @@ def cached(
         raise InputError(
             f"cannot use the cache {cache_folder()}: {error.strerror or error}. {mend}"
         ) from None
+    finally:
+        with suppress(OSError, ValueError):
+            (entry / HOST).write_text(urlsplit(remote.url).hostname or "")
+
+
+def is_cached(remote: RemoteFile) -> bool:
+    """Whether there is a copy, be it stale or corrupt."""
+    return any(path.name == remote.name for path in entry_of(remote).glob("*/*"))
 
 
 def entry_of(remote: RemoteFile) -> Path:
     # The whole query counts: a value that looks like a key, as in ?key=a.nc, may be what picks the file.
     address = USERINFO.sub(lambda login: login[0].partition(":")[0], remote.url.partition("#")[0], count=1)
-    return (
-        cache_folder() / "downloads" / hashlib.sha256((remote.identity or address).encode()).hexdigest()[:32]
-    )
-
-
-@contextmanager
-def _locked(entry: Path, remote: RemoteFile) -> Iterator[None]:
-    entry.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(entry / "lock")
-    try:
-        lock.acquire(timeout=1)
-    except Timeout:
-        log.info("waiting for another job that is downloading %s", remote.name)
-        lock.acquire()
-    try:
-        yield
-    finally:
-        lock.release()
+    return cache_folder() / ENTRIES / hashlib.sha256((remote.identity or address).encode()).hexdigest()[:32]
 
 
 def _sound_copy(entry: Path, remote: RemoteFile) -> Fetched | None:
@@ -98,11 +98,10 @@ def _sound_copy(entry: Path, remote: RemoteFile) -> Fetched | None:
 
 
 def _download(
-    transport: Transport, entry: Path, remote: RemoteFile, check: Check | None, locate: Locate | None
+    transport: Transport, partial: Path, remote: RemoteFile, check: Check | None, locate: Locate | None
 ) -> Fetched:
     # A file without a name of its own is one of many small parts, whose caller reports the progress.
     log.log(logging.DEBUG if remote.title else logging.INFO, "downloading %s", remote.shown)
-    partial = entry / "partial"
     sha256 = Transfer(transport, replace(remote, url=locate()) if locate else remote, partial).run()
     try:
         if check:
@@ -110,7 +109,7 @@ def _download(
     except InputError:
         partial.unlink()
         raise
-    path = entry / sha256 / remote.name
+    path = entry_of(remote) / sha256 / remote.name
     path.parent.mkdir(exist_ok=True)
     partial.replace(path)
     return Fetched(path, remote.shown, sha256)

@@ -1,14 +1,17 @@
 """Download one dataset of a study."""
 
+import tempfile
 from pathlib import Path
 from typing import Any
 
 from sunwind.atomic import scratch_beside
+from sunwind.download.failures import Offline
 from sunwind.download.fetching import fetch_all
 from sunwind.download.folder import fill
 from sunwind.download.order import Delivery, Order
 from sunwind.download.remote_file import Checksum, RemoteFile
 from sunwind.download.transport import Transport
+from sunwind.download.volume import Volume
 from sunwind.errors import InputError
 from sunwind.study.dataset import Dataset
 
@@ -22,6 +25,34 @@ def download(spec: Dataset, folder: Path, mirror: Path | None) -> None:
             fill(folder, files, _about(deliveries), scratch)
         else:
             fill(folder, fetch_all(transport, _remote_files(spec), mirror), {}, scratch)
+
+
+class _Announced(Exception):
+    """Stops an adapter before it asks for data."""
+
+
+def volumes(spec: Dataset, mirror: Path | None, online: bool) -> list[Volume] | None:
+    """What `download` would fetch. None if that takes a catalogue or metadata, and `online` is not set."""
+    from sunwind.download.services.registry import ADAPTERS
+
+    found = []
+
+    def announce(volume: Volume) -> None:
+        found.append(volume)
+        raise _Announced
+
+    with (
+        tempfile.TemporaryDirectory(prefix="sunwind-") as scratch,
+        Transport(offline=not online) as transport,
+    ):
+        for source in spec.services():
+            try:
+                ADAPTERS[source.service](source, Order(spec, transport, mirror, Path(scratch), announce))
+            except _Announced:
+                pass
+            except Offline:
+                return None
+    return found if spec.services() else [Volume(len(spec.url or ()))]
 
 
 def _remote_files(spec: Dataset) -> list[RemoteFile]:

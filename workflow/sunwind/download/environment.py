@@ -25,9 +25,13 @@ def timeout_seconds() -> float:
 
 
 def key(variable: str, how_to_get: str) -> str:
-    value = os.environ.get(variable, "").strip()
-    if not value:
+    if not (value := optional_key(variable)):
         raise InputError(f"the environment variable {variable} is not set. {how_to_get}")
+    return value
+
+
+def optional_key(variable: str) -> str:
+    value = os.environ.get(variable, "").strip()
     if not (value.isascii() and value.isprintable()):
         raise InputError(f"{variable} holds a line break or another character that no key has. Set it anew.")
     return value

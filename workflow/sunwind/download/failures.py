@@ -11,6 +11,10 @@ MENDS = {
 }
 
 
+class Offline(InputError):
+    """The cache lacks something, and the transport may not fetch it."""
+
+
 class DownloadError(InputError):
     """A failed request. A `transient` one is worth another attempt."""
 

@@ -1,6 +1,7 @@
 """What a service's adapter is given, and what it hands back."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 from sunwind.download.manifest import Fetched
 from sunwind.download.remote_file import safe_name
 from sunwind.download.transport import Transport
+from sunwind.download.volume import Volume, log_volume
 from sunwind.study.dataset import Dataset
 from sunwind.study.remote import redacted
 
@@ -18,6 +20,8 @@ class Order:
     transport: Transport  # holds no key
     mirror: Path | None
     scratch: Path
+    announce: Callable[[Volume], None] = log_volume
+    """An adapter calls this once, before it asks for data or needs a key. `sunwind check` stops it there."""
 
     @property
     def years(self) -> range:

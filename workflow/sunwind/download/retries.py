@@ -1,21 +1,41 @@
-"""Repeat what failed for a passing reason, with waits that double."""
+"""All waiting: between a service's requests, and before another attempt at one that failed."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
-from time import sleep
-from typing import TypeVar
+from time import monotonic, sleep
+from typing import Any, TypeVar
 
 from sunwind.download.environment import backoff_seconds
 from sunwind.download.failures import DownloadError, HttpError
-from sunwind.job import log
+from sunwind.job import SECONDS_BETWEEN_REPORTS, log
 
 FRUITLESS_ATTEMPTS = 6
 ALL_ATTEMPTS = 100
 LONGEST_WAIT = 120  # in units of the first wait
 
 Result = TypeVar("Result")
+
+
+class Pace:
+    """Keeps to a service's limits, given as {seconds: the most requests within them}."""
+
+    def __init__(self, limits: Mapping[Any, int]) -> None:
+        scale = backoff_seconds()
+        self._limits = [(seconds * scale, most) for seconds, most in limits.items()]
+        self._sent: list[float] = []
+
+    def wait(self) -> None:
+        """Call before each request."""
+        now = monotonic()
+        free = (self._sent[-most] + seconds for seconds, most in self._limits if len(self._sent) >= most)
+        due = max([now, *free])
+        if due - now > SECONDS_BETWEEN_REPORTS:
+            log.info("waiting %.0f s, to keep to the service's limit on requests", due - now)
+        if due > now:
+            sleep(due - now)
+        self._sent.append(due)
 
 
 def retrying(attempt: Callable[[], Result], progress: Callable[[], int] = lambda: 0) -> Result:

@@ -15,6 +15,7 @@ import urllib3
 from sunwind import __version__
 from sunwind.download.environment import timeout_seconds
 from sunwind.download.failures import DownloadError, HttpError, NotFoundError
+from sunwind.download.retries import Pace
 from sunwind.study.remote import HIDDEN, checked_url, redacted, secrets_in
 
 ERROR_BODY_BYTES = 2**16
@@ -25,6 +26,7 @@ WEB_PAGE = re.compile(
     rb"(\xef\xbb\xbf)?\s*(<\?xml[^>]*>\s*)?(<!--.*-->\s*)?<(!doctype\s+html|html|head|body)[\s>]", re.I | re.S
 )
 PAGE_START_BYTES = 2048
+RATE_WINDOW = "60"  # seconds, for a paced service whose HTTP 429 does not say how long to wait
 
 Pairs = Mapping[str, Any]
 
@@ -46,10 +48,20 @@ class Transport:
     """Connections for one thread.
 
     `key_headers` and `key_params` go with every request, so use such a transport for its own service only.
-    They stay out of addresses, and thereby out of messages, manifests and the cache.
+    They stay out of addresses, and thereby out of messages, manifests and the cache. With an `offline` one,
+    the cache serves what it has and fetches nothing.
     """
 
-    def __init__(self, key_headers: Pairs | None = None, key_params: Pairs | None = None) -> None:
+    def __init__(
+        self,
+        key_headers: Pairs | None = None,
+        key_params: Pairs | None = None,
+        *,
+        pace: Pace | None = None,
+        offline: bool = False,
+    ) -> None:
+        self.offline = offline
+        self._pace = pace
         self._key_headers, self._key_params = dict(key_headers or {}), dict(key_params or {})
         self._timeout = timeout_seconds()
         self._hosts_reached: set[str | None] = set()
@@ -66,6 +78,8 @@ class Transport:
     def open(self, url: str, headers: Pairs | None = None) -> Iterator[requests.Response]:
         """One attempt. Yields a good reply, unread. Failures while it is read become DownloadError too."""
         url = with_params(url, None)
+        if self._pace:
+            self._pace.wait()
         try:
             with self._send(url, headers) as reply:
                 self._hosts_reached.add(urlsplit(url).hostname)
@@ -98,7 +112,8 @@ class Transport:
             body = b""  # the status still tells the cause
         kind = NotFoundError if reply.status_code == 404 else HttpError
         text = self._scrubbed(body, url, reply.url)
-        return kind(redacted(url), reply.status_code, text, reply.headers.get("Retry-After"))
+        unsaid = RATE_WINDOW if self._pace and reply.status_code == 429 else None
+        return kind(redacted(url), reply.status_code, text, reply.headers.get("Retry-After", unsaid))
 
     def _scrubbed(self, body: bytes, *urls: str) -> str:
         """Servers like to quote the request, key and all."""

@@ -3,8 +3,10 @@
 import itertools
 import math
 import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
 import cftime
@@ -14,6 +16,7 @@ import xarray as xr
 
 from sunwind.download.boxes import reaching
 from sunwind.download.order import Delivery, Order
+from sunwind.download.volume import Volume
 from sunwind.download.zarr_store import RemoteStore
 from sunwind.errors import InputError
 from sunwind.ingest import cf_levels, cf_time
@@ -34,15 +37,36 @@ METADATA_DAYS = 1
 Indices = dict[str, np.ndarray]
 
 
-def add_cut(
-    delivery: Delivery, order: Order, spec: Dataset, url: str, keep_days: float = METADATA_DAYS
+class Cut(NamedTuple):
+    store: RemoteStore
+    dataset: xr.Dataset
+    fields: list[str]
+    indices: Indices
+
+
+def add_cuts(
+    delivery: Delivery, order: Order, wanted: Sequence[tuple[Dataset, str]], keep_days: float = METADATA_DAYS
 ) -> None:
-    """Adds a note in place of a file if the store has no time in the period."""
-    store = RemoteStore(order.transport, url, keep_days)
+    """`wanted` pairs what to cut with a store's address. A store with no time in the period adds a note."""
+    cuts = []
+    for spec, url in wanted:
+        store = RemoteStore(order.transport, url, keep_days)
+        with _decoding(store):
+            if cut := _plan(delivery, spec, store):
+                cuts.append(cut)
+    order.announce(_volume(cuts))
+    for cut in cuts:
+        cut.store.recent.clear()
+        with _decoding(cut.store):
+            _add_cut(delivery, order, cut)
+
+
+@contextmanager
+def _decoding(store: RemoteStore) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", xr.SerializationWarning)  # two fill values: both are masked
-            _add_cut(delivery, order, spec, store)
+            yield
     except InputError:
         raise
     except Exception as error:  # each codec has errors of its own
@@ -50,12 +74,12 @@ def add_cut(
             raise
         store.forget_recent()
         raise InputError(
-            f"{redacted(url)} cannot be decoded ({type(error).__name__}: {error}). Run the same command "
+            f"{redacted(store.url)} cannot be decoded ({type(error).__name__}: {error}). Run the same command "
             "again to fetch that part anew."
         ) from None
 
 
-def _add_cut(delivery: Delivery, order: Order, spec: Dataset, store: RemoteStore) -> None:
+def _plan(delivery: Delivery, spec: Dataset, store: RemoteStore) -> Cut | None:
     shown = redacted(store.url)
     options = {"consolidated": True, "zarr_format": store.format, "create_default_indexes": False}
     dataset = xr.open_dataset(store, engine="zarr", **options, **UNDECODED)  # type: ignore[arg-type]
@@ -71,13 +95,35 @@ def _add_cut(delivery: Delivery, order: Order, spec: Dataset, store: RemoteStore
     steps, years = _steps(spec, dataset, time, fields)
     if not len(steps):
         delivery.notes.append(f"{shown} covers {years}, and so adds nothing.")
-        return
+        return None
     indices = {str(dataset[time].dims[0]): steps} | _cells_and_levels(
         delivery, spec, dataset, fields[0], time
     )
     # A dimension without a coordinate counts from 0, and must keep its numbers in the cut.
     bare = (dim for dim in spec.select if dim in dataset.dims and dim not in dataset.variables)
     dataset = dataset.assign_coords({dim: np.arange(dataset.sizes[dim]) for dim in bare})
+    return Cut(store, dataset, fields, indices)
+
+
+def _volume(cuts: Sequence[Cut]) -> Volume:
+    """A chunk, or a shard of chunks, comes whole, however little of it is needed."""
+    requests = 0
+    size = 0
+    for cut in cuts:
+        for variable in (cut.dataset.variables[name] for name in cut.fields):
+            shape = variable.encoding.get("shards") or variable.encoding["chunks"]
+            sides = zip(variable.dims, shape, strict=True)
+            count = math.prod(len(_runs(cut.indices[str(dim)], side)) for dim, side in sides)
+            requests += count
+            size += (
+                count * math.prod(shape) * np.dtype(variable.encoding.get("dtype", variable.dtype)).itemsize
+            )
+    return Volume(requests, size)
+
+
+def _add_cut(delivery: Delivery, order: Order, cut: Cut) -> None:
+    store, dataset, fields, indices = cut
+    shown = redacted(store.url)
     path = order.new_file(Path(urlsplit(store.url).path).name.removesuffix(".zarr") + ".nc")
     dataset.drop_vars(fields).isel(indices, missing_dims="ignore").drop_encoding().drop_attrs(
         deep=False

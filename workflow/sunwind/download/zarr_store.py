@@ -10,7 +10,7 @@ from zarr.abc.store import ByteRequest, OffsetByteRequest, RangeByteRequest, Sto
 from zarr.core.buffer import Buffer, BufferPrototype
 
 from sunwind.download.cache import cached
-from sunwind.download.failures import DownloadError, HttpError, NotFoundError
+from sunwind.download.failures import DownloadError, HttpError, NotFoundError, Offline
 from sunwind.download.remote_file import RemoteFile
 from sunwind.download.transport import Transport
 from sunwind.study.remote import redacted
@@ -35,11 +35,14 @@ class RemoteStore(Store):
         return parts._replace(path=f"{parts.path.rstrip('/')}/{quote(key)}").geturl()
 
     def _metadata(self, keep_days: float) -> tuple[int, str, dict[str, bytes]]:
-        refusal = None
+        refusal: HttpError | Offline | None = None
         for name, zarr_format in METADATA.items():
             remote = RemoteFile(self._address(name), title="metadata", keep_days=keep_days)
             try:
                 file = cached(self.transport, remote, self._consolidated)
+            except Offline as error:
+                refusal = error
+                continue
             except HttpError as error:
                 # A bucket that may not be listed answers 403 for the format that it lacks.
                 if error.status not in (403, 404):

@@ -99,15 +99,17 @@ class Esgf(Service):
 
 
 class NasaPower(Service):
-    """NASA POWER's daily SRB and CERES radiation and MERRA-2 wind, in a region or at `sites`."""
+    """NASA POWER's daily SRB and CERES radiation and MERRA-2 wind and temperature, in a region or at `sites`."""
 
     keys = ("variable", "field", "height", "period", "region", "sites")
-    variables = ("rsds", "rlds", "sfcWind")
+    variables = ("rsds", "rlds", "sfcWind", "tas")
 
     service: Literal["nasa-power"]
     """`nasa-power`."""
     margin: float = Field(default=0, ge=0, le=30)
     """Degrees to keep around the region, so that a reference surrounds a coarser model's cells."""
+    requests_per_minute: float = Field(default=30, gt=0)
+    """The pace. POWER publishes no limit, and once allowed 30."""
     base_url: Url = "https://power.larc.nasa.gov/api"
     """The API."""
 
@@ -125,7 +127,7 @@ class Nsrdb(Service):
 
     keys = ("variable", "field", "period", "region", "sites")
     required = ("period", "sites")
-    variables = ("rsds", "sfcWind")
+    variables = ("rsds", "sfcWind", "tas")
 
     service: Literal["nsrdb"]
     """`nsrdb`."""
@@ -138,16 +140,16 @@ class Nsrdb(Service):
 
 
 class Era5(Service):
-    """Hourly ERA5 from the Climate Data Store. Needs the extra `era5` and ECMWF_DATASTORES_KEY."""
+    """Hourly ERA5 from the Climate Data Store. Needs the extra `era5` and a key."""
 
     keys = ("variable", "height", "select", "period", "region", "utc_offset")
     required = ("period", "region")
-    variables = ("rsds", "rlds", "sfcWind", "psl", "zg")
+    variables = ("rsds", "rlds", "sfcWind", "tas", "psl", "zg")
 
     service: Literal["era5"]
     """`era5`."""
     base_url: Url = "https://cds.climate.copernicus.eu/api"
-    """The API."""
+    """The API. Unless this is set, ECMWF_DATASTORES_URL or the `url` of ECMWF's settings file comes first."""
 
     def problems(self, dataset: Any) -> Problems:
         yield from super().problems(dataset)
@@ -157,11 +159,72 @@ class Era5(Service):
             yield "select", "ERA5 needs one level in hPa. Add `select: {pressure_level: 500}`."
 
 
+class OpenMeteo(Service):
+    """Hourly ERA5 at `sites`, from Open-Meteo. Its free service is for non-commercial use only."""
+
+    keys = ("variable", "field", "height", "stamps", "period", "region", "sites")
+    required = ("period", "sites")
+    variables = ("rsds", "sfcWind", "tas", "psl")
+
+    service: Literal["open-meteo"]
+    """`open-meteo`."""
+    model: Text = "era5"
+    """The reanalysis, by Open-Meteo's name."""
+    cell_selection: Literal["nearest", "land", "sea"] = "nearest"
+    """The cell that stands for a site: the nearest, or a near one on land or at sea."""
+    base_url: Url | None = None
+    """The API, up to /v1. By default the free one, or with OPEN_METEO_API_KEY the one for customers."""
+
+    def problems(self, dataset: Any) -> Problems:
+        yield from super().problems(dataset)
+        if dataset.variable == "sfcWind" and not dataset.field and dataset.height not in (None, 10, 100):
+            yield "height", "Open-Meteo has wind at 10 and 100 m. Choose one of these."
+
+
+class NexGddp(Service):
+    """NEX-GDDP-CMIP6, bias-corrected to 0.25 degrees over land, cut by the server to a region or `sites`."""
+
+    keys = ("variable", "field", "period", "region", "sites")
+    variables = ("rsds", "rlds", "sfcWind", "tas")
+
+    service: Literal["nex-gddp"]
+    """`nex-gddp`."""
+    source_id: Text
+    """The model, such as MPI-ESM1-2-HR."""
+    experiment_id: Texts = Field(default=["historical"])
+    """The experiment. [historical, ssp245] joins the two."""
+    member_id: Text | None = None
+    """Such as r1i1p1f1. By default the one in the index."""
+    grid_label: Text | None = None
+    """Such as gn. By default the one in the index, which is not fetched if `member_id` is set too."""
+    version: Text = "v2.0"
+    """The end of the files' names. Another version needs its own `catalog_url`."""
+    accept: Text = "netcdf3"
+    """The server's name for the NetCDF format to send."""
+    base_url: Url = "https://ds.nccs.nasa.gov/thredds/ncss/grid/AMES/NEX/GDDP-CMIP6"
+    """The NetCDF Subset Service, up to the models' folders."""
+    catalog_url: Url = "https://nex-gddp-cmip6.s3.us-west-2.amazonaws.com/index_v2.0_md5.txt"
+    """The index of all files."""
+
+    @model_validator(mode="after")
+    def _joinable(self) -> Self:
+        _one_run(self.experiment_id)
+        return self
+
+    def required_keys(self, dataset: Any) -> tuple[str, ...]:
+        return ("period",) if dataset.sites else ("period", "region")
+
+    def problems(self, dataset: Any) -> Problems:
+        yield from super().problems(dataset)
+        if dataset.variable == "sfcWind" and dataset.height not in (None, 10):
+            yield "height", "NEX-GDDP-CMIP6 has wind at 10 m. Remove this."
+
+
 class Ncep(Service):
     """Daily means of the NCEP/NCAR Reanalysis 1, in yearly global files."""
 
     required = ("period",)
-    variables = ("rsds", "rlds", "sfcWind", "psl", "zg")
+    variables = ("rsds", "rlds", "sfcWind", "tas", "psl", "zg")
 
     service: Literal["ncep"]
     """`ncep`."""
@@ -202,7 +265,21 @@ class Knmi(Service):
         return () if self.stations else self.keys
 
 
-AnyService = Cmip6 | NaCordex | Esgf | NasaPower | Nsrdb | Era5 | Ncep | W5e5 | Knmi | RemoteZarr | Template
+AnyService = (
+    Cmip6
+    | NexGddp
+    | NaCordex
+    | Esgf
+    | NasaPower
+    | Nsrdb
+    | Era5
+    | OpenMeteo
+    | Ncep
+    | W5e5
+    | Knmi
+    | RemoteZarr
+    | Template
+)
 SERVICES = {get_args(model.model_fields["service"].annotation)[0]: model for model in get_args(AnyService)}
 
 

@@ -4,7 +4,7 @@ import math
 
 from sunwind.download.catalog import Row, catalog_rows, narrowed
 from sunwind.download.order import Delivery, Order
-from sunwind.download.zarr_cut import add_cut
+from sunwind.download.zarr_cut import add_cuts
 from sunwind.errors import InputError
 from sunwind.study.remote import over_https
 from sunwind.study.source import Cmip6
@@ -17,6 +17,7 @@ CREDIT = "CMIP6 (WCRP) and the modelling group, through the Pangeo collection. C
 def deliver(source: Cmip6, order: Order) -> Delivery:
     runs = _runs(source, order)
     delivery = Delivery(provenance={"credit": CREDIT, "runs": []})
+    wanted = []
     for run in runs:
         spec = order.spec
         if len(runs) > 1:  # some historical runs go on into the scenario's years
@@ -29,8 +30,9 @@ def deliver(source: Cmip6, order: Order) -> Delivery:
                 continue
             spec = spec.model_copy(update={"period": (first, last)})
         url = over_https(run["zstore"].replace("gs://", source.base_url.rstrip("/") + "/", 1))
-        add_cut(delivery, order, spec, url, keep_days=math.inf)  # the address holds the version
+        wanted.append((spec, url))
         delivery.provenance["runs"].append({key: run[key] for key in FACETS})
+    add_cuts(delivery, order, wanted, keep_days=math.inf)  # the address holds the version
     return delivery
 
 
@@ -40,6 +42,7 @@ def _runs(source: Cmip6, order: Order) -> list[Row]:
     variable = order.spec.field if isinstance(order.spec.field, str) else order.spec.variable
     rows, others = [], {}
     for row in catalog_rows(order, url, (*FACETS, "zstore")):
+        row["version"] = row["version"].removeprefix("v")
         if (row["table_id"], row["variable_id"]) == (source.table_id, variable):
             rows.append(row)
         else:  # one of each is enough to list alternatives

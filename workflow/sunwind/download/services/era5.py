@@ -4,40 +4,40 @@ Hours, not the store's daily statistics: the speed of daily mean components is t
 """
 
 import json
-import warnings
 from collections.abc import Iterator
-from datetime import UTC, datetime
-from functools import cache, partial
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import requests
 
-from sunwind.download import boxes, environment
-from sunwind.download.cache import cached
-from sunwind.download.failures import DownloadError
+from sunwind.download import boxes
+from sunwind.download.cache import cached, entry_of
+from sunwind.download.failures import DownloadError, HttpError
+from sunwind.download.manifest import Fetched
 from sunwind.download.order import Delivery, Order
 from sunwind.download.remote_file import RemoteFile
-from sunwind.download.retries import FRUITLESS_ATTEMPTS
+from sunwind.download.services.cds_jobs import Queue, TooLarge
 from sunwind.download.services.template import settled_after
-from sunwind.download.transport import Session
-from sunwind.errors import InputError
+from sunwind.download.volume import VALUE_BYTES, Volume
 from sunwind.job import Progress, log
 from sunwind.study.base import Region
 from sunwind.study.dataset import Dataset
-from sunwind.study.remote import HIDDEN, redacted, secrets_in
 from sunwind.study.source import Era5
 
 NAMES = {
     "rsds": ["surface_solar_radiation_downwards"],
     "rlds": ["surface_thermal_radiation_downwards"],
     "sfcWind": ["{height:g}m_u_component_of_wind", "{height:g}m_v_component_of_wind"],
+    "tas": ["2m_temperature"],
     "psl": ["mean_sea_level_pressure"],
     "zg": ["geopotential"],
 }
 STEP = 0.25  # degrees
 FIRST_YEAR = 1940
+DELAY = timedelta(days=6)  # until a day is in the store
 PROVISIONAL_DAYS, PROVISIONAL_MONTHS = 7, 3
 CREDIT = "ERA5, Copernicus Climate Change Service. The dataset's page gives its licence and DOI."
 
@@ -50,27 +50,61 @@ def deliver(source: Era5, order: Order) -> Delivery:
     lat, lon = np.arange(-90, 90 + STEP, STEP), np.arange(-180, 180, STEP)
     region = boxes.reaching(spec.region, lat, lon, delivery.notes)
     delivery.settings["region"] = region.model_dump(mode="json")
-    url = f"{source.base_url.rstrip('/')}/retrieve/v1/processes/{collection}"
-    client = cache(partial(_client, source))
+    if spec.variable == "tas":
+        delivery.settings["field"] = "t2m"
     wanted = list(_requests(spec, order.years, region))
+    order.announce(Volume(len(wanted), VALUE_BYTES * sum(map(_values, wanted))))
+    queue = Queue(source, collection)
     progress = Progress("downloading", len(wanted))
     for request in wanted:
-        year = int(request["year"][0])
-        remote = RemoteFile(
-            url,
-            title=f"era5_{request['variable'][0]}_{year}.nc",
-            identity=f"{url} {json.dumps(request)}",
-            keep_days=PROVISIONAL_DAYS,
-            settled=settled_after(year, PROVISIONAL_MONTHS),
-        )
-        locate = partial(_result_address, client, source, collection, request)
-        delivery.files.append(cached(order.transport, remote, _check, locate))
+        delivery.files += _results(order, queue, request)
         progress.advance()
     return delivery
 
 
+def _results(order: Order, queue: Queue, request: dict[str, Any], part: str = "") -> list[Fetched]:
+    """One file, or those of the request's halves if the store finds it too large."""
+    url = f"{queue.url}/retrieve/v1/processes/{queue.collection}"
+    year = int(request["year"][0])
+    remote = RemoteFile(
+        url,
+        title=f"era5_{request['variable'][0]}_{year}{part}.nc",
+        identity=f"{url} {json.dumps(request)}",
+        keep_days=PROVISIONAL_DAYS,
+        settled=settled_after(year, PROVISIONAL_MONTHS),
+    )
+    ticket = entry_of(remote) / "job"
+    refused = entry_of(remote) / "too_large"
+    if not refused.exists():
+        locate = partial(queue.result_address, request, ticket)
+        try:
+            return [cached(order.transport, remote, partial(_check, ticket), locate)]
+        except TooLarge:
+            if len(request["month"]) == 1:
+                raise
+            log.info("the Climate Data Store finds %s too large, so it is asked for in halves", remote.name)
+            with suppress(OSError):
+                refused.touch()
+        except HttpError as error:
+            if not error.transient:  # the result has expired, so the next run must queue a new job
+                ticket.unlink(missing_ok=True)
+            raise
+    middle = len(request["month"]) // 2
+    files = []
+    for months in (request["month"][:middle], request["month"][middle:]):
+        if datetime(year, int(months[0]), 1, tzinfo=UTC) + DELAY < datetime.now(UTC):
+            files += _results(order, queue, request | {"month": months}, f"_{months[0]}-{months[-1]}")
+    return files
+
+
+def _values(request: dict[str, Any]) -> float:
+    north, west, south, east = request["area"]
+    hours = 24 * min(366, len(request["month"]) * len(request["day"]))
+    return float(hours * ((north - south) / STEP + 1) * ((east - west) / STEP + 1))
+
+
 def _requests(spec: Dataset, years: range, region: Region) -> Iterator[dict[str, Any]]:
-    """One variable and year each, which is what the store accepts."""
+    """One variable and year each, which is the most that the store accepts."""
     dates = [(year, range(1, 13), range(1, 32)) for year in years]
     if spec.utc_offset > 0 and years[0] > FIRST_YEAR:
         dates.append((years[0] - 1, range(12, 13), range(31, 32)))
@@ -101,53 +135,8 @@ def _snapped(span: boxes.Span) -> boxes.Span:
     return float(np.floor(span[0] / STEP) * STEP), float(np.ceil(span[1] / STEP) * STEP)
 
 
-def _client(source: Era5) -> Any:
-    try:
-        from ecmwf.datastores import Client
-    except ImportError:
-        raise InputError(
-            "the service 'era5' needs ECMWF's client, which is the optional extra `era5`. Install it in the "
-            "workflow's environment: `python -m pip install ecmwf-datastores-client`."
-        ) from None
-    key = environment.key("ECMWF_DATASTORES_KEY", "Your profile in the Climate Data Store shows the key.")
-    wait = environment.backoff_seconds()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of a failure to fetch the store's news
-        return Client(
-            url=source.base_url.rstrip("/"),
-            key=key,
-            timeout=environment.timeout_seconds(),
-            sleep_max=60 * wait,
-            retry_after=10 * wait,
-            maximum_tries=FRUITLESS_ATTEMPTS,
-            session=Session(),
-            log_callback=lambda *_, **__: None,  # it would log whole replies
-        )
-
-
-def _result_address(client: Any, source: Era5, collection: str, request: dict[str, Any]) -> str:
-    store = client()
-    log.info(
-        "waiting for the Climate Data Store to make %s of %s", request["variable"][0], request["year"][0]
-    )
-    try:
-        return str(store.submit(collection, request).get_results().location)
-    except Exception as error:  # the client's errors share no base class
-        text = " ".join(str(error).split())
-        for secret in filter(None, (store.key, *secrets_in(source.base_url))):
-            text = text.replace(secret, HIDDEN)
-        if "cost limit" in text.lower():
-            mend = "Make `region` smaller."
-        elif "licen" in text.lower():
-            mend = f"Accept the licence of {collection} on the Climate Data Store's website."
-        elif isinstance(error, requests.HTTPError) and error.response.status_code in (401, 403):
-            mend = "Check ECMWF_DATASTORES_KEY."
-        else:
-            mend = "Check `period` and `base_url`, or try again later."
-        raise DownloadError(f"{redacted(source.base_url)} did not deliver: {text[:500]}. {mend}") from None
-
-
-def _check(path: Path) -> None:
+def _check(ticket: Path, path: Path) -> None:
+    ticket.unlink(missing_ok=True)
     with path.open("rb") as file:
         if not file.read(4).startswith((b"CDF", b"\x89HDF", b"PK")):
             raise DownloadError("the Climate Data Store sent neither NetCDF nor a zip. Try again later.")

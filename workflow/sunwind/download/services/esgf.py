@@ -3,17 +3,19 @@
 import json
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from sunwind.download.cache import cached
 from sunwind.download.catalog import narrowed
-from sunwind.download.failures import DownloadError
+from sunwind.download.failures import DownloadError, Offline
 from sunwind.download.fetching import fetch
 from sunwind.download.manifest import Fetched
 from sunwind.download.order import Delivery, Order
 from sunwind.download.remote_file import Checksum, RemoteFile
 from sunwind.download.transport import with_params
+from sunwind.download.volume import Volume
 from sunwind.errors import InputError
 from sunwind.job import log
 from sunwind.study.remote import redacted
@@ -35,7 +37,8 @@ class _NoMatch(DownloadError):
 def deliver(source: Esgf, order: Order) -> Delivery:
     variable = order.spec.field if isinstance(order.spec.field, str) else order.spec.variable
     facets = {"variable": variable, **source.model_dump(exclude={"service", "base_url"})}
-    runs = [_newest(_files(source, order, facets | {"experiment": name})) for name in source.experiment]
+    dead: set[str] = set()  # nodes that have used up their attempts, and are asked last from then on
+    runs = [_newest(_files(source, order, facets | {"experiment": name}, dead)) for name in source.experiment]
     records = [record for run in runs for record in run]
     for facet in ("ensemble", "rcm_version"):
         choices = [{_one(record, facet) for record in run} for run in runs]
@@ -50,7 +53,9 @@ def deliver(source: Esgf, order: Order) -> Delivery:
         if start <= last and end >= first:
             copies[record["title"]].append(record)
     versions = sorted({_dataset(same[0]) for same in copies.values()})
-    delivery = Delivery([_fetched(order, same) for same in copies.values()])
+    sizes = [_one(same[0], "size") for same in copies.values()]
+    order.announce(Volume(len(sizes), sum(map(int, sizes)) if all(map(str.isdecimal, sizes)) else None))
+    delivery = Delivery([_fetched(order, same, dead) for same in copies.values()])
     delivery.provenance = {"credit": CREDIT, "datasets": versions}
     if not copies:
         years = [year for record in records for year in _years(record)]
@@ -58,16 +63,21 @@ def deliver(source: Esgf, order: Order) -> Delivery:
     return delivery
 
 
-def _files(source: Esgf, order: Order, facets: Record) -> list[Record]:
+def _files(source: Esgf, order: Order, facets: Record, dead: set[str]) -> list[Record]:
     failures, answered = [], []
-    for node in source.base_url:
+    for node in sorted(source.base_url, key=lambda node: node in dead):
         try:
             return _search(order, node, {"type": "File", **facets})
+        except Offline:
+            if node == source.base_url[-1]:
+                raise
         except _NoMatch:
             answered.append(node)
         except DownloadError as error:
             log.warning("%s", error)
             failures.append(str(error))
+            if error.transient:
+                dead.add(node)
     if not answered:
         raise InputError(
             f"no ESGF index node answered. Set `base_url` to one that does. {' '.join(failures)}"
@@ -138,20 +148,31 @@ def _years(record: Record) -> tuple[int, int]:
     return (int(span[1]), int(span[2])) if span else (0, 9999)
 
 
-def _fetched(order: Order, copies: list[Record]) -> Fetched:
-    failures = []
+def _offers(copies: list[Record]) -> Iterator[tuple[str, RemoteFile]]:
+    """Each address of a file, with the name of its node."""
     for record in copies:
         digest = _one(record, "checksum")
         checksum = Checksum(_one(record, "checksum_type") or "sha256", digest) if digest else None
         identity = f"{_dataset(record)} {record['title']} {digest}" if digest else None
         for link in record.get("url", ()):
             if link.endswith("|HTTPServer"):
-                remote = RemoteFile(link.partition("|")[0], checksum, record["title"], identity)
-                log.info("fetching %s", remote.shown)
-                try:
-                    return fetch(order.transport, remote, order.mirror)
-                except DownloadError as error:
-                    log.warning("%s", error)
-                    failures.append(str(error))
+                url = link.partition("|")[0]
+                node = (
+                    f"{_one(record, 'dataset_id').partition('|')[2]} {url.partition('//')[2].split('/')[0]}"
+                )
+                yield node, RemoteFile(url, checksum, record["title"], identity)
+
+
+def _fetched(order: Order, copies: list[Record], dead: set[str]) -> Fetched:
+    failures = []
+    for node, remote in sorted(_offers(copies), key=lambda offer: offer[0] in dead):
+        log.info("fetching %s", remote.shown)
+        try:
+            return fetch(order.transport, remote, order.mirror)
+        except DownloadError as error:
+            log.warning("%s", error)
+            failures.append(str(error))
+            if error.transient:
+                dead.add(node)
     last = failures[-1] if failures else "None is offered over HTTP."
     raise InputError(f"none of the {len(copies)} copies of {copies[0]['title']} could be fetched. {last}")

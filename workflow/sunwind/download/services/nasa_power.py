@@ -12,49 +12,68 @@ import pandas as pd
 import xarray as xr
 
 from sunwind.download import boxes
-from sunwind.download.cache import cached
+from sunwind.download.cache import cached, is_cached
 from sunwind.download.failures import DownloadError
 from sunwind.download.order import Delivery, Order
 from sunwind.download.remote_file import RemoteFile
+from sunwind.download.retries import Pace
 from sunwind.download.services.template import settled_after
 from sunwind.download.sites import Site, site_coordinates, sites_of
-from sunwind.download.transport import with_params
+from sunwind.download.transport import Transport, with_params
+from sunwind.download.volume import Volume
 from sunwind.ingest import power_json
 from sunwind.job import Progress
 from sunwind.study.base import Region
+from sunwind.study.dataset import Dataset
 from sunwind.study.source import NasaPower
 
-PARAMETERS = {"rsds": "ALLSKY_SFC_SW_DWN", "rlds": "ALLSKY_SFC_LW_DWN"}
+PARAMETERS = {"rsds": "ALLSKY_SFC_SW_DWN", "rlds": "ALLSKY_SFC_LW_DWN", "tas": "T2M"}
 LEAST_SIDE, MOST_SIDE = 2, 10  # degrees
 HALF_MERRA_CELL = 0.32  # degrees
+MERRA_CELL_AREA = 0.5 * 0.625  # square degrees
+DAY_BYTES = 18  # of JSON, for one cell
 PROVISIONAL_DAYS, PROVISIONAL_MONTHS = 7, 6
 CREDIT = "NASA Langley Research Center, POWER project, CC BY 4.0."
 
 
 class Reply(NamedTuple):
-    cells: dict[tuple[float, float], np.ndarray]  # (lat, lon): a value for each day of the year
+    cells: dict[tuple[float, float], np.ndarray]  # (lat, lon): a value for each day of the years asked for
     units: str
     version: str
     sources: list[str]
 
 
 class Client:
-    def __init__(self, source: NasaPower, order: Order) -> None:
-        spec, self.transport = order.spec, order.transport
+    def __init__(self, source: NasaPower, spec: Dataset, transport: Transport) -> None:
+        self.transport = transport
         self.url = f"{source.base_url.rstrip('/')}/temporal/daily/{'point' if spec.sites else 'regional'}"
-        wind = f"WS{spec.height or 10:g}M"
-        self.parameter = (
-            spec.field.upper() if isinstance(spec.field, str) else PARAMETERS.get(spec.variable, wind)
-        )
+        self.parameter = _parameter(spec)
         self.said: dict[str, set[str]] = {"versions": set(), "sources": set(), "accessed": set()}
 
-    def ask(self, where: dict[str, float], year: int) -> Reply:
+    def _remote(self, where: dict[str, float], first: int, last: int) -> RemoteFile:
         query = {"parameters": self.parameter, "community": "RE", "format": "JSON", "time-standard": "UTC"}
-        url = with_params(self.url, {**query, **where, "start": f"{year}0101", "end": f"{year}1231"})
-        settled = settled_after(year, PROVISIONAL_MONTHS)
-        remote = RemoteFile(url, title="reply.json", keep_days=PROVISIONAL_DAYS, settled=settled)
-        read = partial(read_reply, parameter=self.parameter, year=year)
-        path = cached(self.transport, remote, read).path
+        url = with_params(self.url, {**query, **where, "start": f"{first}0101", "end": f"{last}1231"})
+        settled = settled_after(last, PROVISIONAL_MONTHS)
+        return RemoteFile(url, title="reply.json", keep_days=PROVISIONAL_DAYS, settled=settled)
+
+    def ask_site(self, site: Site, years: range) -> dict[int, Reply]:
+        """One request, which leaves out the years at either end that the cache holds singly."""
+        where = _point(site)
+        by_year = {}
+        lacking = [year for year in years if not is_cached(self._remote(where, year, year))]
+        if is_cached(self._remote(where, years[0], years[-1])):
+            lacking = list(years)
+        if lacking:
+            reply = self.ask(where, lacking[0], lacking[-1])
+            year_of_day = _days(lacking[0], lacking[-1]).year
+            for year in range(lacking[0], lacking[-1] + 1):
+                cells = {place: values[year_of_day == year] for place, values in reply.cells.items()}
+                by_year[year] = reply._replace(cells=cells)
+        return {year: by_year.get(year) or self.ask(where, year, year) for year in years}
+
+    def ask(self, where: dict[str, float], first: int, last: int) -> Reply:
+        read = partial(read_reply, parameter=self.parameter, year=first, last=last)
+        path = cached(self.transport, self._remote(where, first, last), read).path
         reply = read(path)
         self.said["versions"].add(reply.version)
         self.said["sources"].update(reply.sources)
@@ -63,19 +82,33 @@ class Client:
 
 
 def deliver(source: NasaPower, order: Order) -> Delivery:
-    client, delivery = Client(source, order), Delivery()
+    years = range(order.years[0], min(order.years[-1], datetime.now(UTC).year) + 1)
+    if not years:
+        return Delivery(notes=["NASA POWER ends with the present."])
+    with Transport(pace=Pace({60 / source.requests_per_minute: 1})) as transport:
+        return _deliver(source, order, Client(source, order.spec, transport), years)
+
+
+def _deliver(source: NasaPower, order: Order, client: Client, years: range) -> Delivery:
+    delivery = Delivery()
     sites = sites_of(order.spec) if order.spec.sites else []
     region = None if sites or not order.spec.region else boxes.widened(order.spec.region, source.margin)
-    requests = list(_tiles(region, client.parameter)) if region else list(map(_point, sites))
-    years = [year for year in order.years if year <= datetime.now(UTC).year]
-    progress = Progress("downloading", len(years) * len(requests))
+    tiles = list(_tiles(region, client.parameter)) if region else []
+    count = len(sites) + len(years) * len(tiles)
+    cells = len(sites) + sum(_cells(tile, client.parameter) for tile in tiles)
+    order.announce(Volume(count, cells * len(years) * 366 * DAY_BYTES))
+    progress = Progress("downloading", count)
+    by_site = []
+    for site in sites:
+        by_site.append(client.ask_site(site, years))
+        progress.advance()
     for year in years:
-        replies = []
-        for where in requests:
-            replies.append(client.ask(where, year))
+        replies = [by_year[year] for by_year in by_site]
+        for tile in tiles:
+            replies.append(client.ask(tile, year, year))
             progress.advance()
         if len({reply.units for reply in replies}) > 1:
-            raise DownloadError(f"NASA POWER sent {year} in several units. Delete the cache, and try again.")
+            raise DownloadError(f"NASA POWER sent {year} in several units. Prune the cache, and try again.")
         data = _on_grid(replies) if region else _at_sites(replies, sites)
         if data.isnull().all():
             delivery.notes.append(f"NASA POWER has only fill values of {client.parameter} in {year}.")
@@ -92,15 +125,16 @@ def deliver(source: NasaPower, order: Order) -> Delivery:
     return delivery
 
 
-def read_reply(path: Path, parameter: str, year: int) -> Reply:
-    dates = _days(year).strftime("%Y%m%d").tolist()
+def read_reply(path: Path, parameter: str, year: int, last: int | None = None) -> Reply:
+    dates = _days(year, last).strftime("%Y%m%d").tolist()
+    years = year if last in (None, year) else f"{year} to {last}"
     try:
         reply = json.loads(path.read_bytes())
         header, sent = reply["header"], list(power_json.cells(reply, parameter))
         if not sent or not all(cell.dates for cell in sent):
             why = power_json.messages(reply) or "It gave no reason."
             raise DownloadError(
-                f"NASA POWER sent no {parameter} for {year}. {why} Check `period` and `field`."
+                f"NASA POWER sent no {parameter} for {years}. {why} Check `period` and `field`."
             )
         if (standard := power_json.time_standard(reply)) != "UTC":
             raise DownloadError(f"NASA POWER sent {standard} days, not UTC. Check `base_url`.")
@@ -117,8 +151,18 @@ def read_reply(path: Path, parameter: str, year: int) -> Reply:
         ) from None
 
 
-def _days(year: int) -> pd.DatetimeIndex:
-    return pd.date_range(f"{year:04}-01-01", f"{year:04}-12-31", unit="s")
+def _days(year: int, last: int | None = None) -> pd.DatetimeIndex:
+    return pd.date_range(f"{year:04}-01-01", f"{last or year:04}-12-31", unit="s")
+
+
+def _parameter(spec: Dataset) -> str:
+    wind = f"WS{spec.height or 10:g}M"
+    return spec.field.upper() if isinstance(spec.field, str) else PARAMETERS.get(spec.variable, wind)
+
+
+def _cells(tile: dict[str, float], parameter: str) -> float:
+    area = (tile["latitude-max"] - tile["latitude-min"]) * (tile["longitude-max"] - tile["longitude-min"])
+    return area if "SKY_" in parameter else area / MERRA_CELL_AREA
 
 
 def _point(site: Site) -> dict[str, float]:

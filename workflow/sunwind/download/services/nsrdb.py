@@ -2,7 +2,6 @@
 
 import csv
 import json
-import time
 from functools import partial
 from pathlib import Path
 
@@ -13,8 +12,10 @@ from sunwind.download.cache import cached
 from sunwind.download.failures import DownloadError, HttpError
 from sunwind.download.order import Delivery, Order
 from sunwind.download.remote_file import RemoteFile
+from sunwind.download.retries import Pace
 from sunwind.download.sites import Site, site_coordinates, sites_of
 from sunwind.download.transport import Transport, with_params
+from sunwind.download.volume import Volume
 from sunwind.errors import InputError
 from sunwind.ingest import issued
 from sunwind.ingest.piece import EPOCH, Piece
@@ -22,15 +23,20 @@ from sunwind.job import Progress
 from sunwind.study.dataset import Dataset
 from sunwind.study.source import Nsrdb
 
-ATTRIBUTES = {"rsds": "ghi", "sfcWind": "wind_speed"}
+ATTRIBUTES = {"rsds": "ghi", "sfcWind": "wind_speed", "tas": "air_temperature"}
 COLUMNS = {"air_temperature": "Temperature", "surface_pressure": "Pressure"}  # where they differ in words
+LIMITS = {1: 1}  # a request a second
+ROW_BYTES = 22
 CREDIT = "NSRDB, National Laboratory of the Rockies, CC BY 3.0 US."
 
 
 def deliver(source: Nsrdb, order: Order) -> Delivery:
+    spec = order.spec
+    sites = sites_of(spec)
+    count = len(sites) * len(order.years)
+    order.announce(Volume(count, count * ROW_BYTES * 366 * 1440 / source.interval))
     key = environment.key("NSRDB_API_KEY", "Sign up for a free key at developer.nlr.gov.")
     email = environment.key("NSRDB_EMAIL", "NSRDB asks for an email address with each request.")
-    spec, sites = order.spec, sites_of(order.spec)
     attribute = (
         spec.field.lower().replace(" ", "_") if isinstance(spec.field, str) else ATTRIBUTES[spec.variable]
     )
@@ -38,13 +44,15 @@ def deliver(source: Nsrdb, order: Order) -> Delivery:
     query = {"attributes": attribute, "interval": source.interval, "utc": "true", "leap_day": "true"}
     url = with_params(f"{source.base_url.rstrip('/')}/{source.product}-download.csv", query)
     delivery, versions = Delivery(settings={"field": attribute, "sites": None}), set()
-    progress = Progress("downloading", len(sites) * len(order.years))
-    with Transport(key_headers={"X-Api-Key": key}, key_params={"email": email}) as transport:
+    progress = Progress("downloading", count)
+    with Transport(
+        key_headers={"X-Api-Key": key}, key_params={"email": email}, pace=Pace(LIMITS)
+    ) as transport:
         for site in sites:
             for year in order.years:
                 address = with_params(url, {"wkt": f"POINT({site.lon:f} {site.lat:f})", "names": year})
                 try:
-                    reply = cached(transport, RemoteFile(address, title="nsrdb.csv"), partial(_check, spec))
+                    reply = cached(transport, RemoteFile(address, title="nsrdb.csv"), partial(_read, spec))
                 except HttpError as error:
                     raise InputError(f"for site '{site.id}' in {year}, {_explained(error)}") from None
                 piece, version = _read(spec, reply.path)
@@ -55,11 +63,6 @@ def deliver(source: Nsrdb, order: Order) -> Delivery:
                 progress.advance()
     delivery.provenance = {"credit": CREDIT, "product": source.product, "versions": sorted(versions)}
     return delivery
-
-
-def _check(spec: Dataset, path: Path) -> None:
-    _read(spec, path)
-    time.sleep(environment.backoff_seconds())  # NSRDB allows a request a second
 
 
 def _read(spec: Dataset, path: Path) -> tuple[Piece, str]:

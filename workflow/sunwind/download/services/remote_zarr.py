@@ -1,11 +1,11 @@
 """Any Zarr store over HTTPS."""
 
 from sunwind.download.order import Delivery, Order
-from sunwind.download.zarr_cut import add_cut
+from sunwind.download.zarr_cut import add_cuts
 from sunwind.study.service import RemoteZarr
 
 
 def deliver(source: RemoteZarr, order: Order) -> Delivery:
     delivery = Delivery()
-    add_cut(delivery, order, order.spec, source.address)
+    add_cuts(delivery, order, [(order.spec, source.address)])
     return delivery

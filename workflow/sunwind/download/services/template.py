@@ -11,6 +11,7 @@ from sunwind.download.manifest import Fetched
 from sunwind.download.order import Delivery, Order
 from sunwind.download.remote_file import RemoteFile
 from sunwind.download.sites import sites_of
+from sunwind.download.volume import Volume
 from sunwind.study.service import Template
 
 GROWING_DAYS = 1
@@ -21,11 +22,14 @@ def deliver(source: Template, order: Order) -> Delivery:
 
 
 def fetch_templates(
-    order: Order, templates: Sequence[str], stations: Sequence[str] | None = None
+    order: Order,
+    templates: Sequence[str],
+    stations: Sequence[str] | None = None,
+    file_bytes: int | None = None,
 ) -> list[Fetched]:
-    return fetch_all(
-        order.transport, [file for url in templates for file in _expanded(order, url, stations)], order.mirror
-    )
+    files = [file for url in templates for file in _expanded(order, url, stations)]
+    order.announce(Volume(len(files), file_bytes and file_bytes * len(files)))
+    return fetch_all(order.transport, files, order.mirror)
 
 
 def settled_after(year: int, months: int = 1) -> float:
