@@ -85,7 +85,7 @@ def test_merra_components_in_two_files(stored, real_data):
 
 
 def test_sarah_half_hours(stored, real_data):
-    expected = xr.load_dataset(real_data / "files/SARAH-SIS.nc")["SIS"].mean("time", skipna=False)
+    expected = xr.load_dataset(real_data / "files/SARAH-SIS.nc")["SIS"].fillna(0).mean("time")
     np.testing.assert_allclose(stored("files/SARAH*", "rsds")[0], expected, rtol=1e-6)
 
 

@@ -93,7 +93,7 @@ def test_polar_night_sea_and_zero_cells_are_fine(grid, read, steps):
     data[5, 1, 3] = 3  # twilight
     result = read(data, variable="rsds")
     assert_array_equal(result.rsds, data)
-    assert "warnings" not in result.attrs
+    assert result.warnings == "3 of 12 cells have no value on any day."
 
 
 def test_isolated_impossible_values(grid, read):

@@ -7,11 +7,12 @@ import numpy as np
 import xarray as xr
 
 from sunwind.errors import InputError
-from sunwind.ingest import cf_levels, cf_time
-from sunwind.ingest.cf_places import find_places
+from sunwind.ingest import cf_levels, cf_time, power_time, repeats
+from sunwind.ingest.cf_places import as_text, find_places
 from sunwind.ingest.fields import ENDING, Field, find_fields
 from sunwind.ingest.piece import Piece
 from sunwind.study.dataset import Dataset
+from sunwind.tables.stated import units_in_name
 from sunwind.variables import BY_PLACE
 
 LOST_ERRORS = (
@@ -33,7 +34,8 @@ def read(spec: Dataset, dataset: xr.Dataset, source: str) -> Iterator[Piece]:
             try:
                 for part in _parts(dataset, field.name):
                     if part[field.name].size:
-                        yield _piece(spec, part, field, source)
+                        piece = _piece(spec, part, field, source)
+                        yield power_time.from_netcdf(spec, piece, field.name, dataset.attrs)
             except InputError as error:
                 raise InputError(f"in {source}, {error}") from None
 
@@ -62,6 +64,13 @@ def _parts(dataset: xr.Dataset, name: str) -> Iterator[xr.Dataset]:
         yield dataset
 
 
+def _along(dataset: xr.Dataset, dims: tuple, *but: str) -> Iterator[tuple[str, np.ndarray]]:
+    """The variables that have just these dimensions, like the columns of a table."""
+    for name, variable in dataset.variables.items():
+        if variable.dims == dims and name not in but:
+            yield str(name), variable.values if variable.dtype.kind in "fiu" else as_text(variable.values)
+
+
 def _piece(spec: Dataset, dataset: xr.Dataset, field: Field, source: str) -> Piece:
     dataset = cf_levels.select(dataset, field.name, spec.select)
     time_name = cf_time.time_name(dataset, field.name)
@@ -86,14 +95,17 @@ def _piece(spec: Dataset, dataset: xr.Dataset, field: Field, source: str) -> Pie
         stamps=stamps,
         bounds=bounds,
         calendar=calendar,
-        units=str(attrs.get("units", attrs.get("unit", attrs.get("Units", "")))).strip() or None,
+        units=str(attrs.get("units", attrs.get("unit", attrs.get("Units", "")))).strip()
+        or units_in_name(spec.variable, field.name, str(attrs.get("long_name", ""))),
         stamps_end=step_type in ("accum", "avg") or field.name in ENDING,
         accumulated=step_type == "accum" or bool(re.search(r"time: *sum", str(attrs.get("cell_methods")))),
         component=field.component,
-        height=field.height or cf_levels.height_of(dataset, field.name),
+        height=cf_levels.wind_height(spec, dataset, field),
         pressure=cf_levels.pressure_of(dataset, field.name),
         labels=labels,
         chunks=chunks,
+        utc_by_convention=True,
+        told_apart=repeats.told_apart(stamps, _along(dataset, time.dims, field.name, time_name)),
         resolution=abs(float(np.ravel(encoding.get("scale_factor", 0.0))[0])),
         notes=(LOST_ERRORS,) if {*BY_PLACE, f"{field.name}_daily_sd"} & set(dataset.variables) else (),
     )

@@ -9,8 +9,10 @@ import xarray as xr
 
 from sunwind.errors import InputError
 from sunwind.ingest.cf_places import as_text
+from sunwind.ingest.fields import Field
 from sunwind.ingest.piece import listed
 from sunwind.study.dataset import Dataset
+from sunwind.tables.heights import measured_heights
 
 MEMBER_NAMES = ("member", "member_id", "ensemble_member", "ensemble", "ens", "realization", "number")
 PASCALS = {"pa": 1, "hpa": 100, "mb": 100, "mbar": 100, "millibar": 100, "millibars": 100}
@@ -30,6 +32,9 @@ def select(dataset: xr.Dataset, name: str, wanted: Mapping[str, Any]) -> xr.Data
         ]
         if dataset[key].ndim:
             index = list(dict.fromkeys(index))
+            if key not in dims:  # a label may mark many rows, as where members are joined along time
+                labels = _labels(dataset[key])
+                index = [int(row) for first in index for row in np.flatnonzero(labels == labels[first])]
             dataset = dataset.isel({dataset[key].dims[0]: index if len(index) > 1 else index[0]})
     return dataset
 
@@ -59,6 +64,18 @@ def leading_dimensions(
                 f"Choose one, as in `select: {{{dim}: {listed(_labels(coordinate)[:1])}}}`."
             )
     return dataset, names, labels
+
+
+def wind_height(spec: Dataset, dataset: xr.Dataset, field: Field) -> float | None:
+    """From the variable's name, else its scalar coordinate, else its attributes."""
+    if height := field.height or height_of(dataset, field.name):
+        return height
+    attrs = dataset.variables[field.name].attrs if spec.variable == "sfcWind" else {}
+    for key in ("height", "sensor_height", "long_name", "description"):
+        text = str(attrs.get(key, ""))
+        if len(heights := measured_heights(text + " m" * key.endswith("height"))) == 1:
+            return heights[0]
+    return None
 
 
 def height_of(dataset: xr.Dataset, name: str) -> float | None:

@@ -1,14 +1,18 @@
 """Daily means of a block of records, from rates, totals per step or running totals."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from sunwind.errors import InputError
+from sunwind.ingest import gaps
 from sunwind.ingest.checks import Limits
+from sunwind.ingest.losses import Losses
 from sunwind.ingest.piece import DAY
 from sunwind.ingest.series import Series, Window
+from sunwind.ingest.sun import Sun
+from sunwind.study.dataset import Dataset
 
 NEVER = 0  # as the seconds between the restarts of a running total
 LONGEST_TELLING_STEP = 3 * 3600
@@ -25,62 +29,120 @@ def record_window(series: Series, block: Window, before: int = 0) -> Window:
     return (slice(max(int(first[0]) - before, 0), int(stop[1])), *block[1:])
 
 
-def daily_means(series: Series, block: Window, restart: int | None, limits: Limits | None) -> Means:
+def daily_means(
+    spec: Dataset, series: Series, block: Window, restart: int | None, limits: Limits | None, losses: Losses
+) -> Means:
     """`restart` is None unless the values are running totals."""
     timeline = series.timeline
     window = record_window(series, block, before=restart is not None)
     values = series.read(window)
-    days, complete = timeline.days[block[0]], timeline.complete[block[0]]
-    start, end = timeline.start[window[0]], timeline.end[window[0]]
-    first, stop = (records - window[0].start for records in timeline.records(days))
-    shape = (len(days), *values.shape[1:])
+    complete = timeline.complete[block[0]]
     if timeline.is_daily and restart is None and complete.all():
+        losses.count_block(block, values, None)
         return Means(values, None)
+    shape = (len(complete), *values.shape[1:])
     means = np.full(shape, np.nan, dtype=np.float32)
     if not complete.any():
         return Means(means, None)
     if timeline.is_daily and restart is None:
+        first = timeline.records(timeline.days[block[0]])[0] - window[0].start
         means[complete] = values[first[complete]]
+        losses.count_block(block, means, None)
         return Means(means, None)
 
     values = values.reshape(len(values), -1)
     if restart is not None:
+        start, end = timeline.start[window[0]], timeline.end[window[0]]
         values = _per_step(values, start - timeline.offset, end - timeline.offset, restart)
-    impossible = spoilt = None
-    if limits is not None:
-        if (
-            np.fmin.reduce(values, axis=None) < limits.step[0]
-            or np.fmax.reduce(values, axis=None) > limits.step[1]
-        ):
-            impossible, spoilt = (
-                (values < limits.step[0]) | (values > limits.step[1]),
-                np.zeros(shape, dtype=bool),
+    impossible = _impossible(values, limits)
+    # The rounding errors of a running total cancel over the day, unless some are clipped.
+    if limits is not None and limits.floor is not None and restart is None:
+        np.maximum(values, limits.floor, out=values)
+    sun = _sun(series, block, shape[1:]) if spec.variable == "rsds" else None
+    means = means.reshape(len(means), -1)
+    spoilt, gappy = np.zeros((2, *means.shape), dtype=bool)
+    for day, own, steps in _days(series, block, window):
+        means[day] = np.einsum("t,tc->c", steps.weights, values[own])
+        if impossible is not None:
+            spoilt[day] = impossible[own].any(axis=0)
+        if (steps.end - steps.start).sum() < DAY or np.isnan(means[day]).any():
+            blank = np.isnan(values[own])
+            gappy[day] = ~blank.all(axis=0) & (blank.any(axis=0) | ((steps.end - steps.start).sum() < DAY))
+        if len(places := np.flatnonzero(gappy[day])):
+            mended = _mend(values[own], places, steps, spec.completeness, sun)
+            means[day, places] = mended.mean
+            losses.count_gaps(gaps.Mended(*(part[~spoilt[day, places]] for part in mended)))
+        if impossible is not None and spec.completeness < 1 and len(places := np.flatnonzero(spoilt[day])):
+            # A day that cannot do without its impossible steps keeps them, so that the checks see wrong units.
+            mended = _mend(
+                np.where(impossible[own], np.nan, values[own]), places, steps, spec.completeness, sun
             )
-        # The rounding errors of a running total cancel over the day, unless some are clipped.
-        if limits.floor is not None and restart is None:
-            np.maximum(values, limits.floor, out=values)
-    for day in np.flatnonzero(complete):
-        own, midnight = slice(first[day], stop[day]), days[day] * DAY
-        seconds = np.minimum(end[own], midnight + DAY) - np.maximum(start[own], midnight)
-        means[day] = np.einsum("t,tc->c", seconds / DAY, values[own]).reshape(shape[1:])
-        if impossible is not None and spoilt is not None:
-            spoilt[day] = impossible[own].any(axis=0).reshape(shape[1:])
-    return Means(means, spoilt)
+            saved = ~np.isnan(mended.mean)
+            means[day, places[saved]] = mended.mean[saved]
+            spoilt[day, places[saved]] = False
+            losses.count_gaps(gaps.Mended(*(part[saved] for part in mended)))
+            losses.impossible_steps += int(impossible[own][:, places[saved]].sum())
+    losses.count_block(block, means.reshape(shape), gappy.reshape(shape))
+    return Means(means.reshape(shape), None if impossible is None else spoilt.reshape(shape))
 
 
-def daily_deviations(series: Series, block: Window) -> np.ndarray:
-    """The standard deviation of each complete day's records, weighted by their time in it."""
-    timeline, window = series.timeline, record_window(series, block)
-    values, days = np.maximum(series.read(window), 0), timeline.days[block[0]]
+def daily_deviations(series: Series, block: Window, limits: Limits) -> np.ndarray:
+    """The standard deviation of the records that each day has, weighted by their time in it."""
+    window = record_window(series, block)
+    values = series.read(window)
+    if (impossible := _impossible(values, limits)) is not None:
+        values[impossible] = np.nan
+    np.maximum(values, 0, out=values)
+    deviations = np.full((block[0].stop - block[0].start, *values.shape[1:]), np.nan, dtype=np.float32)
+    for day, own, steps in _days(series, block, window):
+        present = np.tensordot(steps.weights, ~np.isnan(values[own]), 1)
+        present[present == 0] = np.nan
+        anomalies = values[own] - np.tensordot(steps.weights, np.nan_to_num(values[own]), 1) / present
+        deviations[day] = np.sqrt(np.tensordot(steps.weights, np.nan_to_num(anomalies) ** 2, 1) / present)
+    return deviations
+
+
+def _days(series: Series, block: Window, window: Window) -> Iterator[tuple[int, slice, gaps.Steps]]:
+    """Each day of the block that has enough records: its number, its records in the window, and their steps."""
+    timeline = series.timeline
+    days = timeline.days[block[0]]
     start, end = timeline.start[window[0]], timeline.end[window[0]]
     first, stop = (records - window[0].start for records in timeline.records(days))
-    deviations = np.full((len(days), *values.shape[1:]), np.nan, dtype=np.float32)
-    for day in np.flatnonzero(timeline.complete[block[0]]):
-        own, midnight = slice(first[day], stop[day]), days[day] * DAY
-        weights = (np.minimum(end[own], midnight + DAY) - np.maximum(start[own], midnight)) / DAY
-        anomalies = values[own] - np.tensordot(weights, values[own], 1)
-        deviations[day] = np.sqrt(np.tensordot(weights, anomalies**2, 1))
-    return deviations
+    for day in np.flatnonzero(timeline.complete[block[0]]).tolist():
+        own = slice(first[day], stop[day])
+        midnight = days[day] * DAY
+        steps = gaps.Steps(
+            np.maximum(start[own], midnight), np.minimum(end[own], midnight + DAY), timeline.stamp
+        )
+        yield day, own, steps
+
+
+def _impossible(values: np.ndarray, limits: Limits | None) -> np.ndarray | None:
+    """Where a step is out of its limits, or None if none is."""
+    if limits is None:
+        return None
+    low, high = limits.step
+    if np.fmin.reduce(values, axis=None) < low or np.fmax.reduce(values, axis=None) > high:
+        return (values < low) | (values > high)
+    return None
+
+
+def _sun(series: Series, block: Window, shape: tuple[int, ...]) -> Sun:
+    """For the block's (*leading, *space), flattened."""
+    places, timeline = series.places, series.timeline
+    lat, lon = (
+        np.broadcast_to(axis.reshape(places.shape)[block[1:]], shape).ravel()
+        for axis in (places.lat, places.lon)
+    )
+    return Sun(lat, lon, timeline.calendar, timeline.offset)
+
+
+def _mend(
+    values: np.ndarray, places: np.ndarray, steps: gaps.Steps, completeness: float, sun: Sun | None
+) -> gaps.Mended:
+    if sun is None:
+        return gaps.plain_mean(values[:, places], steps, completeness)
+    return gaps.sunshine_mean(values[:, places], steps, completeness, sun.at(places))
 
 
 def _per_step(totals: np.ndarray, start: np.ndarray, end: np.ndarray, restart: int) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Collect the pieces of all files, and keep those that make up one series."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +10,8 @@ import numpy as np
 
 from sunwind.errors import InputError
 from sunwind.geometry.places import Places
-from sunwind.ingest.fields import NoSuchField
+from sunwind.ingest import clocks
+from sunwind.ingest.fields import STANDARD_HEIGHT, NoSuchField
 from sunwind.ingest.piece import Piece, listed
 from sunwind.ingest.readers import pieces_of
 from sunwind.ingest.spilled import Shelf
@@ -19,7 +21,6 @@ from sunwind.study.dataset import Dataset
 from sunwind.tables.archives import unpack
 
 MOST_FILES = 200_000
-STANDARD_HEIGHT = 10.0  # m
 
 
 def gather(spec: Dataset, paths: Sequence[Path], scratch: Path, notes: list[str]) -> list[Piece]:
@@ -53,17 +54,27 @@ def gather(spec: Dataset, paths: Sequence[Path], scratch: Path, notes: list[str]
         notes.append(f"Left out, because they hold no {spec.variable}: {listed(list(misses), 5)}.")
     if spec.variable == "sfcWind":
         pieces = _one_wind(spec, pieces, notes)
+    _refuse_other_levels(pieces)
+    return clocks.in_utc(spec, pieces, notes)
+
+
+def _refuse_other_levels(pieces: list[Piece]) -> None:
+    """Name the files that differ from most."""
+    pressures = Counter(round(piece.pressure) for piece in pieces if piece.pressure)
+    usual = pressures.most_common(1)[0][0] if pressures else 0
+    kinds: dict[str, list[str]] = {}
     for piece in pieces:
-        first = pieces[0]
-        same = piece.labels.keys() == first.labels.keys() and all(
-            np.array_equal(labels, first.labels[dim]) for dim, labels in piece.labels.items()
+        parts = [f"{dim} {listed(labels, len(labels))}" for dim, labels in sorted(piece.labels.items())]
+        if pressures:
+            own = piece.pressure if piece.pressure and abs(piece.pressure - usual) > 1 else usual
+            parts.append(f"{own / 100:g} hPa")
+        kinds.setdefault(" and ".join(parts) or "a single series", []).append(piece.source)
+    if len(kinds) > 1:
+        (odd, few), *_, (common, many) = sorted(kinds.items(), key=lambda entry: len(entry[1]))
+        raise InputError(
+            f"the files hold different levels or members: {odd} in {listed(few, 3)}, but {common} in "
+            f"{listed(many, 1)}. Narrow `path`, or use `select`."
         )
-        if not same or (piece.pressure and first.pressure and abs(piece.pressure - first.pressure) > 1):
-            raise InputError(
-                f"{first.source} and {piece.source} hold different levels or members. "
-                "Narrow `path`, or use `select`."
-            )
-    return pieces
 
 
 def wind_height(spec: Dataset, pieces: Sequence[Piece]) -> float:
@@ -82,15 +93,23 @@ def _one_wind(spec: Dataset, pieces: list[Piece], notes: list[str]) -> list[Piec
     heights = sorted({piece.height or STANDARD_HEIGHT for piece in pieces})
     if len(heights) > 1:
         wanted = spec.height or STANDARD_HEIGHT
-        pieces = [piece for piece in pieces if np.isclose(piece.height or STANDARD_HEIGHT, wanted)]
+        sources = {piece.source for piece in pieces}
+        pieces = [piece for piece in pieces if np.isclose(piece.height or STANDARD_HEIGHT, wanted, rtol=0.01)]
+        if unused := sorted(sources - {piece.source for piece in pieces}):
+            notes.append(f"Left out, because they name no wind at {wanted:g} m: {listed(unused, 5)}.")
         if not pieces:
             raise InputError(
                 f"the files hold wind at {listed(heights)} m. Choose one of these with `height`."
             )
-    elif spec.height and pieces[0].height and not np.isclose(spec.height, pieces[0].height):
+    elif spec.height and pieces[0].height and not np.isclose(spec.height, pieces[0].height, rtol=0.01):
         notes.append(
             f"The file puts the wind at {pieces[0].height:g} m. It is recorded at `height` "
             f"{spec.height:g} m, with its values unchanged."
+        )
+    if spec.height is None and not any(piece.height or "height" in piece.labels for piece in pieces):
+        notes.append(
+            f"The file gives no height for its wind, so {STANDARD_HEIGHT:g} m is assumed. "
+            "Set `height` to confirm or correct that."
         )
     if speeds := [piece for piece in pieces if piece.component == "whole"]:
         if unused := sorted({piece.source for piece in pieces} - {piece.source for piece in speeds}):

@@ -3,16 +3,15 @@
 import json
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
 from sunwind.errors import InputError
 from sunwind.geometry.places import places_of
-from sunwind.ingest import power_json
+from sunwind.ingest import power_json, power_time
 from sunwind.ingest.fields import Field, NoSuchField, find_fields
-from sunwind.ingest.piece import DAY, Piece
+from sunwind.ingest.piece import Piece
 from sunwind.ingest.table_sites import Sites, own_place
 from sunwind.study.dataset import Dataset
 from sunwind.tables.dates import parse_dates
@@ -26,7 +25,6 @@ NSRDB = re.compile(r"(?im)^(?=.*Location.ID)(?=.*Time.Zone)(?=.*Latitude).*\n")
 POWER_END = re.compile(r"(?m)^\W*-END HEADER-.*\n")
 NSRDB_WIND_HEIGHT = 2.0  # m
 NSRDB_UNITS = {"rsds": "W m-2", "sfcWind": "m s-1"}
-SOLAR_DAYS = "NASA POWER's days are in local solar time here, and are kept so. For UTC days, ask it for UTC."
 
 
 def read_nsrdb(spec: Dataset, text: str, source: str, start: int, sites: Sites | None) -> Iterator[Piece]:
@@ -70,7 +68,8 @@ def read_power_csv(spec: Dataset, text: str, source: str, end: int, sites: Sites
     for field in find_fields(spec, dict.fromkeys(table.columns, ""), source):
         values = table.numbers(field.name, small=True)
         records = (stamps, lat, lon, np.where(values == power_json.FILL, np.nan, values))
-        yield _power(source, field, records, units.get(fold(field.name)), "in UTC" not in about, sites)
+        piece = _power(source, field, records, units.get(fold(field.name)), sites)
+        yield power_time.in_utc(spec, piece, power_time.named_in(about))
 
 
 def read_power_json(spec: Dataset, text: str, source: str, sites: Sites | None) -> Iterator[Piece]:
@@ -83,10 +82,12 @@ def read_power_json(spec: Dataset, text: str, source: str, sites: Sites | None) 
     said = ""
     try:
         said = (messages := power_json.messages(reply)) and f" NASA POWER says: {messages}"
-        about, solar = reply["parameters"], power_json.time_standard(reply) != "UTC"
+        about = reply["parameters"]
+        standard = power_time.named_in(power_json.time_standard(reply, default=""))
         for field in find_fields(spec, dict.fromkeys(about, ""), source):
             records = _records(power_json.cells(reply, field.name), source)
-            yield _power(source, field, records, about[field.name].get("units"), solar, sites)
+            piece = _power(source, field, records, about[field.name].get("units"), sites)
+            yield power_time.in_utc(spec, piece, standard)
     except NoSuchField as miss:
         raise NoSuchField(f"{miss}{said}") from None
     except InputError:
@@ -116,7 +117,6 @@ def _power(
     field: Field,
     records: tuple[np.ndarray, ...],
     units: str | None,
-    solar: bool,
     sites: Sites | None,
 ) -> Piece:
     """One place is a site, and several are a grid."""
@@ -132,12 +132,7 @@ def _power(
         grid[index] = values
         stamps, array = axes[0], xr.Variable(("time", "lat", "lon"), grid)
         places = places_of(xr.Dataset(coords={"lat": axes[1], "lon": axes[2]}))
-    piece = Piece(source, array, places, stamps, units, component=field.component, height=field.height)
-    if not (stamps % DAY).any():
-        return replace(piece, notes=(SOLAR_DAYS,) * solar)
-    start = stamps - solar * 3600 * round(lon[0] / 15)
-    hourly = units and re.sub(r"/hr$", "/hour", units)
-    return replace(piece, stamps=start, bounds=np.stack([start, start + 3600], axis=1), units=hourly)
+    return Piece(source, array, places, stamps, units, component=field.component, height=field.height)
 
 
 def _monthly(source: str) -> InputError:

@@ -1,5 +1,6 @@
 """The places of the result, cut to the region, and where each file's places lie among them."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -33,12 +34,24 @@ class Layout:
     links: Mapping[str, tuple[Link, ...]]
 
 
-def lay_out(grids: Mapping[str, Places], region: Region | None) -> Layout:
-    """`grids` are the distinct sets of places, each under the name of a file that has it."""
+class DifferentGrids(Exception):
+    """The places cannot be joined."""
+
+
+def lay_out(
+    grids: Mapping[str, Places], region: Region | None, files: Mapping[str, int] | None = None
+) -> Layout:
+    """`grids` are the distinct sets of places, each under the name of a file that has it. `files` counts those."""
+    try:
+        return _joined(grids, region)
+    except DifferentGrids:
+        raise _different(grids, region, files or dict.fromkeys(grids, 1)) from None
+
+
+def _joined(grids: Mapping[str, Places], region: Region | None) -> Layout:
     (first_name, first), *others = grids.items()
-    for name, places in others:
-        if places.dims != first.dims:
-            raise _different(grids, first_name, name)
+    if any(places.dims != first.dims for _, places in others):
+        raise DifferentGrids
     arrange = _regular if first.is_regular else _sites if len(first.dims) == 1 else _native
     coords, links = arrange(grids, region)
     places = places_of(xr.Dataset(coords=coords))
@@ -71,7 +84,7 @@ def _regular(grids: Mapping[str, Places], region: Region | None) -> Arranged:
         for name, index, own in zip(grids, kept, positions, strict=True):
             target, once = np.unique(own, return_index=True)  # 360 E repeats 0 E
             if (np.diff(target) > 1).any():
-                raise _different(grids, name, next(other for other in grids if other != name))
+                raise DifferentGrids
             links[name] += (Link(index[once], target),)
     return coords, links
 
@@ -136,12 +149,12 @@ def _sites(grids: Mapping[str, Places], region: Region | None) -> Arranged:
 
 def _native(grids: Mapping[str, Places], region: Region | None) -> Arranged:
     """The smallest window of rows and columns that holds the region."""
-    (first_name, first), *others = grids.items()
-    for name, places in others:
+    first, *others = grids.values()
+    for places in others:
         if places.shape != first.shape or (
             np.nanmax(np.abs([places.lat - first.lat, _wrapped(places.lon - first.lon)])) > SAME_PLACE / 10
         ):
-            raise _different(grids, first_name, name)
+            raise DifferentGrids
     inside = np.nonzero(
         (_inside_lat(first.lat, region) & _inside_lon(first.lon, region)).reshape(first.shape)
     )
@@ -180,8 +193,24 @@ def _outside(grids: Mapping[str, Places], region: Region | None) -> InputError:
     )
 
 
-def _different(grids: Mapping[str, Places], one: str, other: str) -> InputError:
+def _different(grids: Mapping[str, Places], region: Region | None, files: Mapping[str, int]) -> InputError:
+    """Name a file that does not fit the grid that most files have."""
+    kinds = {name: (places.dims, places.shape) for name, places in grids.items()}
+    alike: Counter[tuple] = Counter()
+    for name, kind in kinds.items():
+        alike[kind] += files[name]
+    usual, *others = sorted(grids, key=lambda name: (-alike[kinds[name]], -files[name]))
+    odd = others[-1]
+    for name in reversed(others):
+        try:
+            _joined({usual: grids[usual], name: grids[name]}, region)
+        except DifferentGrids:
+            odd = name
+            break
+        except InputError:  # these two lie outside the region
+            continue
+    like = f", like {files[usual] - 1:,} more," if files[usual] > 1 else ""
     return InputError(
-        f"the files are on different grids: {one} has {grids[one].describe()}, and {other} has "
-        f"{grids[other].describe()}. Narrow `path`, or make a dataset of each grid."
+        f"the files are on different grids: {odd} has {grids[odd].describe()}, but {usual}{like} has "
+        f"{grids[usual].describe()}. Narrow `path`, or make a dataset of each grid."
     )

@@ -53,6 +53,10 @@ class Piece:
     """The step of packed values, by which two copies of a value may differ."""
     notes: tuple[str, ...] = ()
     """What the reader assumed or set missing, for the user."""
+    utc_by_convention: bool = False
+    """Whether the stamps are UTC only because the format says that they should be, as in CF."""
+    told_apart: str = ""
+    """If the piece repeats times and some column says why: that, and the key that keeps one series."""
     stuck_days: int = 0
     """Days on which the reader found a sensor stuck, and set its values missing."""
 

@@ -4,7 +4,8 @@ readers -> pieces -> timeline and layout -> series -> blocks of daily means -> c
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +16,10 @@ from sunwind import stores, units
 from sunwind.errors import InputError
 from sunwind.geometry.places import Places
 from sunwind.ingest import blocks, daily, retile, timeline
-from sunwind.ingest.checks import Checker
+from sunwind.ingest.checks import LIMITS, Checker
 from sunwind.ingest.gather import gather, wind_height
 from sunwind.ingest.layout import lay_out
+from sunwind.ingest.losses import Losses
 from sunwind.ingest.piece import DAY, LEADING, Piece, listed
 from sunwind.ingest.series import Series, Source, Window, fill_values_of
 from sunwind.job import Progress
@@ -61,16 +63,17 @@ def ingest_pieces(spec: Dataset, pieces: Sequence[Piece], scratch: Path, notes: 
     windows = blocks.plan(series)
     restart = _restart(spec, series, windows, amounts, notes)
     checker = Checker(spec.variable, series, spec.units) if spec.variable in VARIABLES else None
-    values = retile.retile(windows, _means(series, windows, restart, checker), sizes, series.places, scratch)
+    losses = Losses(series, spec.variable, spec.completeness)
+    means = _means(spec, series, windows, restart, checker, losses)
+    values = retile.retile(windows, means, sizes, series.places, scratch)
+    notes += losses.notes()
     if checker:
         checker.conclude(notes)
     if series.fill_values:
         notes.append(
             f"{series.fill_values:,} undeclared fill values, such as -999 or 1e20, are read as missing."
         )
-    if series.overlaps:
-        pairs = [" and ".join(dict.fromkeys(pair)) for pair in series.overlaps]
-        notes.append(f"Some times are given twice, with the same values, in: {listed(pairs, 3)}.")
+    notes += series.notes_on_repeats()
     if series.timeline.is_daily and pieces[0].component != "whole":
         notes.append(
             "The speed comes from daily mean components, and so is lower than the daily mean speed. "
@@ -122,7 +125,8 @@ def _series(
         if id(piece.places) not in names:
             name = piece.source if piece.source not in grids else f"{piece.source} (part {len(grids) + 1})"
             names[id(piece.places)], grids[name] = name, piece.places
-    layout = lay_out(grids, spec.region)
+    files = Counter(names[id(piece.places)] for piece, *_ in in_period)
+    layout = lay_out(grids, spec.region, files)
     sources = [
         Source(
             piece,
@@ -136,8 +140,30 @@ def _series(
     if not sources:
         raise InputError("no file has a place in the region. Widen or move `region`.")
     _note_holes(sources, len(line.start), layout.places.size, notes)
+    _note_sites_left_out(pieces, [piece for piece, *_ in in_period], layout.places, notes)
     labels = pieces[0].labels
-    return Series(sources, line, layout.places, {dim: len(labels[dim]) for dim in LEADING if dim in labels})
+    return Series(
+        spec, sources, line, layout.places, {dim: len(labels[dim]) for dim in LEADING if dim in labels}
+    )
+
+
+def _note_sites_left_out(
+    pieces: Sequence[Piece], in_period: Sequence[Piece], kept: Places, notes: list[str]
+) -> None:
+    if kept.dims != ("site",):
+        return
+
+    def ids(grids: Iterable[Places]) -> set[str]:
+        distinct = {id(places): places for places in grids if "site" in places.coords}
+        return {str(site) for places in distinct.values() for site in places.coords["site"].values}
+
+    dated = ids(piece.places for piece in in_period)
+    for sites, why in (
+        (ids(piece.places for piece in pieces) - dated, "have no day in `period`"),
+        (dated - ids([kept]), "lie outside `region`"),
+    ):
+        if sites:
+            notes.append(f"{len(sites):,} site(s) {why} and are left out: {listed(sorted(sites), 5)}.")
 
 
 def _note_holes(sources: Sequence[Source], records: int, cells: int, notes: list[str]) -> None:
@@ -179,12 +205,17 @@ def _restart(
 
 
 def _means(
-    series: Series, windows: Sequence[Window], restart: int | None, checker: Checker | None
+    spec: Dataset,
+    series: Series,
+    windows: Sequence[Window],
+    restart: int | None,
+    checker: Checker | None,
+    losses: Losses,
 ) -> Iterator[np.ndarray]:
     progress = Progress("reading", len(windows))
     anything = False
     for window in windows:
-        means = daily.daily_means(series, window, restart, checker.limits if checker else None)
+        means = daily.daily_means(spec, series, window, restart, checker.limits if checker else None, losses)
         anything = anything or not np.isnan(means.values).all()
         if checker:
             checker.screen(window, daily.record_window(series, window), *means)
@@ -192,6 +223,11 @@ def _means(
         progress.advance()
     if not anything and any(source.piece.stuck_days for source in series.sources):
         raise InputError("no day has a value, as a sensor is stuck at one number. Name another with `field`.")
+    if not anything and losses.short.any():
+        raise InputError(
+            f"every daily value is missing, as no day has enough of its steps. "
+            f"A day needs values at night too. {losses.advice()}"
+        )
     if not anything:
         raise InputError(
             f"every daily value is missing in the {series.places.describe()}. Check `region`, `period` and "
@@ -205,7 +241,7 @@ def _spread(series: Series, windows: Sequence[Window], means: xr.Variable, scrat
     scratch.mkdir(parents=True, exist_ok=True)
     sizes = {"time": len(series.timeline.days), **series.leading}
     retile.check_room(means.size, scratch)
-    deviations = (daily.daily_deviations(series, window) for window in windows)
+    deviations = (daily.daily_deviations(series, window, LIMITS["sfcWind"]) for window in windows)
     spread = retile.retile(windows, deviations, sizes, series.places, scratch).where(means.notnull())
     spread.attrs = {
         **means.attrs,

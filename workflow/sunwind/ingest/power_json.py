@@ -27,8 +27,8 @@ def cells(reply: dict[str, Any], parameter: str) -> Iterator[Cell]:
         yield Cell(lat, lon, list(series), np.where(values == fill, np.nan, values))
 
 
-def time_standard(reply: dict[str, Any]) -> str:
-    return str(reply["header"].get("time_standard", "LST")).upper()
+def time_standard(reply: dict[str, Any], default: str = "LST") -> str:
+    return str(reply["header"].get("time_standard") or default).upper()
 
 
 def messages(reply: dict[str, Any]) -> str:

@@ -18,21 +18,22 @@ class Runs:
 
     @property
     def source(self) -> np.ndarray:
-        return _counting(self._runs[0], self._runs[2])
+        return counting(self._runs[0], self._runs[2])
 
     @property
     def target(self) -> np.ndarray:
-        return _counting(self._runs[1], self._runs[2])
+        return counting(self._runs[1], self._runs[2])
 
     def within(self, part: slice) -> Link:
         source, target, length = self._runs
         first, stop = np.clip([target, target + length], part.start, part.stop)
         return Link(
-            _counting(source + first - target, stop - first), _counting(first - part.start, stop - first)
+            counting(source + first - target, stop - first), counting(first - part.start, stop - first)
         )
 
 
-def _counting(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+def counting(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """The numbers that count up from each start, one stretch after another."""
     return np.repeat(starts - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())
 
 

@@ -1,6 +1,5 @@
 """The general reader of site tables. KNMI's files are such tables, whose units are known."""
 
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -8,11 +7,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from sunwind import units
 from sunwind.errors import InputError
 from sunwind.geometry.places import Places
 from sunwind.geometry.places import sites as sites_at
-from sunwind.ingest import sensors, table_series
+from sunwind.ingest import preamble, sensors, table_cells, table_labels, table_repeats, table_series
 from sunwind.ingest.fields import Field
 from sunwind.ingest.piece import DAY, Piece, listed
 from sunwind.ingest.spilled import Shelf
@@ -25,29 +23,34 @@ from sunwind.variables import VARIABLES
 
 MOST_NOTES = 12
 KNMI_FIELDS = {"rsds": ("Q",), "sfcWind": ("FG", "FH"), "psl": ("PG", "P")}
-KNMI_UNITS = {"Q": "J cm-2"} | dict.fromkeys(("FG", "FH", "FF", "FHVEC", "FHX", "FHN", "FXX"), "0.1 m s-1")
-KNMI_UNITS |= dict.fromkeys(("PG", "P", "PX", "PN"), "0.1 hPa") | dict.fromkeys(
-    ("TG", "TN", "TX"), "0.1 degC"
-)
 
 
 def read(spec: Dataset, table: Table, sites: Sites | None, shelf: Shelf) -> Iterator[Piece]:
     notes: list[str] = []
-    if knmi := bool(table.find("STN") and table.find("YYYYMMDD")):
+    isd = table_cells.ISD_FIELDS.get(spec.variable, "")
+    if spec.field is None and table_cells.is_isd(table, isd):
+        spec = spec.model_copy(update={"field": isd})
+    if spec.time_zone is None and (zone := preamble.time_zone_of(table)) is not None:
+        spec = spec.model_copy(update={"time_zone": zone})
+    if knmi := table_labels.is_knmi(table):
         known = KNMI_FIELDS.get(spec.variable, ())
         if known and spec.field is None:
             spec = spec.model_copy(update={"field": table.find(*known) or known[0]})
     table = table_series.selected(spec, table)
     if spec.field:  # a file of other matters is left out, whatever its dates are like
-        table_series.value_fields(spec, table, table.columns, sites)
+        table = _daily_reports(table, table_series.value_fields(spec, table, table.columns, sites))
     times, moments = distinct_times(table)
     free = [name for name in table.columns if name not in times.columns]
     records = records_of(spec, table, free, moments, sites, notes)
     places, daily = records.places, _is_daily(times.seconds, records)
     to_utc = None if daily else _in_utc(spec, moments.table, times, knmi, notes)
 
+    units = table_labels.units_of(spec, table, records.columns, records.wide, notes)
+    height = table_labels.height_of(spec, table, records.columns, records.wide, notes)
+
     pieces, used = [], np.zeros(len(times.seconds), dtype=bool)
     dates = times.seconds - times.ending * DAY // 2
+    apart = None
     for record in map(records.load, range(records.size)):
         stamps = to_utc(record.moments) if to_utc else dates[record.moments]
         used[record.moments] = True
@@ -55,20 +58,22 @@ def read(spec: Dataset, table: Table, sites: Sites | None, shelf: Shelf) -> Iter
             [places.coords["site"].values[record.site]],
             *([axis[record.site]] for axis in (places.lat, places.lon)),
         )
+        if apart is None and len(np.unique(stamps)) < len(stamps):
+            others = [name for name in free if name not in records.columns]
+            apart = table_repeats.told_apart(table, others, moments, sites)
         stuck = _screen(spec, record, stamps, place, notes)
         if spec.variable == "rsds" and not daily:
             for column in record.values.values():
                 if sensors.fill_nights(column, stamps, place.lat[0], place.lon[0]):
                     notes.append("Radiation is blank at night, and is read as 0 while the sun is down.")
         for field, values in _stacked(spec, record.values):
-            stated = KNMI_UNITS.get(field.name.upper()) if knmi else _units(spec, table, field.name)
-            piece = Piece(table.source, values, place, stamps, stated, stuck_days=stuck)
+            piece = Piece(table.source, values, place, stamps, units[field.name], stuck_days=stuck)
             heights = {"height": np.array(values.attrs.pop("heights"))} if "height" in values.dims else {}
             bounds = _ending(stamps) if times.ending and not daily else None
             piece = replace(
-                piece, component=field.component, height=field.height, labels=heights, bounds=bounds
+                piece, component=field.component, height=field.height or height, labels=heights, bounds=bounds
             )
-            pieces.append(shelf.put(piece))
+            pieces.append(shelf.put(replace(piece, told_apart=apart or "")))
             stuck = 0
     if daily:
         pieces = _evidently_daily(pieces, np.unique(dates[used] // DAY), shelf)
@@ -79,6 +84,15 @@ def read(spec: Dataset, table: Table, sites: Sites | None, shelf: Shelf) -> Iter
         ]
     yield replace(pieces[0], notes=tuple(notes))
     yield from pieces[1:]
+
+
+def _daily_reports(table: Table, fields: list[Field]) -> Table:
+    """NOAA's LCD mixes hourly and daily reports. A column of daily values is blank in the hourly ones."""
+    if len(fields) > 1 or not (column := fields[0].name).startswith("Daily") or not table.find("REPORT_TYPE"):
+        return table
+    cells = table.distinct_rows([column])
+    filled = cells.table.text(column) != ""
+    return table.where(filled[rows] for rows in cells.batches()) if filled.any() else table
 
 
 def _is_daily(seconds: np.ndarray, records: Records) -> bool:
@@ -170,17 +184,6 @@ def _stacked(spec: Dataset, values: dict[Field, np.ndarray]) -> list[tuple[Field
     if len(heights) == 1:
         return [(Field(name, height=heights[0]), xr.Variable("time", stack[:, 0]))]
     return [(Field(name), xr.Variable(("time", "height"), stack, {"heights": heights}))]
-
-
-def _units(spec: Dataset, table: Table, column: str) -> str | None:
-    """From brackets in the name, or from the line under it, if they suit the variable."""
-    for stated in (*re.findall(r"[(\[](.*?)[)\]]", column)[::-1], table.units.get(column, "").strip("()[]")):
-        try:
-            if stated and (spec.variable not in VARIABLES or units.conversion(stated, spec.variable)):
-                return stated
-        except InputError:
-            continue
-    return None
 
 
 def _evidently_daily(pieces: list[Piece], days: np.ndarray, shelf: Shelf) -> list[Piece]:

@@ -8,8 +8,9 @@ import numpy as np
 import xarray as xr
 
 from sunwind.errors import InputError
+from sunwind.ingest import gaps, reports
 from sunwind.ingest.piece import DAY, EPOCH, Piece, listed
-from sunwind.ingest.runs import Runs, union
+from sunwind.ingest.runs import Runs, counting, union
 from sunwind.study.dataset import Dataset
 
 MOST_DAYS = 1_000_000
@@ -27,9 +28,10 @@ class Timeline:
     end: np.ndarray
     links: Sequence[Runs]  # for each piece, from its stamps to the records
     days: np.ndarray  # since the epoch
-    complete: np.ndarray
+    complete: np.ndarray  # whether the records cover as much of each day as `completeness` asks
     calendar: str
     offset: int  # seconds by which sub-daily records were moved from UTC
+    stamp: int | None  # seconds from the start of a record to its stamp, if the values are instants
 
     @property
     def is_daily(self) -> bool:
@@ -88,47 +90,90 @@ def build(spec: Dataset, pieces: Sequence[Piece], amounts: bool, notes: list[str
     start, end = np.array([start, end])[:, kept(start, end)]
     if last_day < first_day or not (end > first_day * DAY).any():
         raise InputError(f"no day lies in `period` {list(spec.period or ())}: the data covers {covered}.")
-    if len(clashes := start[1:][start[1:] < end[:-1]]):
-        moment = clashes.min()
-        names = [
-            p.source
-            for p, s in zip(pieces, spans([]), strict=True)
-            if ((s[:, 0] <= moment) & (s[:, 1] > moment)).any()
-        ]
-        raise InputError(
-            f"time steps of different lengths overlap on {date_text(moment // DAY, calendar)} in "
-            f"{listed(names)}. Narrow `path` to one time step, or check `stamps`."
-        )
+    if (start[1:] < end[:-1]).any():
+        # Stations may each have their own step. A total cannot be cut, and a daily value has its own day.
+        divisible = not running and (end - start < DAY).all()
+        groups: dict[object, list[tuple[str, np.ndarray]]] = {}
+        for piece, span in zip(pieces, spans([]), strict=True):
+            key = id(piece.places) if divisible and piece.places.dims == ("site",) else None
+            groups.setdefault(key, []).append((piece.source, span[kept(*span.T)]))
+        for group in groups.values():
+            _refuse_overlaps(group, calendar)
+        start, end = _cut_at_all_edges(start, end)
     links = []
     for span in spans([]):
         index = kept(*span.T)
-        own = np.searchsorted(start, span[index, 0])
+        first, stop = np.searchsorted(start, span[index].T)
+        index, own = np.repeat(index, stop - first), counting(first, stop - first)
         links.append(Runs(index[np.argsort(own, kind="stable")], np.sort(own)))
 
     days = np.arange(max(first_day, start[0] // DAY), min(last_day, (end[-1] - 1) // DAY) + 1)
     seconds = np.diff(_covered_before(np.append(days, days[-1] + 1) * DAY, start, end))
-    if not (seconds == DAY).any():
+    complete = (seconds > 0) & gaps.is_enough(seconds / DAY, spec.completeness)
+    if not complete.any():
         raise InputError(
-            f"no day from {covered} is complete: the fullest has {seconds.max() / 3600:g} of 24 hours. "
-            "Daily means need every step of the day, the night too. Check `stamps` and `utc_offset`."
+            f"no day from {covered} is complete: the fullest has {seconds.max() / 3600:g} of 24 hours, and "
+            f"`completeness` asks for {24 * spec.completeness:g}, the night too. Check `stamps` and `utc_offset`, "
+            f"or accept such days with `completeness: {_admitting(seconds):g}`."
         )
-    stays = ~_left_out(days, seconds > 0, calendar)
-    days, seconds = days[stays], seconds[stays]
-    for what, which in (
-        ("absent from the files", seconds == 0),
-        ("incomplete", (seconds > 0) & (seconds < DAY)),
+    left_out = _left_out(days, seconds > 0, calendar)
+    partial = (seconds > 0) & ~complete
+    for which, what in (
+        (left_out, "on dates that no year of the files has, and are left off the time axis"),
+        ((seconds == 0) & ~left_out, "absent from the files and stored as missing"),
+        (partial, "incomplete and stored as missing"),
     ):
         if which.any():
-            notes.append(
-                f"{which.sum()} day(s) are {what} and stored as missing: {_runs(days[which], calendar)}."
-            )
-    return Timeline(start, end, links, days, seconds == DAY, calendar, offset)
+            notes.append(f"{which.sum()} day(s) are {what}: {stretches(days[which], calendar)}.")
+    if partial.any():
+        notes[-1] += f" `completeness`, the share of its steps that a day needs, is {spec.completeness:g}."
+    stamp = None
+    if not (spec.stamps or amounts or any(piece.stamps_end or piece.bounds is not None for piece in pieces)):
+        stamp = int(np.median((stamps + offset) % int(np.median(end - start))))
+    return Timeline(start, end, links, days[~left_out], complete[~left_out], calendar, offset, stamp)
+
+
+def _admitting(seconds: np.ndarray) -> float:
+    """A `completeness` that nine in ten of the days with any step reach."""
+    return max(np.floor(100 * np.quantile(seconds[seconds > 0], 0.1, method="higher") / DAY) / 100, 0.001)
+
+
+def _refuse_overlaps(spans: list[tuple[str, np.ndarray]], calendar: str) -> None:
+    """`spans` are the intervals of pieces that must share their steps, each with its file's name."""
+    pairs = union(span[:, 0] + 1j * span[:, 1] for _, span in spans)
+    clashes = pairs.real[1:][pairs.real[1:] < pairs.imag[:-1]]
+    if not len(clashes):
+        return
+    moment = int(clashes.min())
+    names: dict[str, list[str]] = {}
+    for source, span in spans:
+        for start, end in np.unique(span[(span[:, 0] <= moment) & (span[:, 1] > moment)], axis=0):
+            step = f"{(end - start) / 3600:.3g} h from {start % DAY // 3600:02}:{start % 3600 // 60:02}"
+            names.setdefault(step, []).append(source)
+    found = "; ".join(f"{step} in {listed(list(dict.fromkeys(own)), 3)}" for step, own in names.items())
+    mend = "Narrow `path` to one time step, or check `stamps`."
+    if len({source for own in names.values() for source in own}) == 1:
+        mend = "Keep one kind of row with `select`, or check `stamps`."
+    raise InputError(
+        f"time steps of different lengths or starts overlap on {date_text(moment // DAY, calendar)}: {found}. {mend}"
+    )
+
+
+def _cut_at_all_edges(start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Intervals that cover the same times as these, and do not overlap."""
+    edges = union([start, end])
+    begun = np.searchsorted(start, edges[:-1], "right")
+    inside = begun > np.searchsorted(np.sort(end), edges[:-1], "right")
+    return edges[:-1][inside], edges[1:][inside]
 
 
 def _calendar(pieces: Sequence[Piece]) -> str:
-    calendars = {piece.calendar: piece.source for piece in pieces}
-    if len(calendars) > 1 and not calendars.keys() <= GREGORIAN:
-        found = listed([f"{calendar} in {source}" for calendar, source in calendars.items()])
+    sources: dict[str, list[str]] = {}
+    for piece in pieces:
+        sources.setdefault(piece.calendar, []).append(piece.source)
+    if len(sources) > 1 and not sources.keys() <= GREGORIAN:
+        rarest_first = sorted(sources.items(), key=lambda entry: len(entry[1]))
+        found = "; ".join(f"{calendar} in {listed(names, 2)}" for calendar, names in rarest_first)
         raise InputError(f"the files have different calendars: {found}. Make a dataset of each.")
     return pieces[0].calendar
 
@@ -154,6 +199,8 @@ def _intervals(
     stamps = np.asarray(piece.stamps)
     bounds = None if spec.stamps or piece.bounds is None else np.asarray(piece.bounds)
     step = _step(stamps) if len(stamps) > 3 else common
+    if bounds is None and not amounts:
+        step = reports.regular_step(stamps, step)
     if bounds is not None:
         widths = bounds[:, 1] - bounds[:, 0]
         if len(stamps) <= 3 and np.median(widths) > 0.75 * DAY:
@@ -188,6 +235,8 @@ def _intervals(
         return np.stack([start, start + DAY], axis=1)
 
     if bounds is not None:
+        if not amounts and (widths == step).all() and _is_crowded(bounds[:, 0], step):
+            return _abutting(reports.on_one_beat(bounds[:, 0] + offset, step), step)
         # Bounds such as 00:00:00 to 00:59:59 leave no real gap.
         return (bounds + 30) // 60 * 60 + offset if widths.min() >= 300 else bounds + offset
     if DAY % step:
@@ -203,9 +252,16 @@ def _intervals(
             notes.append(
                 "Each mean is taken to start at its time stamp. If it ends there, set `stamps: end`."
             )
-        start = (stamps + offset) // step * step  # a value counts for the day in which its stamp falls
-        return np.stack([start, start + step], axis=1)
-    return _abutting(stamps + offset - shift, step)
+        return reports.intervals(stamps + offset, step)
+    starts = stamps + offset - shift
+    if not (amounts or spec.stamps == "running") and _is_crowded(starts, step):
+        starts = reports.on_one_beat(starts, step)
+    return _abutting(starts, step)
+
+
+def _is_crowded(starts: np.ndarray, step: int) -> bool:
+    """Whether some steps have an extra report."""
+    return bool((np.diff(np.unique(starts)) < (1 - MOST_DRIFT) * step).any())
 
 
 def _abutting(starts: np.ndarray, step: int) -> np.ndarray:
@@ -235,7 +291,8 @@ def _left_out(days: np.ndarray, present: np.ndarray, calendar: str) -> np.ndarra
     return ~np.isin(date, date[present]) & ((date == 229) | (np.bincount(date)[date] > 1) | long_hole)
 
 
-def _runs(days: np.ndarray, calendar: str, most: int = 5) -> str:
+def stretches(days: np.ndarray, calendar: str, most: int = 5) -> str:
+    """Rising days as text, with those in a row joined."""
     runs = np.split(days, np.flatnonzero(np.diff(days) > 1) + 1)
     texts = [
         " to ".join(date_text(day, calendar) for day in sorted({run[0], run[-1]})) for run in runs[:most]

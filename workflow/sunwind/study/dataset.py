@@ -40,6 +40,10 @@ class Dataset(Origin):
     """Height of a wind above ground, in m. By default the file's, else 10."""
     utc_offset: float = Field(default=0, ge=-12, le=14)
     """Hours east of UTC of the day that sub-daily input is averaged over."""
+    completeness: float = Field(default=1, gt=0, le=1)
+    """The share of its steps that a day needs. Gaps in rsds are then filled by clearness."""
+    repeats: Literal["first", "last"] | None = None
+    """Which value to keep of a time that is given twice. By default the two must agree."""
     keep_spread: bool = False
     """For sub-daily wind: also store each day's standard deviation, for an energy task's `spread`."""
     time_zone: Annotated[float, Field(ge=-12, le=14)] | str | None = None

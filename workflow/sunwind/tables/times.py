@@ -106,7 +106,7 @@ def _from_parts(table: Table, parts: list[str]) -> Stamps:
         start = (12 * years + _months(table, month[0]) - 1).astype("datetime64[M]")
     else:
         start = years.astype("datetime64[Y]")
-    days = start.astype("datetime64[D]") + _whole(table, day, 1, 366) - 1
+    days = start.astype("datetime64[D]") + (_whole(table, day, 1, 366) - 1).astype("timedelta64[D]")
     if (beyond := days.astype(start.dtype) != start).any():
         raise table.error(
             int(beyond.argmax()), day, "is a day that does not exist. Correct or remove the row."

@@ -61,7 +61,7 @@ def read_catalogue(path: str | Path, column: str | None = None) -> xr.DataArray:
     dates, types = table.dates().astype("datetime64[D]"), table.text(name or table.columns[-1]).astype(str)
     if len(np.unique(dates)) < len(dates):
         raise InputError(f"{table.source} gives some dates more than once. Keep one type a day.")
-    time = np.arange(dates.min(), dates.max() + 1)
+    time = np.arange(dates.min(), dates.max() + np.timedelta64(1, "D"), np.timedelta64(1, "D"))
     labels = np.full(len(time), "", dtype=object)
     lower = np.char.lower(types)
     # Among Hess and Brezowsky's types, NA is the anticyclonic northerly, beside the cyclonic NZ.
