@@ -1,5 +1,10 @@
 """However a series is stored or split, the result is the same."""
 
+import errno
+import fcntl
+import os
+from contextlib import ExitStack
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -18,9 +23,28 @@ def test_formats_are_told_by_content(grid, read, tmp_path, form):
         stored.to_zarr(path, zarr_format=form, consolidated=False)
     else:
         stored.to_netcdf(path, format=form)
-    result = read(path)
+    result = read(path, height=10)
     assert_array_equal(result.sfcWind, data)
     assert result.attrs == {"variable": "sfcWind", "utc_offset": 0, "impossible_values": 0}
+
+
+@pytest.mark.skipif("HDF5_USE_FILE_LOCKING" in os.environ, reason="HDF5 may take no locks")
+@pytest.mark.parametrize("number", [errno.ENOLCK, 524])
+def test_a_file_system_that_refuses_locks(grid, read, tmp_path, monkeypatch, number):
+    def refuse(*_):
+        raise OSError(number, "refused")
+
+    data = grid()
+    paths = [tmp_path / f"{n}.nc" for n in range(8)]  # more than stay open
+    with ExitStack() as held:
+        for n, path in enumerate(paths):
+            data[5 * n : 5 * n + 5].to_netcdf(path)
+            # HDF5's own call is out of Python's reach, so it is made to fail by a lock of ours.
+            fcntl.flock(held.enter_context(path.open("rb")), fcntl.LOCK_EX)
+        with pytest.raises(InputError, match="open for writing"):
+            read(*paths)
+        monkeypatch.setattr(fcntl, "flock", refuse)
+        assert_array_equal(read(*paths).sfcWind, data)
 
 
 def test_each_file_has_its_own_packing_units_time_and_last_digits(grid, read):
