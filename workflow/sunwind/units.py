@@ -16,7 +16,8 @@ WORDS = {
     "mj": "MJ", "wh": "Wh", "kwh": "kWh", "wm": "W m", "jm": "J m", "mjm": "MJ m", "jcm": "J cm",
     "kwhm": "kWh m", "whm": "Wh m", "ms": "m s", "kmh": "km/h", "kph": "km/h", "mps": "m/s", "kt": "knot",
     "kts": "knot", "kn": "knot", "gpm": "m", "gpdm": "dam", "ly": "langley", "per": "/", "m": "m", "s": "s",
-    "km": "km", "cm": "cm", "h": "h", "hr": "h", "d": "day", "sec": "s",
+    "km": "km", "cm": "cm", "h": "h", "hr": "h", "d": "day", "sec": "s", "mph": "mph", "kmph": "km/h",
+    "fps": "ft/s", "ft": "ft", "knoten": "knot", "nudos": "knot", "noeuds": "knot", "sekund": "s",
 }  # fmt: skip
 SLASHED = {"W m-2": "W/m2", "m s-1": "m/s"}
 LONGEST_SPELLING = 80

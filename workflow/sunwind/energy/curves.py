@@ -8,22 +8,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from sunwind import units
 from sunwind.energy.air import STANDARD_DENSITY
 from sunwind.errors import InputError
 from sunwind.study.energy import GenericTurbine, packaged_curves, unknown_turbine
 from sunwind.tables.numbers import TWO_WAYS
 from sunwind.tables.reading import read_table
+from sunwind.tables.stated import POWER_OUTPUT, meaning, stated_units
 from sunwind.tables.table import Table
 from sunwind.tables.text import fold
 
-KILOWATTS = {"kw": 1.0, "kilowatts?": 1.0, "mw": 1e3, "megawatts?": 1e3, "w": 1e-3, "watts?": 1e-3}
-METRES_A_SECOND = {
-    "km.?h|kph": 1 / 3.6,
-    "mph": 0.44704,
-    "kn|kts?|knots?": 1852 / 3600,
-    "ft.?s|fps": 0.3048,
-    "m.?s(ec)?": 1.0,
-}
+TARGETS = {"sfcWind": "m s-1", POWER_OUTPUT: "kW"}
 SPEED = ("wind speed", "speed", "wind", "ws", "v", "u", "velocity", "windgeschwindigkeit")
 POWER = ("power", "p", "output", "kw", "mw", "w", "leistung", "puissance", "potencia", "value")
 USUAL_KILOWATTS = (50, 30_000)
@@ -112,15 +107,17 @@ def _from_table(path: str) -> Curve:
     if not Path(path).expanduser().is_file():
         raise InputError(f"there is no power curve '{path}'. Relative paths start at {Path.cwd()}.")
     table = read_table(path)
-    speeds = _column(table, SPEED, "speed|^wind|^(v|ws)(ms|hub)", METRES_A_SECOND)
-    powers = _column(table, POWER, "(power|output|leistung)(?!.*coef)|^p[km]?w$", KILOWATTS, but=speeds)
-    pace, factor = _factor(table, speeds, METRES_A_SECOND), _factor(table, powers, KILOWATTS)
-    if factor is None and re.search(r"(?i)%|percent|p\.u\.|\bpu\b|norm", _heading(table, powers)):
+    speeds = _column(table, SPEED, "speed|^wind|^(v|ws)(ms|hub)", "sfcWind")
+    powers = _column(table, POWER, "(power|output|leistung)(?!.*coef)|^p[km]?w$", POWER_OUTPUT, but=speeds)
+    if not _is_in(table, powers, POWER_OUTPUT) and re.search(
+        r"(?i)%|percent|p\.u\.|\bpu\b|norm", _heading(table, powers)
+    ):
         raise InputError(
             f"{path} gives '{powers}' as a share. Multiply it by the rated power, and name it 'power (kW)'."
         )
+    pace, factor = _factor(table, speeds, "sfcWind"), _factor(table, powers, POWER_OUTPUT)
     speed = table.numbers(speeds, required=True, small=True) * (pace or 1)
-    power = _powers(table, powers, speed, small=factor == KILOWATTS["mw"]) * (factor or 1)
+    power = _powers(table, powers, speed, small=(factor or 1) > 100) * (factor or 1)
     if (bad := (speed < 0) | (speed > 100)).any():
         raise table.error(int(bad.argmax()), speeds, "is no wind speed. Give m s-1.")
     points = pd.DataFrame({"speed": speed, "power": power}).drop_duplicates()
@@ -192,23 +189,32 @@ def _spikes(speed: np.ndarray, power: np.ndarray) -> np.ndarray:
     return speed[1:-1][(low > 0) & ((power[1:-1] > SPIKE * high) | (SPIKE * power[1:-1] < low))]
 
 
-def _column(
-    table: Table, names: tuple[str, ...], pattern: str, units: dict[str, float], but: str | None = None
-) -> str:
+def _column(table: Table, names: tuple[str, ...], pattern: str, quantity: str, but: str | None = None) -> str:
     """Units tell best: a data sheet also has the rotor's speed and the sound's power, in any language."""
     others = [name for name in table.columns if name != but]
     if plain := [name for name in others if fold(_heading(table, name)) in map(fold, names)]:
         return table.column(plain[0])
-    if len(measured := [name for name in others if _factor(table, name, units)]) == 1:
+    if len(measured := [name for name in others if _is_in(table, name, quantity)]) == 1:
         return measured[0]
     like = [name for name in others if re.search(pattern, fold(name))]
     return table.find(*names) or (like[0] if len(like) == 1 else table.column(names[0]))
+
+
+def _is_in(table: Table, column: str, quantity: str) -> bool:
+    return bool(meaning(stated_units(table, column, quantity) or "", quantity))
 
 
 def _heading(table: Table, column: str) -> str:
     return f"{column} {table.units.get(column, '')}"
 
 
-def _factor(table: Table, column: str, units: dict[str, float]) -> float | None:
-    text = re.sub(r"(?<=[a-z]{2})(?=[kKM]W)", " ", _heading(table, column)).lower()
-    return next((f for unit, f in units.items() if re.search(f"(?<![a-z])({unit})(?![a-z])", text)), None)
+def _factor(table: Table, column: str, quantity: str) -> float | None:
+    """To m s-1 or kW. None if the table states no units."""
+    if (text := stated_units(table, column, quantity)) is None:
+        return None
+    if factor := units.ratio(text, TARGETS[quantity]):
+        return factor
+    raise InputError(
+        f"{table.source} gives '{column}' in '{text}', which cannot be converted to {TARGETS[quantity]}. "
+        "Name the columns like 'speed (m/s)' and 'power (kW)', with the right units."
+    )

@@ -1,15 +1,25 @@
 """Tell which of a file's variables holds what the user asked for."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 from sunwind.errors import InputError
 from sunwind.ingest.piece import Component, listed
 from sunwind.study.dataset import Dataset
+from sunwind.tables.heights import (
+    BOOM,
+    LOWEST_PRESSURE,
+    SPEED,
+    STATISTIC,
+    heights_in,
+    spaced,
+    without_heights,
+)
+from sunwind.tables.stated import without_units
 from sunwind.variables import VARIABLES
 
-# Patterns of lower-case names, best first. A group captures the height of a wind.
+# Patterns of lower-case names, best first.
 ALIASES: dict[tuple[str, Component], str] = {
     ("rsds", "whole"): "rsds rsdsadjust ssrd avg_sdswrf msdwswrf swgdn ghi sis dswrf dswrfsfc sdswrf "
     "allsky_sfc_sw_dwn swdown acswdnb aswglob_s qq",
@@ -17,10 +27,10 @@ ALIASES: dict[tuple[str, Component], str] = {
     "lwdown glw sdl lwgab",
     ("psl", "whole"): "psl msl slp mslp prmsl pmsl",
     ("zg", "whole"): r"zg zg\d+ hgt gh z z\d+ h\d{3,4} geopotential",
-    ("sfcWind", "whole"): r"sfcwind sfcwindadjust si(\d+) (\d+)si ws(\d+)m? wind_?speed_?(\d+)m? "
+    ("sfcWind", "whole"): r"sfcwind sfcwindadjust si\d+ \d+si ws\d+m? wind_?speed_?\d+m? "
     "wind_?speed wspd ws wind fg",
-    ("sfcWind", "eastward"): r"uas u_?(\d+)m? (\d+)u ua(\d+)m uwnd ugrd u",
-    ("sfcWind", "northward"): r"vas v_?(\d+)m? (\d+)v va(\d+)m vwnd vgrd v",
+    ("sfcWind", "eastward"): r"uas u_?\d+m? \d+u ua\d+m uwnd ugrd u",
+    ("sfcWind", "northward"): r"vas v_?\d+m? \d+v va\d+m vwnd vgrd v",
 }
 STANDARD_NAMES: dict[tuple[str, Component], tuple[str, ...]] = {
     ("rsds", "whole"): (
@@ -38,8 +48,14 @@ STANDARD_NAMES: dict[tuple[str, Component], tuple[str, ...]] = {
 }
 # ECMWF stamps these at the end of their interval, and its older NetCDF files do not say so.
 ENDING = frozenset({"ssrd", "strd", "msdwswrf", "msdwlwrf", "avg_sdswrf", "avg_sdlwrf"})
-# From here up, the number in a name such as U850 is a pressure.
-LOWEST_PRESSURE_IN_NAME = 250
+STANDARD_HEIGHT = 10.0  # m
+# What is left of a wind's name without its height, its units and such words as `at` and `avg`.
+WINDS: dict[Component, str] = {
+    "whole": rf"{SPEED}|anem(ometer)?",
+    "eastward": r"u ?(wind|wnd|grd|component of wind)?|ua|wind u|eastward wind",
+    "northward": r"v ?(wind|wnd|grd|component of wind)?|va|wind v|northward wind",
+}
+ASIDE = re.compile(rf"(?i)(?<![a-z])(at|agl|above ground|height|ch|min|{STATISTIC}|{BOOM})(?![a-z])|[\W\d_]")
 
 
 class NoSuchField(InputError):
@@ -59,9 +75,13 @@ def find_fields(spec: Dataset, standard_names: Mapping[str, str], source: str) -
             field
             for variable, component in ALIASES
             if variable == spec.variable
-            for field in _by_alias(variable, component, standard_names)
-            or _by_standard_name(variable, component, standard_names, source)
+            for field in _by_alias(spec, component, standard_names)
+            or _by_standard_name(spec, component, standard_names, source)
         ]
+        if spec.variable == "sfcWind" and (
+            not found or (spec.height and not nearest_height((field.height for field in found), spec.height))
+        ):
+            found += _by_height(spec, standard_names, source, any_height=not found)
     else:
         found = _by_name(spec, standard_names)
     if not found:
@@ -70,6 +90,20 @@ def find_fields(spec: Dataset, standard_names: Mapping[str, str], source: str) -
             f"{listed(list(standard_names), 30) or 'no series'}. Name the right one with `field`."
         )
     return found
+
+
+def nearest_height(heights: Iterable[float | None], wanted: float) -> float | None:
+    """Within 1 %, so that 61 m finds 200 ft."""
+    near = [height for height in heights if height and abs(height - wanted) <= 0.01 * wanted]
+    return min(near, key=lambda height: abs(height - wanted), default=None)
+
+
+def named_field(spec: Dataset, name: str, others: Collection[str], component: Component = "whole") -> Field:
+    """With the height that its name gives a wind. `others` are the names beside it."""
+    heights = heights_in(name, others) if spec.variable == "sfcWind" else []
+    if len(heights) > 1 and spec.height is None:
+        raise InputError(f"'{name}' may be a wind at any of {listed(heights)} m. Set `height`.")
+    return Field(name, component, heights[0] if len(heights) == 1 else None)
 
 
 def _by_name(spec: Dataset, standard_names: Mapping[str, str]) -> list[Field]:
@@ -87,26 +121,59 @@ def _by_name(spec: Dataset, standard_names: Mapping[str, str]) -> list[Field]:
         alike = [other for other in standard_names if other.lower() == name.lower()]
         if name in standard_names or len(alike) == 1:
             name = name if name in standard_names else alike[0]
-            known = _by_alias(spec.variable, component, {name: ""})
-            found.append(known[0] if known else Field(name, component))
+            found.append(named_field(spec, name, standard_names, component))
         elif len(alike := [other for other, standard in standard_names.items() if standard == name]) == 1:
-            found.append(Field(alike[0], component))
+            found.append(named_field(spec, alike[0], standard_names, component))
     return found
 
 
-def _by_alias(variable: str, component: Component, standard_names: Mapping[str, str]) -> list[Field]:
+def _by_alias(spec: Dataset, component: Component, names: Collection[str]) -> list[Field]:
     """The best match for each height."""
     found: dict[float | None, Field] = {}
-    for pattern in ALIASES.get((variable, component), "").split():
-        matches = [(name, match) for name in standard_names if (match := re.fullmatch(pattern, _plain(name)))]
-        if len(matches) > 1 and not matches[0][1].groups():
-            names = listed([name for name, _ in matches])
-            raise InputError(f"each of {names} could be {variable}. Name one with `field`.")
-        for name, match in matches:
-            height = float(match[1]) if match.groups() else None
-            if height is None or height < LOWEST_PRESSURE_IN_NAME or name.lower().endswith("m"):
-                found.setdefault(height, Field(name, component, height))
+    for pattern in ALIASES.get((spec.variable, component), "").split():
+        fields = [
+            named_field(spec, name, names, component)
+            for name in names
+            if re.fullmatch(pattern, _plain(name)) and not (spec.variable == "sfcWind" and _is_aloft(name))
+        ]
+        if len({field.height for field in fields}) < len(fields):
+            alike = listed([field.name for field in fields])
+            raise InputError(f"each of {alike} could be {spec.variable}. Name one with `field`.")
+        for field in fields:
+            found.setdefault(field.height, field)
     return list(found.values())
+
+
+def _is_aloft(name: str) -> bool:
+    number = re.search(r"\d+", _plain(name))
+    return bool(number and int(number[0]) >= LOWEST_PRESSURE and not heights_in(name))
+
+
+def _by_height(spec: Dataset, names: Collection[str], source: str, any_height: bool) -> list[Field]:
+    """Winds in freer spellings, such as `Spd80mN`. Gusts, directions and deviations are none."""
+    fields = [
+        named_field(spec, name, names, component)
+        for name in names
+        for stem in [
+            " ".join(ASIDE.sub(" ", without_units(spaced(without_heights(name)), "sfcWind")).split())
+        ]
+        for component, pattern in WINDS.items()
+        if re.fullmatch(pattern, stem.lower()) and heights_in(name, names)
+    ]
+    nearest = nearest_height((field.height for field in fields), spec.height or STANDARD_HEIGHT)
+    if not (chosen := [field for field in fields if nearest and field.height == nearest]):
+        if not any_height:
+            return []
+        if len({field.height for field in fields}) > 1:
+            return fields  # whose heights are offered as the choice
+        chosen = fields
+    if len({field.component for field in chosen}) < len(chosen):
+        mast = ", ".join(f'"{field.name}": {field.height:g}' for field in chosen)
+        raise InputError(
+            f"in {source}, each of {listed([field.name for field in chosen])} could be sfcWind. Name one with "
+            f"`field`. In a table, `field: {{{mast}}}` averages them."
+        )
+    return chosen
 
 
 def _plain(name: str) -> str:
@@ -115,12 +182,14 @@ def _plain(name: str) -> str:
 
 
 def _by_standard_name(
-    variable: str, component: Component, standard_names: Mapping[str, str], source: str
+    spec: Dataset, component: Component, standard_names: Mapping[str, str], source: str
 ) -> list[Field]:
+    variable = spec.variable
     wanted = STANDARD_NAMES.get((variable, component), ())
     if component == "whole":
         wanted = (*wanted, VARIABLES[variable].standard_name)
     names = [name for name, standard in standard_names.items() if standard in wanted]
-    if len(names) > 1:
+    fields = [named_field(spec, name, standard_names, component) for name in names]
+    if len(names) > 1 and len({field.height for field in fields} - {None}) < len(names):
         raise InputError(f"in {source}, each of {listed(names)} could be {variable}. Name one with `field`.")
-    return [Field(name, component) for name in names]
+    return fields

@@ -11,7 +11,7 @@ import numpy as np
 from sunwind.errors import InputError
 from sunwind.geometry.places import Places
 from sunwind.ingest import clocks
-from sunwind.ingest.fields import STANDARD_HEIGHT, NoSuchField
+from sunwind.ingest.fields import STANDARD_HEIGHT, NoSuchField, nearest_height
 from sunwind.ingest.piece import Piece, listed
 from sunwind.ingest.readers import pieces_of
 from sunwind.ingest.spilled import Shelf
@@ -90,18 +90,18 @@ def _fingerprint(places: Places) -> bytes:
 
 def _one_wind(spec: Dataset, pieces: list[Piece], notes: list[str]) -> list[Piece]:
     """One height, and the speed itself rather than its components."""
-    heights = sorted({piece.height or STANDARD_HEIGHT for piece in pieces})
+    heights = sorted({round(piece.height or STANDARD_HEIGHT, 4) for piece in pieces})
     if len(heights) > 1:
         wanted = spec.height or STANDARD_HEIGHT
-        sources = {piece.source for piece in pieces}
-        pieces = [piece for piece in pieces if np.isclose(piece.height or STANDARD_HEIGHT, wanted, rtol=0.01)]
+        sources, nearest = {piece.source for piece in pieces}, nearest_height(heights, wanted)
+        pieces = [piece for piece in pieces if round(piece.height or STANDARD_HEIGHT, 4) == nearest]
         if unused := sorted(sources - {piece.source for piece in pieces}):
             notes.append(f"Left out, because they name no wind at {wanted:g} m: {listed(unused, 5)}.")
         if not pieces:
             raise InputError(
                 f"the files hold wind at {listed(heights)} m. Choose one of these with `height`."
             )
-    elif spec.height and pieces[0].height and not np.isclose(spec.height, pieces[0].height, rtol=0.01):
+    elif spec.height and pieces[0].height and not nearest_height([pieces[0].height], spec.height):
         notes.append(
             f"The file puts the wind at {pieces[0].height:g} m. It is recorded at `height` "
             f"{spec.height:g} m, with its values unchanged."

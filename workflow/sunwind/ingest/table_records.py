@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sunwind.geometry.places import Places
-from sunwind.ingest import table_series
+from sunwind.ingest import table_cells, table_series
 from sunwind.ingest.fields import Field
 from sunwind.ingest.table_sites import Sites
 from sunwind.study.dataset import Dataset
@@ -27,6 +27,8 @@ class Records(NamedTuple):
     places: Places
     size: int
     load: Callable[[int], Record]
+    columns: list[str]
+    wide: bool = False
 
 
 def records_of(
@@ -37,11 +39,13 @@ def records_of(
     small = spec.variable == "sfcWind" and spec.decimal is None
     if sites and (wide := table_series.site_columns(spec, table, free, sites, notes)):
         names, every = sorted(wide, key=lambda name: wide[name]), moments.of_rows()
-        return Records(
-            sites.places,
-            len(names),
-            lambda n: Record(wide[names[n]], every, {Field(names[n]): table.numbers(names[n], small=small)}),
-        )
+
+        def column(n: int) -> Record:
+            decode = table_cells.decoder(table, names[n], spec.variable)
+            values = table.numbers(names[n], small=small, decode=decode)
+            return Record(wide[names[n]], every, {Field(names[n]): values})
+
+        return Records(sites.places, len(names), column, names, wide=True)
     fields = table_series.value_fields(spec, table, free, sites)
     rest = [name for name in free if name not in {field.name for field in fields}]
     labels = table.distinct_rows(table_series.owner_columns(table, rest, sites))
@@ -55,7 +59,12 @@ def records_of(
     spill, edges = Spill(table.scratch), np.append(0, np.cumsum(counts)).tolist()
     spill.reserve(edges[-1] * row.itemsize)
     filled = edges[:-1]
-    columns = [table.number_batches(field.name, small=small) for field in fields]
+    columns = [
+        table.number_batches(
+            field.name, small=small, decode=table_cells.decoder(table, field.name, spec.variable)
+        )
+        for field in fields
+    ]
     for codes, when, *values in zip(labels.batches(), moments.batches(), *columns, strict=True):
         rows = np.empty(len(codes), row)
         rows["moment"], rows["values"] = when, np.transpose(values)
@@ -70,4 +79,4 @@ def records_of(
         own = spill.array(edges[site] * row.itemsize, edges[site + 1] - edges[site], row)
         return Record(site, own["moment"], dict(zip(fields, own["values"].T.copy(), strict=True)))
 
-    return Records(places, places.size, load)
+    return Records(places, places.size, load, [field.name for field in fields])

@@ -8,11 +8,13 @@ import numpy as np
 from sunwind.errors import InputError
 from sunwind.geometry.places import Places
 from sunwind.geometry.places import sites as sites_at
-from sunwind.ingest.fields import Field, NoSuchField, find_fields
+from sunwind.ingest import preamble
+from sunwind.ingest.fields import Field, NoSuchField, find_fields, named_field, nearest_height
 from sunwind.ingest.piece import listed
 from sunwind.ingest.table_sites import Sites
 from sunwind.study.dataset import Dataset
 from sunwind.tables import words
+from sunwind.tables.heights import heights_in, without_heights
 from sunwind.tables.numbers import NUMBER
 from sunwind.tables.sites import coordinates
 from sunwind.tables.table import Table
@@ -67,7 +69,7 @@ def site_columns(
 def value_fields(spec: Dataset, table: Table, free: list[str], sites: Sites | None) -> list[Field]:
     if spec.field is not None:
         names = [spec.field] if isinstance(spec.field, str) else list(spec.field)
-        found = [table.find(name) for name in names]
+        found = [_column(spec, table, name) for name in names]
         columns = [name for name in found if name is not None]
         if None in found:
             raise (InputError if columns else NoSuchField)(
@@ -79,12 +81,12 @@ def value_fields(spec: Dataset, table: Table, free: list[str], sites: Sites | No
                 Field(name, height=height) for name, height in zip(columns, spec.field.values(), strict=True)
             ]
         exact = spec.model_copy(update={"field": columns[0] if len(columns) == 1 else tuple(columns)})
-        return find_fields(exact, dict.fromkeys(columns, ""), table.source)
+        return find_fields(exact, dict.fromkeys(table.columns, ""), table.source)
     try:
         return find_fields(spec, dict.fromkeys(free, ""), table.source)
     except NoSuchField:
         if len(numeric := _numeric(table, free)) == 1:
-            return [Field(numeric[0])]
+            return [named_field(spec, numeric[0], free)]
     wide = (
         f"no column is an id of {sites.source} ({listed(sites.ids, 4)})" if sites else "no `sites` is given"
     )
@@ -92,6 +94,26 @@ def value_fields(spec: Dataset, table: Table, free: list[str], sites: Sites | No
         f"{table.source} holds no {spec.variable}, and {wide}. It has: {listed(free, 30)}. "
         "Name the column of values with `field`, or list columns that are sites in `sites`."
     )
+
+
+def _column(spec: Dataset, table: Table, name: str) -> str | None:
+    """`field` may leave out the height, and `height` then picks among the columns of that name."""
+    if spec.variable != "sfcWind" or name in table.positions:
+        return table.find(name)
+    alike = {
+        column: heights
+        for column in table.columns
+        if bare(re.sub(r"(?i)[ _]at[ _]", " ", without_heights(column))) == fold(name)
+        and (heights := heights_in(column))
+    }
+    fitting = [
+        column for column, heights in alike.items() if spec.height and nearest_height(heights, spec.height)
+    ]
+    if len(fitting) == 1 or len(alike) == 1:
+        return fitting[0] if fitting else table.find(name) or next(iter(alike))
+    if len(heights := sorted({heights[0] for heights in alike.values()})) > 1 and not fitting:
+        raise InputError(f"{table.source} has '{name}' at {listed(heights)} m. Choose one with `height`.")
+    return table.find(name)
 
 
 def owner_columns(table: Table, free: list[str], sites: Sites | None) -> list[str]:
@@ -157,6 +179,10 @@ def _owners(sites: Sites, rows: list[int | None], codes: np.ndarray) -> Owners:
 
 def _by_coordinates(table: Table, named: list[str]) -> Owners:
     if not (table.find(*words.LATITUDE) and table.find(*words.LONGITUDE)):
+        ids = table.distinct(named[0])[1] if named else []
+        if len(ids) < 2 and (place := preamble.place_of(table)):
+            site = sites_at([ids[0] if len(ids) else place.site], [place.lat], [place.lon])
+            return Owners(site, np.zeros(len(table), dtype=np.int64))
         raise InputError(f"{table.source} has no coordinates. Set `sites` to a table of id, lat and lon.")
     lat, lon = coordinates(table)
     if named:

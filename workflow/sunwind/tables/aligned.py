@@ -38,6 +38,11 @@ def with_tabs(names: list[re.Match[str]], body: str, source: str, first_line: in
     return "\n".join(rows)
 
 
+def cells_under(names: list[re.Match[str]], line: str) -> list[str]:
+    """Of a line that is no data, such as one of units. Empty if they do not line up."""
+    return _cells(line.expandtabs(), names)
+
+
 def _cells(line: str, names: list[re.Match[str]]) -> list[str]:
     for pattern in (WORD, STAMPED_WORD, PHRASE):
         if len(cells := pattern.findall(line)) == len(names):

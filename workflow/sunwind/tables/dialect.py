@@ -9,8 +9,8 @@ from functools import lru_cache
 
 from sunwind.tables.dates import looks_like_date
 from sunwind.tables.numbers import NUMBER
-from sunwind.tables.text import NotATable, bare
-from sunwind.tables.words import KEYS
+from sunwind.tables.text import NotATable, bare, fold
+from sunwind.tables.words import HEIGHT, KEYS, MISSING
 
 SPACES = " "
 SEPARATORS = ("\t", ";", "|", ",")
@@ -90,6 +90,9 @@ def sniff(lines: list[str], source: str, separator: str | None = None) -> Dialec
             return False
         return is_value(cells[0]) and 2 * sum(map(is_value, cells)) > len(cells)
 
+    for n in range(1, len(rows)):
+        if not is_data(rows[n]) and any(gives_heights(rows[n], row) for row in rows[max(n - 2, 0) : n]):
+            rows[n] = []  # neither names nor data
     data = [is_data(row) for row in rows]
     filled = max(sum(map(bool, row)) for row in typical)
     # Each stretch of data under a header of its own. The table is the first long one, else the longest.
@@ -101,8 +104,11 @@ def sniff(lines: list[str], source: str, separator: str | None = None) -> Dialec
             if _may_be_header(row, filled):
                 above.append(n)
             continue
+        if current and not dated:
+            # A faulty row amid the data opens no other table.
+            above = [m for m in above if not _is_damaged(rows[m], rows[current[0]])]
         if above:
-            header = _header(rows, above)
+            header = _header(rows, above, width, dated)
             named = any(bare(cell) in KEYS for cell in rows[header])
             if current is None or named or not any(bare(cell) in KEYS for cell in rows[current[0]]):
                 # A row with a faulty first value is data all the same, and must not vanish.
@@ -117,6 +123,17 @@ def sniff(lines: list[str], source: str, separator: str | None = None) -> Dialec
     chosen = long[0] if long else max(reversed(stretches), key=lambda key: stretches[key])
     header, body = next(key for key in stretches if rows[key[0]] == rows[chosen[0]])
     return Dialect(separator, header, body, anchors)
+
+
+def gives_heights(row: list[str], names: list[str]) -> bool:
+    """Whether the row is a second header with the height of each column, as windpowerlib's files have."""
+    cells = [cell for cell in row[1:] if cell]
+    if not cells or not all(re.fullmatch(r"(?i)\d+([.,]\d+)? ?(m|ft)?", cell) for cell in cells):
+        return False
+    if len(row) > len(names) + 1 or len(names) < 2 or any(map(is_value, names)):
+        return False
+    repeated = len(set(filter(None, names))) < sum(map(bool, names))
+    return bare(row[0]) in HEIGHT or (not row[0] and (repeated or not any(map(is_value, cells))))
 
 
 def sniff_list(lines: list[str], source: str, names: Sequence[str], separator: str | None = None) -> Dialect:
@@ -186,14 +203,26 @@ def _is_faulty(row: list[str], dated: bool) -> bool:
     return lone_id or any(map(is_value, row))
 
 
-def _header(rows: list[list[str]], above: list[int]) -> int:
-    """The nearest line of names, past lines of units or rules."""
+def _is_damaged(row: list[str], header: list[str]) -> bool:
+    """Whether a row that is no data was meant as data under this header."""
+    if len(row) != len(header) or any(bare(cell) in KEYS for cell in row):
+        return False
+    return sum(is_value(cell) or fold(cell) in MISSING for cell in row) > sum(
+        is_value(cell) or not cell for cell in header
+    )
 
-    def merit(n: int) -> tuple[bool, bool, bool, int]:
+
+def _header(rows: list[list[str]], above: list[int], width: int, dated: bool) -> int:
+    """The nearest line of names, past lines of units, rules or faulty data."""
+
+    def merit(n: int) -> tuple[int, ...]:
         cells = [cell for cell in rows[n] if bare(cell) or UNIT.fullmatch(cell)]
         units = sum(bool(UNIT.fullmatch(cell) and not re.search(r"\w ?[(\[]", cell)) for cell in cells)
         keyed = any(bare(cell) in KEYS for cell in cells)
         names = 2 * units < len(cells) and (keyed or len(set(cells)) > len(cells) / 2)
-        return names, keyed, not units, n
+        # A record may open with an outage, whose rows are no fuller than a line of the preamble.
+        wide = 2 * sum(map(bool, rows[n])) >= width
+        sound = dated or not any(_is_damaged(rows[n], rows[m]) for m in above if n - 5 <= m < n)
+        return sound, names, wide, keyed, not units, n
 
     return max(above[-5:], key=merit)

@@ -10,8 +10,16 @@ from pathlib import Path
 
 from sunwind.errors import InputError
 from sunwind.tables import archives
-from sunwind.tables.aligned import aligned_names, with_tabs
-from sunwind.tables.dialect import LONGEST_PREAMBLE, SPACES, sniff, sniff_list, split, whole_rows
+from sunwind.tables.aligned import aligned_names, cells_under, with_tabs
+from sunwind.tables.dialect import (
+    LONGEST_PREAMBLE,
+    SPACES,
+    gives_heights,
+    sniff,
+    sniff_list,
+    split,
+    whole_rows,
+)
 from sunwind.tables.rows import Body
 from sunwind.tables.spill import Spill
 from sunwind.tables.table import Table
@@ -97,31 +105,43 @@ def parse_table(
     dialect = sniff_list(shown, source, list_of, stated) if list_of else sniff(shown, source, stated)
     head = head[sum(len(line) + 1 for line in lines[: dialect.body]) :]
     separator, prepare = dialect.separator, None
+    between = [line for line in lines[dialect.header + 1 : dialect.body] if line.strip()]
     if separator == SPACES:
         placed = aligned_names(lines[dialect.header], head.split("\n", 50)[:50])
         names = [name[0].strip('"') for name in placed]
         separator, prepare = "\t", partial(with_tabs, placed)
+        under = [cells_under(placed, line) for line in between]
     else:
+        under = [split(line, separator) for line in between]
         names = split(whole_rows(lines)[dialect.header], separator)
     while names and not names[-1]:
         names.pop()
     batches = Body(source, names, separator, dialect, prepare).read(chain([head], rest), Spill(scratch))
     if not batches:
         raise NotATable(f"{source} has no rows of data. Fill it in, or fetch it again.")
-    for line in lines[dialect.header + 1 : dialect.body]:
-        names = _qualified(names, split(line, dialect.separator))
+    for row in under:
+        names = _at_heights(names, row) if gives_heights(row, names) else _qualified(names, row)
     names = _unique([names[0].lstrip("#% ") or names[0], *names[1:]])
-    under = split(lines[dialect.header + 1], dialect.separator) if dialect.body > dialect.header + 1 else []
     return Table(
         source=source,
         positions={name: n for n, name in enumerate(names)},
         batches=batches,
         preamble=tuple(lines[: dialect.header]),
-        units=dict(zip(names, under, strict=False)),
+        under=tuple(dict(zip(names, row, strict=False)) for row in under if any(row)),
         separator=separator,
         decimal=decimal,
         date_order=date_order,
     )
+
+
+def _at_heights(names: list[str], heights: list[str]) -> list[str]:
+    """`wind_speed` above 80 becomes `wind_speed (80 m)`."""
+    units = "ft" if re.search(r"(?i)(?<![a-z])(ft|feet)", heights[0]) else "m"
+    result = list(names)
+    for n, cell in enumerate(heights[1 : len(names)], 1):
+        if cell:
+            result[n] += f" ({cell} {units})" if cell[-1].isdigit() else f" ({cell})"
+    return result
 
 
 def _qualified(names: list[str], under: list[str]) -> list[str]:

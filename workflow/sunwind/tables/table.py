@@ -19,6 +19,8 @@ from sunwind.tables.text import bare, fold
 
 JUDGED_TEXTS = 2000  # distinct ones of a column, for its decimal mark
 
+Decoder = Callable[[str], str]  # from a cell to a plain number
+
 
 @dataclass(frozen=True)
 class Table:
@@ -29,8 +31,8 @@ class Table:
     """Each column's number in the batches, under a name that is unique."""
     batches: Sequence[Batch]
     preamble: tuple[str, ...]
-    units: dict[str, str]
-    """The line under the header, where that is no data."""
+    under: tuple[dict[str, str], ...]
+    """The lines between the header and the data, by column."""
     separator: str
     decimal: str | None = None
     date_order: str | None = None
@@ -43,6 +45,11 @@ class Table:
     @property
     def columns(self) -> list[str]:
         return list(self.positions)
+
+    @property
+    def units(self) -> dict[str, str]:
+        """The line under the header, where that is no data."""
+        return self.under[0] if self.under else {}
 
     @property
     def scratch(self) -> Path | None:
@@ -113,20 +120,24 @@ class Table:
         excerpt = store(spill, np.concatenate(lines), list(found))
         return Distinct(replace(self, positions=positions, batches=[excerpt], whole=self), spill, starts)
 
-    def numbers(self, column: str, *, required: bool = False, small: bool = False) -> np.ndarray:
+    def numbers(
+        self, column: str, *, required: bool = False, small: bool = False, decode: Decoder | None = None
+    ) -> np.ndarray:
         """NaN where missing, unless `required`. `small` says that no value reaches 1,000."""
-        codes, texts = self.distinct(column)
+        codes, texts = self._decoded(column, decode)
         with self.blame(column):
             values = parse_numbers(texts, self._decimal_mark([texts], small), small)[codes]
         if required and np.isnan(values).any():
             raise self.error(int(np.isnan(values).argmax()), column, "is no number. Fill it in.")
         return values
 
-    def number_batches(self, column: str, *, small: bool = False) -> Iterator[np.ndarray]:
+    def number_batches(
+        self, column: str, *, small: bool = False, decode: Decoder | None = None
+    ) -> Iterator[np.ndarray]:
         """As `numbers`, with the decimal mark of the whole column."""
-        mark = self._decimal_mark((part.distinct(column)[1] for part in self._parts()), small)
+        mark = self._decimal_mark((part._decoded(column, decode)[1] for part in self._parts()), small)
         for part in self._parts():
-            codes, texts = part.distinct(column)
+            codes, texts = part._decoded(column, decode)
             with part.blame(column):
                 values = parse_numbers(texts, mark, small)
             yield values[codes]
@@ -158,6 +169,10 @@ class Table:
             yield
         except BadCell as bad:
             raise self.error(int((self.text(column) == bad.args[0]).argmax()), column, bad.args[1]) from None
+
+    def _decoded(self, column: str, decode: Decoder | None) -> tuple[np.ndarray, np.ndarray]:
+        codes, texts = self.distinct(column)
+        return codes, np.array(list(map(decode, texts)), dtype=object) if decode else texts
 
     def _parts(self) -> Iterator["Table"]:
         return (replace(self, batches=[batch]) for batch in self.batches)

@@ -1,0 +1,94 @@
+"""The units and the height that a site table gives to the columns that are read."""
+
+import re
+
+from sunwind.errors import InputError
+from sunwind.ingest import preamble, table_cells
+from sunwind.ingest.fields import STANDARD_HEIGHT
+from sunwind.ingest.piece import listed
+from sunwind.study.dataset import Dataset
+from sunwind.tables import words
+from sunwind.tables.heights import HIGHEST_SENSOR_NUMBER, heights_in, measured_heights
+from sunwind.tables.stated import meaning, stated_units
+from sunwind.tables.table import Table
+from sunwind.tables.text import bare
+from sunwind.variables import VARIABLES
+
+KNMI_UNITS = {"Q": "J cm-2"} | dict.fromkeys(("FG", "FH", "FF", "FHVEC", "FHX", "FHN", "FXX"), "0.1 m s-1")
+KNMI_UNITS |= dict.fromkeys(("PG", "P", "PX", "PN"), "0.1 hPa") | dict.fromkeys(
+    ("TG", "TN", "TX"), "0.1 degC"
+)
+LCD_WIND = re.compile(r"(Hourly|DailyAverage)WindSpeed")
+
+
+def is_knmi(table: Table) -> bool:
+    return bool(table.find("STN") and table.find("YYYYMMDD"))
+
+
+def units_of(
+    spec: Dataset, table: Table, columns: list[str], wide: bool, notes: list[str]
+) -> dict[str, str | None]:
+    """For each column. Those that cannot be converted are passed on, to be refused unless `units` is set."""
+    stated = {column: _units(spec, table, column, wide) for column in columns}
+    known = [units for units in stated.values() if units and meaning(units, spec.variable)]
+    if spec.units is None and isinstance(spec.field, dict):
+        if len({meaning(units, spec.variable) for units in stated.values() if units}) > 1:
+            each = listed([f"{column} in '{units}'" for column, units in stated.items() if units])
+            raise InputError(f"{table.source} has {each}. Give `field` columns in the same units.")
+        return dict.fromkeys(stated, next(filter(None, stated.values()), None))
+    if spec.units and spec.variable in VARIABLES and (given := meaning(spec.units, spec.variable)):
+        # Fluxes are left alone: `units` often adds the time that a total lacks.
+        for units in known if spec.variable in ("sfcWind", "psl") else ():
+            if meaning(units, spec.variable) != given:
+                notes.append(f"{table.source} says '{units}', but is read in `units` '{spec.units}'.")
+    return stated
+
+
+def _units(spec: Dataset, table: Table, column: str, wide: bool) -> str | None:
+    if is_knmi(table):
+        return KNMI_UNITS.get(column.upper())
+    if table_cells.is_isd(table, column):
+        return table_cells.ISD_UNITS[column]
+    if column == "WDSP" and "WDSP_ATTRIBUTES" in table.positions:  # NOAA's GSOD
+        return "knots"
+    if spec.units is None and LCD_WIND.fullmatch(column) and "REPORT_TYPE" in table.positions:
+        raise InputError(
+            f"{table.source} is from NOAA's LCD, whose winds are in mph in version 1 and in m/s in version 2. "
+            "Set `units`."
+        )
+    return stated_units(table, column, spec.variable, is_id=wide)
+
+
+def height_of(spec: Dataset, table: Table, columns: list[str], wide: bool, notes: list[str]) -> float | None:
+    """Of a wind whose field has none: from `select`, the names of the sites' columns, or the preamble."""
+    if spec.variable != "sfcWind":
+        return None
+    if isinstance(spec.field, dict):
+        for name, height in spec.field.items():
+            if (named := heights_in(name, table.columns)) and abs(named[0] - height) > 0.5:
+                notes.append(
+                    f"'{name}' names {named[0]:g} m, but is recorded at the {height:g} m of `field`."
+                )
+        return None
+    for name in columns if spec.height is None and not wide else ():
+        guess = [] if measured_heights(name) else heights_in(name, table.columns)
+        if guess and STANDARD_HEIGHT != guess[0] <= HIGHEST_SENSOR_NUMBER:
+            notes.append(
+                f"'{name}' is taken for a wind at {guess[0]:g} m. Set `height` to confirm or correct that."
+            )
+    for key, choice in spec.select.items():
+        if bare(key) in words.HEIGHT and not isinstance(choice, list):
+            units = "ft" if re.search(r"(?i)\b(ft|feet)\b", table.column(key)) else "m"
+            return next(
+                iter(measured_heights(choice if isinstance(choice, str) else f"{choice:g} {units}")), None
+            )
+    named = sorted({height for column in columns for height in measured_heights(column)}) if wide else []
+    if len(named) > 1:
+        if spec.height is None:
+            raise InputError(
+                f"the sites of {table.source} have their wind at {listed(named)} m, and a dataset has one height. "
+                "Keep those of one height in `sites`, or set `height` to record all at that."
+            )
+        notes.append(f"Winds at {listed(named)} m are all recorded at `height` {spec.height:g} m, unchanged.")
+        return None
+    return named[0] if named else preamble.height_of(table, columns[0])
