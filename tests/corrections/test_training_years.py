@@ -101,10 +101,10 @@ def test_a_baseline_must_be_the_model_that_was_fitted(name):
             stage.apply(state, later, baseline=model.assign_coords(height=100.0))
 
 
-def test_one_year_of_radiation_across_a_new_year_is_refused():
+def test_one_year_of_radiation_across_a_new_year_is_warned_of():
     stage, reference, model = case("radiation")
-    with pytest.raises(InputError, match="nothing can be corrected"):
-        stage.fit(reference.sel(time=slice("1995-07", "1996-06")), model)
+    state = stage.fit(reference.sel(time=slice("1995-07", "1996-06")), model)
+    assert "Nothing can be corrected" in state.attrs["warnings"]
 
 
 def test_a_change_that_the_sky_has_no_room_for_is_warned_of():

@@ -27,7 +27,7 @@ def skewed(exponent=2):
     random = np.random.default_rng(0)
     x = 2 + random.gamma(2, 2.75, SHAPE)
     variance = 1.5**2 * (x / 7.5) ** exponent * (1 + exponent)
-    return wind(random.gamma(x**2 / variance, variance / x)), wind(x)
+    return wind(random.gamma(x**2 / variance, variance / x)), wind(0.8 * x)
 
 
 def predicted(y, **predictors):
@@ -46,10 +46,10 @@ def test_a_skewed_site_keeps_its_energy_and_its_coverage_on_windy_days():
     # The total's sampling error is 0.3 %.
     assert assessed(result)["p50_mwh"].iloc[0] == pytest.approx(assessed(y)["p50_mwh"].iloc[0], rel=0.015)
     inside = (result["sfcWind_lower"] <= y) & (y <= result["sfcWind_upper"])
-    assert float(inside.where(x > 10).mean()) > 0.92
+    assert float(inside.where(x > 8).mean()) > 0.92
     older = regression.apply(state.drop_vars(["error_growth", "energy_error"]), {"m": x}).compute()
     np.testing.assert_array_equal(older["sfcWind"], result["sfcWind"])
-    assert float((y <= older["sfcWind_upper"]).where(x > 10).mean()) < 0.92
+    assert float((y <= older["sfcWind_upper"]).where(x > 8).mean()) < 0.92
 
 
 @pytest.mark.parametrize("exponent", [0, 1, 2])
@@ -69,7 +69,9 @@ def test_missed_energy_is_a_caution_that_reaches_the_energy():
     assert "misses the reference's energy at 1 of the 12 place(s) (lat 45, lon 2)" in caution
     assert caution in assessed(result).attrs["warnings"]
     assert caution in warnings_of(regression.fit(y, {"m": x}))
-    assert summarise(state, validation.validate(y, {"m": x}).compute(), result, {})[0]["cautions"] == [caution]
+    assert summarise(state, validation.validate(y, {"m": x}).compute(), result, {})[0]["cautions"] == [
+        caution
+    ]
 
 
 def test_predictors_without_the_weather_are_a_caution():
@@ -89,7 +91,7 @@ def test_the_errors_of_the_reference_are_handed_on():
     np.testing.assert_array_equal(result["kriging_sd"], own / 7)
     np.testing.assert_allclose(result["predictive_sd"], np.hypot(plain["predictive_sd"], own), rtol=1e-5)
     wide, narrow = ((each["sfcWind_upper"] - each["sfcWind"]) / 1.959964 for each in (result, plain))
-    np.testing.assert_allclose(wide, np.hypot(narrow, own), rtol=1e-4)
+    np.testing.assert_allclose((wide**2 - narrow**2).mean("time"), own**2, rtol=0.01)
     assert weather_correlation(result["sfcWind"]) < weather_correlation(plain["sfcWind"])
     # Without the attribute, the coordinates only came with a mask.
     xr.testing.assert_identical(predicted(masked, m=x), plain)
@@ -99,6 +101,6 @@ def test_a_regression_on_a_regression_keeps_the_energy():
     y, x = skewed()
     first = predicted(y, m=x)
     second = predicted(first, m=first["sfcWind"].drop_vars("predictive_sd"))
-    # Only the typical spread is handed on, and not its growth with the wind.
+    # Only the typical spread is handed on, so its growth with the wind is estimated afresh.
     assert assessed(second)["p50_mwh"].iloc[0] == pytest.approx(assessed(first)["p50_mwh"].iloc[0], rel=0.05)
     np.testing.assert_allclose(second["predictive_sd"], first["predictive_sd"], rtol=1e-3)

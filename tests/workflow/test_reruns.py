@@ -81,7 +81,7 @@ def test_a_changed_file_or_store_reruns_its_readers(done):
 
 
 def test_an_edited_module_reruns_the_rules_that_import_it(done):
-    with edited(done / "workflow/sunwind/radiation/held_out.py", b"\nCHANGED = 1\n"):
+    with edited(done / "workflow/sunwind/radiation/validation.py", b"\nCHANGED = 1\n"):
         assert after(done) == ["radiation_summary", "radiation_validate"]
     with edited(done / "workflow/sunwind/report/page.html", b"\n"):
         assert jobs_of(done, study=STUDY, root=done) == ["report"]

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sunwind.errors import InputError
 from sunwind.radiation.correction import apply_cells
 from sunwind.radiation.methods import Method
 from sunwind.radiation.pairing import PairedTile, Pairing
@@ -13,6 +12,10 @@ from sunwind.scores.safety import training_cautions
 from sunwind.training import anomaly_correlation, seasons_of_data, short_records
 
 MOST_CELLS = 64
+NOTHING_CORRECTED = (
+    "Nothing can be corrected, so the result is empty: a date needs values of the reference and of the model in "
+    "at least two training years. Use longer records, or widen `train`."
+)
 
 
 class Check(NamedTuple):
@@ -38,10 +41,7 @@ def check_training(pairing: Pairing, method: Method, mend: str) -> Check:
         return Check(["No place has data of both the reference and the model in the training years."], [], 0)
     reference, raw, corrected = in_training(tile, method)
     if np.isnan(corrected.values).all():
-        raise InputError(
-            "nothing can be corrected: a date needs values of the reference and of the model in at least two "
-            "training years. Use longer records, or widen `train`."
-        )
+        return Check([], [NOTHING_CORRECTED], 0)
     shared = pairing.training.is_shared
     return Check(
         short_records(seasons_of_data(reference.values, reference.days), pairing.training.reference),

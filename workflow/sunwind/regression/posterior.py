@@ -1,7 +1,8 @@
 """The Student-t posterior of a linear model, for all cells and all held-out years at once.
 
 With the prior 1 / sigma^2, it is centred on the generalised least-squares estimate (Bailey et al. 2023, Eq. 4).
-Where the error's variance has a season or grows with the wind, the estimate stays that one, and its scale matrix is a sandwich.
+Where the error's variance has a season or grows with the wind, the estimate stays that one, and its scale matrix
+is a sandwich.
 """
 
 from typing import NamedTuple

@@ -14,6 +14,7 @@ from sunwind.geometry.places import places_of
 from sunwind.regression.advice import advice, cautions
 from sunwind.regression.agreement import Agreement
 from sunwind.regression.growth import TERMS as GROWTH_TERMS
+from sunwind.regression.growth import growth_factor
 from sunwind.regression.inputs import Predictors, Series, read_predictors
 from sunwind.regression.limits import limited, limits_of
 from sunwind.regression.output import TurbineOutput
@@ -90,7 +91,9 @@ def fit(
         return found | agreement.figures() | held_out.figures() | turbine.figures()
 
     state = map_tiles(of_tile, training.places, outputs)
-    for name, long_name in (LONG_NAMES | Agreement.LONG_NAMES | HeldOut.LONG_NAMES | TurbineOutput.LONG_NAMES).items():
+    for name, long_name in (
+        LONG_NAMES | Agreement.LONG_NAMES | HeldOut.LONG_NAMES | TurbineOutput.LONG_NAMES
+    ).items():
         if name in state:
             state.variables[name].attrs["long_name"] = long_name
     training.label(
@@ -158,7 +161,9 @@ def apply(fit: xr.Dataset, predictors: Predictors) -> xr.Dataset:
     if "error_season" not in fit:  # older fits have one variance for each group
         fit = fit.assign(error_season=xr.zeros_like(fit["eta"]).expand_dims(variance_term=len(TERMS), axis=1))
     if "error_growth" not in fit:
-        fit = fit.assign(error_growth=xr.zeros_like(fit["eta"]).expand_dims(growth_term=len(GROWTH_TERMS), axis=1))
+        fit = fit.assign(
+            error_growth=xr.zeros_like(fit["eta"]).expand_dims(growth_term=len(GROWTH_TERMS), axis=1)
+        )
     inherited_sd = fit["reference_predictive_sd"].fillna(0) if "reference_predictive_sd" in fit else None
     arrays = [fit[name].transpose(..., *places.dims) for name in Posterior._fields]
 
@@ -183,7 +188,9 @@ def apply(fit: xr.Dataset, predictors: Predictors) -> xr.Dataset:
             )
             sd[chosen] = reach[:, 0].T / NORMAL_95
             if inherited is not None:
-                reach = np.hypot(reach, NORMAL_95 * inherited)
+                # The reference's own error is taken to grow with the wind as this fit's does.
+                growth = growth_factor(posterior.error_growth[:, 0], median)
+                reach = np.hypot(reach, NORMAL_95 * inherited * np.sqrt(growth))
             found[:, chosen] = limited(median[:, 0], reach[:, 0], lowest, highest[:, chosen]).swapaxes(1, 2)
         ends = {variable + end: values for end, values in zip(ENDS, found, strict=True)}
         return ends | {"typical_sd": np.sqrt(weighted_mean(sd**2))}
