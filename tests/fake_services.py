@@ -1,12 +1,13 @@
 """Synthetic data in the shape of the services' replies, to be served by loopback.Loopback."""
 
+import json
 import warnings
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from loopback import File, json_reply
+from loopback import File, Reply, json_reply
 
 CMIP6_COLUMNS = (
     "activity_id,institution_id,source_id,experiment_id,member_id,table_id,variable_id,grid_label,zstore,"
@@ -59,7 +60,7 @@ def serve_cmip6(server, folder, runs, chunks=None):
 
 
 def power(request, values=truth):
-    """The daily API, with its limits. Wind is `values` / 30."""
+    """The daily API, with its limits. Wind and temperature are `values` / 30."""
     query = request.query
     name, days = query["parameters"], pd.date_range(query["start"], query["end"])
     radiation = name.startswith("ALLSKY")
@@ -90,12 +91,65 @@ def power(request, values=truth):
         for j, y in enumerate(lat)
         for i, x in enumerate(lon)
     ]
+    units = "kW-hr/m^2/day" if radiation else "C" if name == "T2M" else "m/s"
     header = {"api": {"version": "v0.0"}, "sources": ["SYNTHETIC"], "fill_value": -999.0}
     return json_reply(
         {
             **(features[0] if request.path.endswith("point") else {"features": features}),
             "header": header | {"time_standard": query.get("time-standard", "LST")},
             "messages": ["Radiation starts in 1984."] if dropped else [],
-            "parameters": {} if dropped else {name: {"units": "kW-hr/m^2/day" if radiation else "m/s"}},
+            "parameters": {} if dropped else {name: {"units": units}},
         }
     )
+
+
+def netcdf(dataset):
+    return bytes(dataset.to_netcdf(engine="scipy"))
+
+
+def nex_subset(request, calendar="noleap", westwards=False):
+    """The subset service on a grid of 0..360, whose sea is the square degree north-east of 0 N, 20 W."""
+    query, year = request.query, int(request.path.split("_")[-2])
+    south, north, west, east = (float(query[side]) for side in ("south", "north", "west", "east"))
+    if not (0 <= west < east <= 360 and -60 <= south < north <= 90):
+        return Reply(b"The box does not intersect the data.", 400)
+    lat, lon = np.arange(-59.875, 90, 0.25), np.arange(0.125, 360, 0.25)
+    lat, lon = lat[(lat >= south) & (lat <= north)], lon[(lon >= west) & (lon <= east)]
+    data = model(year, year, query["var"], lat, lon, calendar)
+    data = data.where((data["lat"] // 1 != 0) | (data["lon"] // 1 != 340))
+    data[query["var"]].attrs["units"] = "K" if query["var"] == "tas" else "W m-2"
+    data[query["var"]].encoding["_FillValue"] = 1e20
+    return Reply(netcdf(data.assign_coords(lon=(lon + 180) % 360 - 180) if westwards else data))
+
+
+def serve_nex(server, runs, variable="rsds", step=nex_subset):
+    """`runs` maps (model, experiment, member, grid) to years. Returns the keys that point at the server."""
+    lines = []
+    for (source, experiment, member, grid), years in runs.items():
+        for year in years:
+            name = f"{variable}_day_{source}_{experiment}_{member}_{grid}_{year}_v2.0.nc"
+            path = f"/{source}/{experiment}/{member}/{variable}/{name}"
+            server.route(path, step)
+            lines.append(f"{'0' * 32}  NEX-GDDP-CMIP6{path}")
+    index = server.route("/index_v2.0_md5.txt", File("\n".join(lines).encode()))
+    return {"service": "nex-gddp", "base_url": server.address, "catalog_url": index}
+
+
+def open_meteo(request):
+    """Each day's mean is 200 + its day of the month + the latitude; for all but radiation, a 40th of that."""
+    query, name = request.query, request.query["hourly"]
+    lat, lon = float(query["latitude"]), float(query["longitude"])
+    if abs(lon) > 180 or not "1940" < query["start_date"] <= query["end_date"] <= f"{pd.Timestamp.now():%F}":
+        return json_reply({"error": True, "reason": "Parameter is out of allowed range"}, 400)
+    time = pd.date_range(query["start_date"], f"{query['end_date']} 23:00", freq="h")
+    if name == "shortwave_radiation":  # the mean of the hour before, with sunshine on both sides of midnight
+        began = time - pd.Timedelta(hours=1)
+        values, units = 2 * (200 + began.day.values + lat) * (abs(began.hour.values - 11.5) > 6), "W/m²"
+    else:
+        speed = "m/s" if query.get("wind_speed_unit") == "ms" else "km/h"
+        values = (200 + time.day.values + lat) / 40
+        units = {"temperature_2m": "°C"}.get(name, speed)
+    hourly = {"time": np.datetime_as_string(time.values, "m").tolist(), name: values.tolist()}
+    about = {"latitude": round(lat * 4) / 4, "longitude": round(lon * 4) / 4, "utc_offset_seconds": 0}
+    reply = {**about, "hourly_units": {"time": "iso8601", name: units}, "hourly": hourly}
+    return Reply(json.dumps(reply, ensure_ascii=False).encode())

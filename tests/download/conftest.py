@@ -1,5 +1,6 @@
 import os
 import random
+import socket
 
 import pytest
 
@@ -14,12 +15,30 @@ from sunwind.study.dataset import Dataset
 
 @pytest.fixture(autouse=True)
 def waits(monkeypatch):
-    """The waits between attempts, recorded and not slept."""
+    """The waits between attempts and between paced requests. Only they move the clock, and none is slept."""
     recorded = []
     monkeypatch.setattr(retries, "sleep", recorded.append)
+    monkeypatch.setattr(retries, "monotonic", lambda: sum(recorded))
     monkeypatch.delenv("SUNWIND_BACKOFF", raising=False)
     monkeypatch.setenv("no_proxy", "*")
     return recorded
+
+
+@pytest.fixture(autouse=True)
+def only_loopback(monkeypatch, tmp_path):
+    """A default address fails the test before it is looked up, and the user's own keys stay unseen."""
+    look_up = socket.getaddrinfo
+
+    def guarded(host, *arguments, **options):
+        if host not in ("127.0.0.1", "localhost"):
+            pytest.fail(f"a request was about to go to {host}")
+        return look_up(host, *arguments, **options)
+
+    monkeypatch.setattr(socket, "getaddrinfo", guarded)
+    for name in ("ECMWF_DATASTORES_URL", "ECMWF_DATASTORES_KEY", "OPEN_METEO_API_KEY"):
+        monkeypatch.delenv(name, raising=False)
+    for name in ("ECMWF_DATASTORES_RC_FILE", "CDSAPI_RC"):
+        monkeypatch.setenv(name, str(tmp_path / name))
 
 
 @pytest.fixture

@@ -73,6 +73,24 @@ def test_pages_nodes_and_copies(take, server, records, failure):
     assert not server.requests
 
 
+def test_a_dead_node_is_tried_once_and_then_last(take, server, records):
+    for record in records:
+        server.route(f"/first/{record['title']}", Reply(status=503))
+    server.route("/down/search", Reply(status=503))
+    source = RUN | {
+        "experiment": ["historical", "rcp85"],
+        "base_url": [f"{server.address}/down", server.address],
+    }
+    assert take(source).sizes["time"] == 4 * 365
+    assert [len(server.paths(node)) for node in ("/down/", "/first/", "/second/")] == [6, 6, 4]
+
+
+def test_a_node_that_was_dead_still_serves_what_no_other_has(take, server, records):
+    server.route(f"/first/{records[0]['title']}", Reply(status=503))
+    server.route(f"/second/{records[3]['title']}", Reply(status=404))
+    assert take(RUN).sizes["time"] == 730
+
+
 def test_misses_list_alternatives(take, records):
     with pytest.raises(InputError, match=r"no rcm_name 'REMO'.*It has: RCA4"):
         take(RUN | {"rcm_name": "REMO"})

@@ -13,7 +13,10 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 from loopback import File, Reply, json_reply
+from sunwind.download.dataset import download
 from sunwind.errors import InputError
+from sunwind.kelvin import scale_of
+from sunwind.study.dataset import Dataset
 
 KEY, EMAIL = "k3y" * 13, "analyst@example.org"
 NSRDB, CSV = {"service": "nsrdb"}, "/nsrdb-GOES-aggregated-v4-0-0-download.csv"
@@ -45,10 +48,11 @@ def nsrdb(request):
     lon, lat = map(float, query["wkt"].removeprefix("POINT(").removesuffix(")").split())
     time = pd.date_range(f"{query['names']}-01-01 00:30", f"{query['names']}-12-31 23:30", freq="h")
     time = time if query.get("leap_day") == "true" else time[(time.month != 2) | (time.day != 29)]
+    column, units = {"ghi": ("GHI", "w/m2"), "air_temperature": ("Temperature", "c")}[query["attributes"]]
     lines = [
-        "Source,Location ID,Latitude,Longitude,Time Zone,Elevation,Local Time Zone,GHI Units,Version",
-        f"NSRDB,77,{lat + 0.01},{lon},0,10,-5,w/m2,4.0.1",
-        "Year,Month,Day,Hour,Minute,GHI",
+        f"Source,Location ID,Latitude,Longitude,Time Zone,Elevation,Local Time Zone,{column} Units,Version",
+        f"NSRDB,77,{lat + 0.01},{lon},0,10,-5,{units},4.0.1",
+        f"Year,Month,Day,Hour,Minute,{column}",
         *(
             f"{t.year},{t.month},{t.day},{t.hour},30,{(400 + 2 * lat + 2 * t.day) * (6 <= t.hour < 18)}"
             for t in time
@@ -67,6 +71,19 @@ def test_nsrdb(take, server, sites):
     server.requests.clear()
     take(NSRDB, sites=sites, period=[2020, 2020])
     assert not server.requests
+
+
+def test_nsrdb_temperature_at_a_request_a_second(take, server, sites, waits, monkeypatch):
+    monkeypatch.setenv("SUNWIND_BACKOFF", "1")
+    server.route(CSV, nsrdb)
+    result = take(NSRDB, "tas", sites=sites, period=[2019, 2020])
+    assert_allclose(result, 200 + result["time"].dt.day + result["lat"], rtol=1e-6)
+    assert scale_of(result.units).name == "degC"
+    assert [asked.query["wkt"] for asked in server.requests[::2]] == [
+        "POINT(5.000000 10.000000)",
+        "POINT(-70.250000 -12.500000)",
+    ]
+    assert waits == [1] * 3
 
 
 def test_nsrdb_recorded_reply(take, server, tmp_path, real_data):
@@ -121,6 +138,7 @@ def era5_file(inputs):
     sunshine = 2 * (200 + hour_before.day.values) * (abs(hour_before.hour.values - 11.5) > 6)
     name, units, series = {
         "surface_solar_radiation_downwards": ("ssrd", "J m**-2", 3600.0 * sunshine),
+        "2m_temperature": ("t2m", "K", 280.0 + time.day.values),
         "100m_u_component_of_wind": ("u100", "m s**-1", 3 * turning),
         "100m_v_component_of_wind": ("v100", "m s**-1", 4 * turning),
     }[inputs["variable"][0]]
@@ -133,10 +151,12 @@ def era5_file(inputs):
 
 @pytest.fixture
 def cds(server):
-    options = {"zipped": False, "status": "successful"}
+    options = {"zipped": False, "status": "successful", "months": 12, "outage": 1}
 
     def execute(request):
         assert request.headers["PRIVATE-TOKEN"] == KEY
+        if len(json.loads(request.body)["inputs"]["month"]) > options["months"]:
+            return json_reply({"title": "cost limits exceeded", "detail": "Your request is too large"}, 403)
         job, body = f"/retrieve/v1/jobs/{len(server.requests)}", era5_file(json.loads(request.body)["inputs"])
         if options["zipped"]:
             with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
@@ -145,7 +165,13 @@ def cds(server):
         href = server.route(f"{job}.nc", File(body, cut_after=500), File(body))
         results = {"asset": {"value": {"href": href, "file:size": len(body)}}, "title": "out of luck"}
         server.route(f"{job}/results", json_reply(results))
-        monitor = server.route(job, Reply(status=503), json_reply({"status": options["status"]}))
+        state = {"status": options["status"], "links": [{"rel": "self", "href": server.address + job}]}
+
+        def poll(request):
+            options["outage"] -= 1
+            return Reply(status=503) if options["outage"] >= 0 else json_reply(state)
+
+        monitor = server.route(job, poll)
         return json_reply({"jobID": job, "links": [{"rel": "monitor", "href": monitor}]}, 201)
 
     server.route(PROCESS, json_reply({"id": "era5"}))
@@ -192,3 +218,64 @@ def test_era5_failed_job(take, cds):
     cds["status"] = "failed"
     with pytest.raises(InputError, match="out of luck"):
         take(ERA5, **SMALL)
+
+
+POINT = {"region": {"lat": [10, 10], "lon": [5, 5]}, "period": [2001, 2001]}
+
+
+@pytest.mark.parametrize("lat", [[10, 10.25], [-10.25, -10]])
+@pytest.mark.parametrize(
+    ("lon", "spans"),
+    [
+        ([5, 5.5], [[5, 5.5]]),
+        ([354.5, 355], [[-5.5, -5]]),
+        ([-0.25, 0.25], [[-0.25, 0.25]]),
+        ([179.75, -179.75], [[179.75, 180], [-180, -179.75]]),
+    ],
+)
+def test_era5_temperature_in_each_hemisphere(take, server, cds, lat, lon, spans):
+    result = take(ERA5, "tas", region={"lat": lat, "lon": lon}, period=[2001, 2001])
+    areas = [json.loads(asked.body)["inputs"]["area"] for asked in server.requests if asked.body][1:]
+    assert areas == [[lat[1], west, lat[0], east] for west, east in spans]
+    assert (result.shape, result.units) == ((365, 2, 3), "K")
+    assert_allclose(result - result["time"].dt.day, 280)
+
+
+def test_era5_splits_a_refused_year_and_remembers_it(take, server, cds):
+    cds["months"] = 3
+    result = take(ERA5, **POINT)
+    assert result.sizes["time"] == 365
+    assert_allclose(result - result["time"].dt.day, 200, rtol=1e-5)
+    assert len(set(server.paths(".nc"))) == 4 + 1
+    server.requests.clear()
+    take(ERA5, **POINT)
+    assert not server.requests
+
+
+def test_era5_waits_through_an_outage(take, server, cds):
+    cds["outage"] = 40
+    assert take(ERA5, "tas", **POINT).sizes["time"] == 365
+    assert len(server.paths("execution")) == 2  # the first is answered with 429
+
+
+@pytest.mark.parametrize(("expired", "submitted"), [(False, 0), (True, 1)])
+def test_era5_takes_up_the_job_of_an_earlier_run(take, server, cds, expired, submitted):
+    cds["outage"] = 1000
+    with pytest.raises(InputError, match="stays in the queue"):
+        take(ERA5, "tas", **POINT)
+    cds["outage"] = 0
+    if expired:
+        del server.steps[server.paths("/jobs/")[0]]
+    before = len(server.paths("execution"))
+    assert take(ERA5, "tas", **POINT).sizes["time"] == 365
+    assert len(server.paths("execution")) - before == submitted
+
+
+@pytest.mark.parametrize("variable", ["ECMWF_DATASTORES_RC_FILE", "CDSAPI_RC"])
+def test_era5_reads_the_settings_file(server, cds, tmp_path, monkeypatch, variable):
+    monkeypatch.delenv("ECMWF_DATASTORES_KEY")
+    settings = tmp_path / variable
+    settings.write_text(f"url: {server.address}\nkey: {KEY}\n")
+    download(Dataset(variable="tas", source=ERA5, **POINT), tmp_path / "out", None)
+    settings.unlink()
+    assert (tmp_path / "out/era5_2m_temperature_2001.nc").is_file()

@@ -3,15 +3,21 @@ from datetime import UTC, datetime
 
 import numpy as np
 import pytest
+import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from fake_services import expected, power, truth
 from loopback import Reply, json_reply
+from running import ROOT
 from sunwind.download import boxes
+from sunwind.download.cache import cached
+from sunwind.download.remote_file import RemoteFile
 from sunwind.download.services.nasa_power import read_reply
+from sunwind.download.transport import Transport
 from sunwind.errors import InputError
+from sunwind.study.base import Region
 
 POWER = {"service": "nasa-power"}
 REGIONAL = "/temporal/daily/regional"
@@ -50,6 +56,65 @@ def test_tiles_join(take, server, variable, lat, lon, shape):
     server.requests.clear()
     take(POWER, variable, **keys)
     assert not server.requests
+
+
+@given(st.integers(-360, 359), st.integers(0, 300), st.integers(1, 29))
+def test_a_margin_widens_a_box_by_just_that(west, width, margin):
+    east = west + width - 360 * (west + width > 360)
+    wide = boxes.west_and_east(boxes.widened(Region(lat=(0, 1), lon=(west, east)), margin))
+    assert (wide[0] - west + margin) % 360 == 0
+    assert wide[1] - wide[0] == width + 2 * margin
+
+
+@pytest.mark.parametrize(("variable", "margin"), [("rsds", 1), ("sfcWind", 0), ("tas", 0)])
+@pytest.mark.parametrize("lat", [[30, 31], [-31, -30]])
+@pytest.mark.parametrize(
+    ("lon", "count"), [([4, 5], 1), ([-5, -4], 1), ([355, 356], 1), ([-1, 1], 1), ([179, -179], 2)]
+)
+def test_requests_in_each_hemisphere(take, server, variable, margin, lat, lon, count):
+    result = take(POWER | {"margin": margin}, variable, region={"lat": lat, "lon": lon}, period=[2001, 2001])
+    assert len(server.requests) == count
+    assert np.ptp(result["lon"].values) < 4
+    assert_allclose(result, expected(result) / (1 if variable == "rsds" else 30), rtol=1e-4)
+
+
+def test_the_example_makes_twenty_requests_at_the_pace(take, server, waits):
+    study = yaml.safe_load((ROOT / "config/examples/anywhere.yaml").read_text())
+    result = take(region=study["region"], **study["datasets"]["observed"])
+    assert len(server.requests) == 20
+    assert result.shape[1:] == (10, 10)
+    assert waits == [2] * 19
+
+
+def test_a_site_takes_one_request(take, server, sites, waits):
+    result = take(POWER | {"requests_per_minute": 6}, "tas", sites=sites, period=[1999, 2004])
+    assert [(asked.query["start"], asked.query["end"]) for asked in server.requests] == [
+        ("19990101", "20041231")
+    ] * 2
+    assert waits == [10]
+    assert (result.sizes["time"], result.units) == (2192, "C")
+    assert_allclose(
+        result.sel(site="348"), truth(result["time"].dt.dayofyear, -12.5, -70.25).ravel() / 30, rtol=1e-4
+    )
+
+
+def test_years_that_were_cached_singly_serve(take, server, sites):
+    query = "parameters=WS10M&community=RE&format=JSON&time-standard=UTC&latitude=10.0&longitude=5.0"
+    with Transport() as transport:
+        for year in (2001, 2002):
+            url = f"{server.address}/temporal/daily/point?{query}&start={year}0101&end={year}1231"
+            cached(transport, RemoteFile(url, title="reply.json"))
+    server.requests.clear()
+    for _ in range(2):
+        result = take(POWER, "sfcWind", sites=sites, period=[2001, 2004])
+    assert [asked.query["start"] for asked in server.requests] == ["20030101", "20010101"]
+    assert_allclose(result.sel(site="260"), truth(result["time"].dt.dayofyear, 10, 5).ravel() / 30, rtol=1e-4)
+
+
+def test_a_block_of_some_minutes_is_waited_out(take, server, waits):
+    server.route(REGIONAL, lambda request: Reply(status=429) if sum(waits) < 200 else power(request))
+    assert take(POWER, **SMALL).notnull().all()
+    assert waits == [60] * 4
 
 
 def test_sites_keep_their_ids_and_wind_its_height(take, server, sites):

@@ -9,14 +9,11 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
 
-from fake_services import expected, model
+from fake_services import expected, model, netcdf
 from loopback import File, Reply, json_reply
 from sunwind.download.services import w5e5
 from sunwind.errors import InputError
-
-
-def netcdf(dataset):
-    return bytes(dataset.to_netcdf(engine="scipy"))
+from sunwind.kelvin import scale_of
 
 
 def test_years_from_mirror_and_server(take, server, tmp_path):
@@ -55,10 +52,10 @@ def test_w5e5_takes_the_block_and_checks_it(take, server):
 
 def knmi(station, days):
     dates = pd.date_range("2020-01-01", periods=days)
-    rows = [f"  {station},{date:%Y%m%d},{30 + date.day:5},  900" for date in dates]
+    rows = [f"  {station},{date:%Y%m%d},{30 + date.day:5},  900,{10 * date.day - 55:5}" for date in dates]
     preamble = ["BRON: KONINKLIJK NEDERLANDS METEOROLOGISCH INSTITUUT (KNMI)", "Synthetic values", ""]
     with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
-        lines = [*preamble, "# STN,YYYYMMDD,   FG,    Q", "", *rows]
+        lines = [*preamble, "# STN,YYYYMMDD,   FG,    Q,   TG", "", *rows]
         archive.writestr(f"etmgeg_{station}.txt", "\r\n".join(lines))
     return File(buffer.getvalue())
 
@@ -81,3 +78,30 @@ def test_a_template_over_stations(take, server, sites):
         server.route(f"/{station}.csv", File(f"date,speed\n{rows}".encode()))
     result = take(f"{server.address}/{{station}}.csv", "sfcWind", sites=sites, field="speed", units="m/s")
     assert_allclose(result.isel(time=0).sel(site=["260", "348"]), [4.1, 6.1], rtol=1e-6)
+
+
+def test_knmi_temperature_is_in_degrees(take, server, sites):
+    for station in (260, 348):
+        server.route(f"/etmgeg_{station}.zip", knmi(station, 20))
+    result = take({"service": "knmi"}, "tas", sites=sites)
+    assert (result.units, result["site"].values.tolist()) == ("degC", ["260", "348"])
+    assert_allclose(result - result["time"].dt.day, -5.5, rtol=1e-6)
+    assert len(server.requests) == 2
+
+
+@pytest.mark.parametrize("lat", [[10, 20], [-20, -10]])
+@pytest.mark.parametrize("lon", [[50, 70], [-70, -50], [-40, 40], [140, -140]])
+def test_global_temperature_files_are_fetched_once_for_any_box(take, server, lat, lon):
+    stem = f"/{w5e5.FOLDER}/tas_W5E5v2.0_19790101-19801231"
+    for path, name, units in (
+        ("/surface_gauss/air.2m.gauss.1980.nc", "air", "degK"),
+        (f"{stem}.nc", "tas", "K"),
+    ):
+        data = model(1980, 1980, name)
+        data[name].attrs["units"] = units
+        server.route(path, File(netcdf(data)))
+    for service in ("ncep", "w5e5"):
+        result = take({"service": service}, "tas", period=[1980, 1980], region={"lat": lat, "lon": lon})
+        assert_allclose(result, expected(result), rtol=1e-6)
+        assert scale_of(result.units).name == "K"
+    assert len(server.paths(".nc")) == 2

@@ -1,5 +1,7 @@
 """Remote Zarr, and the two catalogues of Zarr stores."""
 
+import logging
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -36,6 +38,32 @@ def test_formats_and_seams(take, server, tmp_path, layout, box, lon):
     result = take(url, region={"lat": [-20, 20], "lon": box})
     assert result["lon"].values.tolist() == lon
     assert_allclose(result, expected(result), rtol=1e-6)
+
+
+@pytest.mark.parametrize("lat", [[10, 20], [-20, -10]])
+@pytest.mark.parametrize(("lon", "count"), [([50, 70], 1), ([-70, -50], 1), ([-40, 40], 2), ([140, -140], 1)])
+def test_chunks_in_each_hemisphere(take, server, cmip6, lat, lon, count):
+    result = take(cmip6, region={"lat": lat, "lon": lon}, period=[2014, 2015])
+    assert len(server.paths("/rsds/gn/v20190101/rsds/")) == 2 * count
+    assert_allclose(result, expected(result), rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("layout", "said"),
+    [
+        ({}, "2 request(s) for up to about 46.7 kB"),  # 2 x 365 x 4 x 4 values of 4 bytes
+        ({"dtype": "int16", "scale_factor": 0.1, "_FillValue": -1}, "2 request(s) for up to about 23.4 kB"),
+        ({"zarr_format": 3, "shards": (730, 8, 4)}, "1 request(s) for up to about 93.4 kB"),
+    ],
+)
+def test_the_size_is_said_before_the_first_chunk(take, server, tmp_path, caplog, layout, said):
+    caplog.set_level(logging.INFO, "sunwind")
+    url = serve_zarr(server, "/b.zarr", model(2000, 2001), tmp_path, **layout)
+    for path in [path for path in server.steps if "/rsds/" in path]:
+        server.route(path, Reply(status=403))
+    with pytest.raises(InputError, match="403"):
+        take(url, region=BOX)
+    assert said in caplog.text
 
 
 def test_a_tiny_box_gets_the_nearest_cell(take, url):
@@ -148,6 +176,25 @@ def test_cmip6_joins_the_newest_runs(take, server, cmip6, age_cache):
 def test_cmip6_lists_alternatives(take, cmip6, change, message):
     with pytest.raises(InputError, match=message):
         take(cmip6 | change)
+
+
+@pytest.mark.parametrize("version", [None, "20190101", "v20190101"])
+def test_cmip6_versions_in_either_spelling(take, server, cmip6, version):
+    path = "/cmip6/pangeo-cmip6.csv"
+    table = server.steps[path][0].body.replace(b",,20190101", b",,v20190101", 1)
+    server.route(path, File(table + b"\nCMIP,X,M-1,ssp585,r1i1p1f1,day,rsds,gn,gs://cmip6/older/,,v20170101"))
+    result = take(cmip6 | {"version": version}, region=BOX, period=[2014, 2015])
+    assert [run["version"] for run in result.inputs["services"][0]["runs"]] == ["20190101"] * 2
+
+
+@pytest.mark.parametrize("name", ["tas", "tmean"])
+def test_na_cordex_temperature(take, server, tmp_path, name):
+    rows = f"variable,frequency,scenario,grid,bias_correction,path\n{name},day,hist,NAM-22i,raw,s3://b/t.zarr"
+    source = {"service": "na-cordex", "catalog_url": server.route("/c.csv", File(rows.encode()))}
+    serve_zarr(server, "/t.zarr", model(2000, 2000, name), tmp_path)
+    result = take(source, "tas", region={"lat": [20, 40], "lon": [-100, -50]})
+    assert_allclose(result, expected(result), rtol=1e-6)
+    assert len(server.paths(f"/{name}/")) == 1
 
 
 def test_a_wrong_catalogue_is_not_kept(take, server, cmip6):

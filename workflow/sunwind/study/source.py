@@ -262,7 +262,13 @@ class Knmi(Service):
     """The folder of the files."""
 
     def request_keys(self, dataset: Any) -> tuple[str, ...]:
+        if self.is_temperature(dataset):
+            return ("variable", *self.keys)
         return () if self.stations else self.keys
+
+    def is_temperature(self, dataset: Any) -> bool:
+        """Whether the download is to turn the column TG into degrees."""
+        return dataset.variable == "tas" and dataset.field is None
 
 
 AnyService = (

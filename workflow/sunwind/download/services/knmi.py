@@ -1,7 +1,9 @@
 """KNMI's daily station files."""
 
+from sunwind import stores
 from sunwind.download.order import Delivery, Order
 from sunwind.download.services.template import fetch_templates
+from sunwind.ingest.pipeline import ingest
 from sunwind.study.source import Knmi
 
 CREDIT = "Royal Netherlands Meteorological Institute (KNMI), CC BY 4.0."
@@ -9,4 +11,16 @@ CREDIT = "Royal Netherlands Meteorological Institute (KNMI), CC BY 4.0."
 
 def deliver(source: Knmi, order: Order) -> Delivery:
     template = f"{source.base_url.rstrip('/')}/etmgeg_{{station}}.zip"
-    return Delivery(fetch_templates(order, [template], source.stations), {"credit": CREDIT})
+    files = fetch_templates(order, [template], source.stations)
+    if not source.is_temperature(order.spec):
+        return Delivery(files, {"credit": CREDIT})
+    # A store keeps `tas` in the units that it came in, and no stage takes KNMI's tenths of a degree.
+    originals = [{"url": file.url, "sha256": file.sha256} for file in files]
+    delivery = Delivery(provenance={"credit": CREDIT, "originals": originals}, settings={"sites": None})
+    spec = order.spec.model_copy(update={"field": "TG", "units": "0.1 degC", "period": None})
+    tenths = ingest(spec, [file.path for file in files], order.scratch)
+    delivery.notes += stores.warnings_of(tenths)
+    path = order.new_file("knmi_tas.nc")
+    (tenths["tas"] / 10).assign_attrs(units="degC").to_netcdf(path)
+    delivery.add_own(path, source.base_url)
+    return delivery
