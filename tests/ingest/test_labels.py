@@ -48,6 +48,9 @@ def check(result, height, factor=1):
         (",wind_speed,wind_speed\n,80,10", {"height": 80}, 80),
         ("time,WS,WS\n,80m,40m\n,m/s,m/s", {"height": 80}, 80),
         ("Anemometer height: 80 m\nStation height: 450 m\ntime,wind,x", {}, 80),
+        ("Lat=52.0  Lon=5.0  Hub-Height=80  ASL-Height=12\ntime,wind,x", {}, 80),
+        ("Height,80,40\ntime,wind,x", {}, 80),
+        ("time,WS_80m,WS_40m", {"height": 80}, 80),
         ("Wind speed at 80 m\ntime,a,b", {}, 80),
         ("wind: mean speed at 80 m\nx: mean speed at 40 m\ntime,wind,x", {}, 80),
     ],
@@ -99,6 +102,25 @@ def test_a_long_table_has_its_units_and_heights_in_columns(table):
     check(table(head, row, field="value", select={"height": 80}), 80, 1 / 3.6)
     with pytest.raises(InputError, match=r"km/h.*m/s.*`select"):
         table(head, row, field="value")
+
+
+def test_a_column_of_sensor_heights(table):
+    check(table("time,wind,sensor_height_m", "{t},{v},80"), 80)
+    assert "10 m is assumed" in table("time,wind,height", "{t},{v},450").warnings
+
+
+def test_warnings_outlive_the_heights_that_are_not_kept(table):
+    assert "read as UTC" in table("time,ws10,ws80", height=80).warnings
+
+
+def test_a_lone_column_of_gusts_is_not_the_wind(table):
+    with pytest.raises(InputError, match=r"holds no sfcWind.*wind_gusts_10m"):
+        table("time,wind_gusts_10m", "{t},{v}")
+
+
+def test_a_second_table_in_the_file_is_named(table):
+    with pytest.raises(InputError, match="line 291: a second table"):
+        table("time,wind,x", foot="\ntime,wind_max\n2020-03-01,20\n")
 
 
 def test_the_wind_toolkit_needs_no_keys(table):

@@ -28,7 +28,7 @@ NO_HEIGHTS = ["WS_10min", "wind 10 min mean", "ws_10mn", "10-minute wind", "WS1"
               "U850", "wind_2020", "fkl010d0", "WSF2", "wind (0.1 m/s)", "wind (0.1 m s-1)", "9am wind speed (km/h)",
               "wind 15 UTC", "wind_24h", "wind 12:00", "wind_ms_R80711", "Ch1_Anem_0.00m_N_Avg_m/s", "wind_20mph",
               "wind (450 m a.s.l.)", "ws_10Min_avg", "u200hPa", "wind_30max", "wind_p90", "WS_10MIN", "ws 60 s",
-              "wind_speed_10_minutes", "wind_sensor_12"]  # fmt: skip
+              "wind_speed_10_minutes", "wind_sensor_12", "FF_10"]  # fmt: skip
 
 
 @pytest.mark.parametrize(
@@ -79,6 +79,9 @@ def stated(head, quantity):
         ("# Units: knots\n# Resolution: 0.1 m/s\ndate,a,b", "sfcWind", "knots"),
         ("All speeds in mph\ndate,a,b", "sfcWind", "mph"),
         ("long_name,wind_speed,Wind speed,knots\ndata\ndate,wind_speed,b", "sfcWind", "knots"),
+        ("Units,km/h,m/s\ndate,wind,gust", "sfcWind", "km/h"),
+        ("date,wind_kmh (sonic),x", "sfcWind", "km/h"),
+        ("date,wind_speed_10m (mp/h),x", "sfcWind", "mph"),
         ("date,GHI_Wm2,x", "rsds", "W/m2"),
         ("date,rad_MJ_m2_day,x", "rsds", "MJ/m2/day"),
         ("date,ghi_kwh_m2,x", "rsds", "kWh/m2"),

@@ -17,7 +17,7 @@ WORDS = {
     "kwhm": "kWh m", "whm": "Wh m", "ms": "m s", "kmh": "km/h", "kph": "km/h", "mps": "m/s", "kt": "knot",
     "kts": "knot", "kn": "knot", "gpm": "m", "gpdm": "dam", "ly": "langley", "per": "/", "m": "m", "s": "s",
     "km": "km", "cm": "cm", "h": "h", "hr": "h", "d": "day", "sec": "s", "mph": "mph", "kmph": "km/h",
-    "fps": "ft/s", "ft": "ft", "knoten": "knot", "nudos": "knot", "noeuds": "knot", "sekund": "s",
+    "fps": "ft/s", "ft": "ft", "sknt": "knot", "knoten": "knot", "nudos": "knot", "noeuds": "knot", "sekund": "s",
 }  # fmt: skip
 SLASHED = {"W m-2": "W/m2", "m s-1": "m/s"}
 LONGEST_SPELLING = 80
@@ -77,6 +77,7 @@ def _registry() -> Any:
 def _expression(units: str) -> str | None:
     """Rewrite for pint, which wants ** before a power. All that follows a slash divides."""
     text = re.sub(r"\*\*|[\^{}$\[\]]", "", unicodedata.normalize("NFKC", units).translate(SIGNS))
+    text = text.replace("mp/h", "mph").replace("\u043c/\u0441", "m/s")  # Open-Meteo's, and Cyrillic
     text = re.sub(r"(?i)^\s*(tenths( of( an?)?)?|1/10)\s", "0.1 ", text)
     text = re.sub(r"(?<=[A-Za-z])\((-?\d)\)", r"\1", text)
     text = re.sub(r"(?<=[A-Za-z])[-_](?=[A-Za-z])|\.(?=[A-Za-z])|\*", " ", text)

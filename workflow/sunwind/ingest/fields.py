@@ -22,7 +22,7 @@ from sunwind.variables import VARIABLES
 # Patterns of lower-case names, best first.
 ALIASES: dict[tuple[str, Component], str] = {
     ("rsds", "whole"): "rsds rsdsadjust ssrd avg_sdswrf msdwswrf swgdn ghi sis dswrf dswrfsfc sdswrf "
-    "allsky_sfc_sw_dwn swdown acswdnb aswglob_s qq",
+    "allsky_sfc_sw_dwn swdown acswdnb aswglob_s qq shortwave_radiation shortwave_radiation_sum",
     ("rlds", "whole"): "rlds rldsadjust strd avg_sdlwrf msdwlwrf dlwrf dlwrfsfc sdlwrf allsky_sfc_lw_dwn "
     "lwdown glw sdl lwgab",
     ("psl", "whole"): "psl msl slp mslp prmsl pmsl",

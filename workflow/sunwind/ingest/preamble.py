@@ -7,13 +7,13 @@ from typing import NamedTuple
 from sunwind.tables import words
 from sunwind.tables.dialect import is_value, split
 from sunwind.tables.heights import measured_heights
-from sunwind.tables.stated import remarks_on
+from sunwind.tables.stated import cells_above, remarks_on
 from sunwind.tables.table import Table
 from sunwind.tables.text import fold
 
 HOURS_IN = {"datatimezone": 1, "utcoffsetseconds": 1 / 3600}  # the WIND Toolkit, Open-Meteo
 SENSOR_HEIGHT = re.compile(
-    r"(?i)(?:(?:hub|measure\w*|measuring|sensor|anemometer)[ _]height|messh\w+he|"
+    r"(?i)(?:(?P<label>(?:hub|measure\w*|measuring|sensor|anemometer)[ _-]height|messh\w+he)|"
     r"wind(?: speeds?)?(?: \(.*\))? (?:at|@))"
     r"\W*?(?:[(\[](?P<before>m|ft)[)\]]\W*?)?(?P<number>\d+(?:\.\d+)?) ?(?P<after>[a-z]*)"
 )
@@ -47,11 +47,14 @@ def height_of(table: Table, column: str) -> float | None:
         re.findall(r"(?i)(?:\bat|@|\bin|\bop)\W+(.{1,30})", text) for text in remarks_on(table, column)
     )
     heights = {height for texts in remarks for text in texts for height in measured_heights(text)}
+    for label, cell in cells_above(table, column).items():
+        heights.update(measured_heights(f"{cell} m" if fold(label) in words.HEIGHT else cell))
     if not heights:
         text = "\n".join(table.preamble)
         heights = set(map(float, NINJA_HEIGHT.findall(text)))
         for match in SENSOR_HEIGHT.finditer(text):
-            heights.update(measured_heights(match["number"] + (match["after"] or match["before"] or "")))
+            units = match["after"] or match["before"] or ("m" if match["label"] else "")
+            heights.update(measured_heights(match["number"] + units))
     return heights.pop() if len(heights) == 1 else None
 
 

@@ -18,6 +18,7 @@ KNMI_UNITS = {"Q": "J cm-2"} | dict.fromkeys(("FG", "FH", "FF", "FHVEC", "FHX", 
 KNMI_UNITS |= dict.fromkeys(("PG", "P", "PX", "PN"), "0.1 hPa") | dict.fromkeys(
     ("TG", "TN", "TX"), "0.1 degC"
 )
+SENSOR_HEIGHT = re.compile(r"(sensor|measurement|anemometer)height(m|ft)?|heightagl(m|ft)?")
 LCD_WIND = re.compile(r"(Hourly|DailyAverage)WindSpeed")
 
 
@@ -60,7 +61,7 @@ def _units(spec: Dataset, table: Table, column: str, wide: bool) -> str | None:
 
 
 def height_of(spec: Dataset, table: Table, columns: list[str], wide: bool, notes: list[str]) -> float | None:
-    """Of a wind whose field has none: from `select`, the names of the sites' columns, or the preamble."""
+    """Of a wind whose field has none: from a column of heights, the names of the sites' columns, or the preamble."""
     if spec.variable != "sfcWind":
         return None
     if isinstance(spec.field, dict):
@@ -76,13 +77,10 @@ def height_of(spec: Dataset, table: Table, columns: list[str], wide: bool, notes
             notes.append(
                 f"'{name}' is taken for a wind at {guess[0]:g} m. Set `height` to confirm or correct that."
             )
-    for key, choice in spec.select.items():
-        if bare(key) in words.HEIGHT and not isinstance(choice, list):
-            units = "ft" if re.search(r"(?i)\b(ft|feet)\b", table.column(key)) else "m"
-            return next(
-                iter(measured_heights(choice if isinstance(choice, str) else f"{choice:g} {units}")), None
-            )
-    named = sorted({height for column in columns for height in measured_heights(column)}) if wide else []
+    if not wide:
+        return _in_a_column(spec, table) or preamble.height_of(table, columns[0])
+    each = [measured_heights(column) for column in columns]
+    named = sorted({heights[0] if heights else STANDARD_HEIGHT for heights in each}) if any(each) else []
     if len(named) > 1:
         if spec.height is None:
             raise InputError(
@@ -92,3 +90,20 @@ def height_of(spec: Dataset, table: Table, columns: list[str], wide: bool, notes
         notes.append(f"Winds at {listed(named)} m are all recorded at `height` {spec.height:g} m, unchanged.")
         return None
     return named[0] if named else preamble.height_of(table, columns[0])
+
+
+def _in_a_column(spec: Dataset, table: Table) -> float | None:
+    """A column called just `height` may be the station's elevation, unless rows are selected by it."""
+    selected = set(map(table.column, spec.select))
+    for column in table.columns:
+        if SENSOR_HEIGHT.fullmatch(bare(column)) or (column in selected and bare(column) in words.HEIGHT):
+            units = "ft" if re.search(r"(?i)(?<![a-z])(ft|feet)\b", column) else "m"
+            texts = table.distinct_rows([column]).table.distinct(column)[1]
+            heights = sorted({height for text in texts for height in measured_heights(f"{text} {units}")})
+            if len(heights) > 1 and spec.height is None:
+                raise InputError(
+                    f"{table.source} has wind at {listed(heights)} m. Keep the rows of one height, as in "
+                    f"`select: {{{column}: {texts[0]}}}`, or set `height` to record all at that."
+                )
+            return heights[0] if len(heights) == 1 else None
+    return None

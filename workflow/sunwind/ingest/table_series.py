@@ -9,18 +9,26 @@ from sunwind.errors import InputError
 from sunwind.geometry.places import Places
 from sunwind.geometry.places import sites as sites_at
 from sunwind.ingest import preamble
-from sunwind.ingest.fields import Field, NoSuchField, find_fields, named_field, nearest_height
+from sunwind.ingest.fields import (
+    STANDARD_HEIGHT,
+    Field,
+    NoSuchField,
+    find_fields,
+    named_field,
+    nearest_height,
+)
 from sunwind.ingest.piece import listed
 from sunwind.ingest.table_sites import Sites
 from sunwind.study.dataset import Dataset
 from sunwind.tables import words
-from sunwind.tables.heights import heights_in, without_heights
+from sunwind.tables.heights import heights_in, spaced, without_heights
 from sunwind.tables.numbers import NUMBER
 from sunwind.tables.sites import coordinates
 from sunwind.tables.table import Table
 from sunwind.tables.text import bare, fold
 
 NOT_VALUES = frozenset((*words.SITE, *words.NAME, *words.LATITUDE, *words.LONGITUDE, "", "index", "unnamed0"))
+NO_MEAN_WIND = re.compile(r"(?i)gust|direction|(?<![a-z])(w?dir|wd|max(imum)?|std|sd)(?![a-z])")
 FLAG = re.compile(r"(?i)flag|quality|qualit|(?<![a-z])(qc|qn)(?![a-z])")
 
 
@@ -83,9 +91,10 @@ def value_fields(spec: Dataset, table: Table, free: list[str], sites: Sites | No
         exact = spec.model_copy(update={"field": columns[0] if len(columns) == 1 else tuple(columns)})
         return find_fields(exact, dict.fromkeys(table.columns, ""), table.source)
     try:
-        return find_fields(spec, dict.fromkeys(free, ""), table.source)
+        return _wanted(spec, find_fields(spec, dict.fromkeys(free, ""), table.source))
     except NoSuchField:
-        if len(numeric := _numeric(table, free)) == 1:
+        numeric = _numeric(table, free)
+        if len(numeric) == 1 and not (spec.variable == "sfcWind" and NO_MEAN_WIND.search(spaced(numeric[0]))):
             return [named_field(spec, numeric[0], free)]
     wide = (
         f"no column is an id of {sites.source} ({listed(sites.ids, 4)})" if sites else "no `sites` is given"
@@ -94,6 +103,15 @@ def value_fields(spec: Dataset, table: Table, free: list[str], sites: Sites | No
         f"{table.source} holds no {spec.variable}, and {wide}. It has: {listed(free, 30)}. "
         "Name the column of values with `field`, or list columns that are sites in `sites`."
     )
+
+
+def _wanted(spec: Dataset, fields: list[Field]) -> list[Field]:
+    """Those of the height that will be kept, and a speed rather than its components."""
+    heights = [field.height or STANDARD_HEIGHT for field in fields]
+    if not (nearest := nearest_height(heights, spec.height or STANDARD_HEIGHT)):
+        return fields
+    fields = [field for field, height in zip(fields, heights, strict=True) if height == nearest]
+    return [field for field in fields if field.component == "whole"] or fields
 
 
 def _column(spec: Dataset, table: Table, name: str) -> str | None:

@@ -11,7 +11,7 @@ LOWEST_PRESSURE = 250
 HIGHEST_SENSOR_NUMBER = 32
 SPEED = r"wind ?speeds?|w?spe?e?d|ws|wsp|wind|wnd|sfc ?wind|vel(ocity)?|ff|si|windgeschwindigkeit|wg|vv"
 STATISTIC = r"avg|ave|av|average|mean|hor(iz(ontal)?)?"
-BOOM = r"[nsew]{1,3}|north|south|east|west|[ab]"
+BOOM = r"n|s|(?:[nsew]?[ns])?[ew]|north|south|east|west|[ab]"
 MEASURED = re.compile(
     r"(?<![\d.])(?!0[.,]0*1 ?c?m)(?P<number>[1-9]\d{1,2}_\d(?=m)|\d+(?:[.,p]\d{1,2})?)[ _-]?"
     r"(?P<unit>(?i:met(?:er|re|ro)s?|feet|foot|ft|cm|m))"
@@ -45,6 +45,8 @@ def heights_in(name: str, others: Iterable[str] = ()) -> list[float]:
     if heights := measured_heights(name):
         return heights
     if not (match := BARE.search(name) or BARE.search(spaced(name))):
+        return []
+    if name.upper() == "FF_10":  # DWD's 10-minute mean
         return []
     group = "number" if match["number"] else "leading"
     number = float(match[group])

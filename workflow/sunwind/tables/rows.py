@@ -37,6 +37,7 @@ class Body:
         for columns in self._split(chunks):
             keep = _data_rows(columns, self.names, self.dialect)
             if keep.any():
+                self._refuse_second_table(columns, keep, self.dialect.body + 1 + count)
                 lines = self.dialect.body + 1 + count + np.flatnonzero(keep)
                 batches.append(store(spill, lines, [column[keep] for column in columns]))
             _check_size(self.source, count := count + len(keep), len(self.names))
@@ -52,6 +53,16 @@ class Body:
                         f"'{self.separator}' in quotes."
                     )
         return batches
+
+    def _refuse_second_table(self, columns: list[np.ndarray], keep: np.ndarray, line: int) -> None:
+        """Open-Meteo puts its daily values under its hourly ones."""
+        headers = keep & (columns[0] == self.names[0]) if self.names[0] and self.dialect.anchors else keep[:0]
+        for row in np.flatnonzero(headers[:-1]):
+            if not any(is_value(column[row].strip()) for column in columns):
+                raise InputError(
+                    f"{self.source}, line {line + row}: a second table begins, with other columns. "
+                    "Keep one table in a file."
+                )
 
     def _split(self, chunks: Iterable[str]) -> Iterator[list[np.ndarray]]:
         """The named columns and one more."""
