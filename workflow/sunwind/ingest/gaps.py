@@ -11,6 +11,8 @@ from sunwind.solar import SOLAR_CONSTANT
 LOW_SUN = np.sin(np.radians(3))
 HIGH_SUN = np.sin(np.radians(10))
 LONGEST_INSTANT = 3600  # s; a longer step is judged by its interval, wherever its stamp lies
+SCAN = 720  # s that Meteosat takes for an image
+LONGEST_SCAN_STEP = 1800  # s
 SENSOR_OFFSET = 10.0  # W m-2 that a pyranometer may show in the dark
 MOST_IN_THE_DARK = 0.05  # of a day's light
 LEAST_DAYLIGHT = 0.2  # of a clear day's energy, in the steps that have a value
@@ -77,7 +79,7 @@ def sunshine_mean(values: np.ndarray, steps: Steps, completeness: float, sun: Su
     misplaced |= (light <= 0) & (~blank & (height > HIGH_SUN)).any(axis=0)
     # A low sun is all that a northern winter's day has. If none of it was seen, that is an outage.
     seen = (~blank & (height > 0)).any(axis=0)
-    zeroed = blank & (height < LOW_SUN) & (seen | (height == 0)) & ~misplaced
+    zeroed = blank & _is_low(height, steps, sun) & (seen | (height == 0)) & ~misplaced
     zeroed[recorded:] = False
     values[zeroed] = 0
     known = ~blank | zeroed
@@ -96,6 +98,16 @@ def sunshine_mean(values: np.ndarray, steps: Steps, completeness: float, sun: Su
     values[gaps] = np.where(known[gaps], values[gaps], filled)
     mean = np.where(usable, weights @ values, np.nan)
     return Mended(mean, present, zeroed.sum(axis=0) * usable, misplaced, unlit & ~misplaced)
+
+
+def _is_low(height: np.ndarray, steps: Steps, sun: Sun) -> np.ndarray:
+    """A satellite's image is stamped when its scan starts, and reaches a place some minutes later."""
+    low = height < LOW_SUN
+    length = int((steps.end - steps.start).max())
+    if length <= LONGEST_SCAN_STEP:
+        for delay in (0, min(length, SCAN)):
+            low |= sun.height(steps.start + (steps.stamp or 0) + delay) < LOW_SUN
+    return low
 
 
 def _whole_day(steps: Steps) -> Steps:

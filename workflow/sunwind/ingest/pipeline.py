@@ -49,10 +49,19 @@ def outline(spec: Dataset, paths: Sequence[Path], scratch: Path, notes: list[str
 
 def _joined(spec: Dataset, pieces: Sequence[Piece], notes: list[str]) -> tuple[Series, bool]:
     """The series, and whether its values are amounts over an interval."""
-    notes += [note for piece in pieces for note in piece.notes]
+    notes += _notes_of(pieces)
     conversions = [_conversion(spec, piece, pieces[0], notes) for piece in pieces]
     amounts = any(conversion.per_step for conversion in conversions) or pieces[0].accumulated
     return _series(spec, pieces, conversions, amounts, notes), amounts
+
+
+def _notes_of(pieces: Sequence[Piece]) -> list[str]:
+    """Notes that differ only in the file's name become one."""
+    sources: dict[tuple[str, ...], dict[str, None]] = {}
+    for piece in pieces:
+        for note in piece.notes:
+            sources.setdefault(tuple(note.split(piece.source)), {})[piece.source] = None
+    return [listed(list(names), 3).join(parts) for parts, names in sources.items()]
 
 
 def ingest_pieces(spec: Dataset, pieces: Sequence[Piece], scratch: Path, notes: list[str]) -> xr.Dataset:

@@ -103,7 +103,8 @@ def told_apart(times: np.ndarray, columns: Iterable[tuple[str, np.ndarray]]) -> 
         if not chosen:
             found = f"'{name}' ({listed(texts, 6)})"
         chosen[name] = _as_key(texts[commonest])
-    if not chosen or left > surplus / 10:
+    # A compass point, too, can tell rows apart, but no single one spans the record.
+    if not chosen or left > surplus / 10 or 2 * rows.sum() < len(groups) - surplus:
         return ""
     select = yaml.safe_dump(chosen, default_flow_style=True, allow_unicode=True, width=math.inf).strip()
     text = f"Its rows differ in {found}. Keep one kind, as in `select: {select}`."

@@ -114,7 +114,7 @@ class Series:
                 rivals = [
                     (other, np.isin(records, links[0].target))
                     for other, links in touching[:entry]
-                    if all(np.isin(a.target, b.target).any() for a, b in zip(space, links[1:], strict=True))
+                    if all(_meet(a.target, b.target) for a, b in zip(space, links[1:], strict=True))
                 ]
                 values = self._merge(old, values, rivals, source, window[0].start + records)
             result[where] = values
@@ -225,6 +225,11 @@ def outer(indices: Sequence[np.ndarray]) -> tuple[slice | np.ndarray, ...]:
     if slices.count(None) > 1:
         return np.ix_(*indices)
     return tuple(part or index for part, index in zip(slices, indices, strict=True))
+
+
+def _meet(one: np.ndarray, other: np.ndarray) -> bool:
+    """Whether two rising indices have one in common."""
+    return bool(one[0] <= other[-1] and other[0] <= one[-1] and np.isin(one, other).any())
 
 
 def _as_slice(index: np.ndarray) -> slice | None:

@@ -252,7 +252,13 @@ def _intervals(
             notes.append(
                 "Each mean is taken to start at its time stamp. If it ends there, set `stamps: end`."
             )
-        return reports.intervals(stamps + offset, step)
+        spans = reports.intervals(stamps + offset, step)
+        if len(sparse := np.unique(spans[spans[:, 1] - spans[:, 0] > step, 0] // DAY)):
+            notes.append(
+                f"{len(sparse):,} day(s) of {piece.source} have evenly spaced reports at a longer step, and are "
+                f"means of those: {stretches(sparse, piece.calendar, 3)}."
+            )
+        return spans
     starts = stamps + offset - shift
     if not (amounts or spec.stamps == "running") and _is_crowded(starts, step):
         starts = reports.on_one_beat(starts, step)
