@@ -119,3 +119,8 @@ def test_the_odd_file_is_named_first(grid, read, position, oddity):
     with pytest.raises(InputError) as refusal:
         read(*(year(n, **keys if n == position else {}) for n in range(5)), variable="zg")
     assert re.search(r"part\d", str(refusal.value))[0] == f"part{position}"
+
+
+def test_the_one_file_without_units_is_named(grid, read):
+    result = read(grid(), grid(start="2002-01-01").drop_attrs(), grid(start="2003-01-01"))
+    assert "give no units: part1.nc." in result.warnings

@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from sunwind.errors import InputError
 from sunwind.geometry.places import Places
 from sunwind.ingest import clocks

@@ -51,6 +51,9 @@ def _joined(spec: Dataset, pieces: Sequence[Piece], notes: list[str]) -> tuple[S
     """The series, and whether its values are amounts over an interval."""
     notes += _notes_of(pieces)
     conversions = [_conversion(spec, piece, pieces[0], notes) for piece in pieces]
+    unlabelled = list(dict.fromkeys(piece.source for piece in pieces if not piece.units))
+    if unlabelled and not spec.units and len(unlabelled) < len({piece.source for piece in pieces}):
+        notes.append(f"Unlike the other files, these give no units: {listed(unlabelled, 5)}.")
     amounts = any(conversion.per_step for conversion in conversions) or pieces[0].accumulated
     return _series(spec, pieces, conversions, amounts, notes), amounts
 
