@@ -1,5 +1,6 @@
 """The package outside the checkout. Its environments borrow the dependencies of this one, so none is fetched."""
 
+import ast
 import json
 import os
 import shutil
@@ -7,6 +8,8 @@ import site
 import subprocess
 import sys
 import tomllib
+from importlib.metadata import packages_distributions
+from itertools import chain
 from pathlib import Path
 
 import pytest
@@ -49,6 +52,8 @@ def installed(source, folder):
     (packages / "borrowed.pth").write_text("\n".join(site.getsitepackages()))
     call(folder / "env/bin/python", *PIP[1:], "install", *OFFLINE, source)
     assert (packages / "sunwind/bundled/workflow/Snakefile").is_file()
+    assert (packages / "sunwind/data/turbines.json").is_file()
+    assert list(packages.glob("sunwind-*.dist-info/licenses/**/turbines.LICENSE"))
     return folder / "env/bin"
 
 
@@ -111,6 +116,27 @@ def test_the_conda_environment_and_the_pins_are_in_step():
         Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     ):
         assert pinned[canonicalize_name(wanted.name)] in wanted.specifier, "run `make pins`"
+
+
+def imported_packages():
+    for file in [*(ROOT / "workflow/sunwind").rglob("*.py"), *(ROOT / "scripts").glob("*.py")]:
+        for node in ast.walk(ast.parse(file.read_text())):
+            if isinstance(node, ast.Import):
+                yield from (alias.name.partition(".")[0] for alias in node.names)
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                yield node.module.partition(".")[0]
+
+
+def test_all_that_is_imported_is_declared_with_a_floor():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    wanted = list(
+        map(Requirement, chain(project["dependencies"], *project["optional-dependencies"].values()))
+    )
+    assert [str(one) for one in wanted if ">=" not in str(one.specifier)] == []
+    declared = {canonicalize_name(name) for one in wanted for name in (one.name, *one.extras)}
+    providers = packages_distributions()
+    foreign = set(imported_packages()) - sys.stdlib_module_names - {"sunwind"}
+    assert {name for name in foreign if declared.isdisjoint(map(canonicalize_name, providers[name]))} == set()
 
 
 def test_the_citation_has_the_version():

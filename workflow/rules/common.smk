@@ -5,8 +5,6 @@ import sys
 import time
 from pathlib import Path
 
-import snakemake.io as snakemake_io
-
 STARTED = time.time() - 1
 CHECKOUT = Path(str(workflow.current_basedir)).parents[1]
 
@@ -47,23 +45,6 @@ wildcard_constraints:
     part=r"\d+",
     parts=r"\d+",
     label=f"(?!fit\\.){NAME_PATTERN}",
-
-
-def whole_or_not_at_all(remove):
-    """Snakemake deletes an old store file by file, and only then marks it incomplete. A kill could leave half of it."""
-
-    async def remove_output(file, remove_non_empty_dir=False, **options):
-        path = Path(file)
-        if remove_non_empty_dir and path.is_relative_to(results.root) and path.is_dir():
-            discard(path)
-        else:
-            await remove(file, remove_non_empty_dir, **options)
-
-    return remove_output
-
-
-if hasattr(snakemake_io, "remove"):  # it is no public function, and a later Snakemake may lack it
-    snakemake_io.remove = whole_or_not_at_all(snakemake_io.remove)
 
 
 def code(script):
@@ -156,10 +137,7 @@ def target(name, paths):
     """The input of a target such as `wind`. Forcing it forces the rules behind it, such as `wind_fit`."""
 
     def collect(wildcards):
-        if name in workflow.dag_settings.forcerun:
-            workflow.dag.forcerules.update(
-                step for step in workflow.rules if step.name.startswith(f"{name}_")
-            )
+        force_steps_behind(name)
         return paths
 
     return collect

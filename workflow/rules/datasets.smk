@@ -23,6 +23,7 @@ rule download_dataset:
         ENVIRONMENT
     threads: 1
     resources:
+        **download_slots(),
         mem_mb=2000,
         runtime=24 * 60,
     params:

@@ -9,6 +9,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from snakemake.exceptions import WorkflowError
+
 from sunwind.errors import InputError
 from sunwind.study.text import check_file, decoded, is_utf16
 
@@ -22,11 +24,19 @@ def check_command_line(arguments: Sequence[str]) -> None:
         except InputError as error:
             sys.exit(str(error))
         if file.is_file() and is_utf16(file.read_bytes()):
-            _read_utf16_too()
+            _read_utf16_too(file)
 
 
-def _read_utf16_too() -> None:
+def _read_utf16_too(file: Path) -> None:
     """Windows tools save text so, and Snakemake has no option for it."""
-    from snakemake.common import configfile
+    try:
+        from snakemake.common import configfile
 
-    vars(configfile)["open"] = lambda path, encoding: io.StringIO(decoded(Path(path).read_bytes()))
+        vars(configfile)["open"] = lambda path, *_, **__: io.StringIO(decoded(Path(path).read_bytes()))
+        configfile.load_configfile(file)
+    except (ImportError, AttributeError, UnicodeError):
+        sys.exit(
+            f"{file} is in UTF-16, which this version of Snakemake cannot be made to read. Save it as UTF-8."
+        )
+    except WorkflowError:
+        pass  # Snakemake reports it when it reads the file itself
