@@ -1,5 +1,7 @@
 # CMIP6 sunshine, corrected to NASA POWER, for any region on Earth. It needs no key. Change `region`, then:
 #   snakemake --cores 2 --configfile config/examples/anywhere.yaml
+# This box takes 20 requests to POWER. The model takes about 1 GB before compression if its chunks span the globe;
+# `sunwind check config/examples/anywhere.yaml --online` gives the size.
 # A box may cross the date line, as in lon: [176, -178], reach a pole, or be smaller than a cell.
 name: anywhere
 description: >

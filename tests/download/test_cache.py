@@ -3,20 +3,26 @@
 import errno
 import fcntl
 import threading
+from types import SimpleNamespace
 
+import netCDF4
 import pytest
 import yaml
+from numpy.testing import assert_allclose
 
-from fake_services import model, serve_zarr
+from fake_services import expected, model, serve_zarr
 from loopback import File, Reply
 from running import sunwind
 from sunwind.cli.main import main
+from sunwind.download import writing
 from sunwind.download.cache import cached, entry_of
+from sunwind.download.dataset import volumes
 from sunwind.download.environment import cache_folder
 from sunwind.download.locks import locked
 from sunwind.download.remote_file import RemoteFile
 from sunwind.download.transport import Transport
 from sunwind.errors import InputError
+from sunwind.study.dataset import Dataset
 
 
 @pytest.fixture(params=[errno.ENOLCK, 524, errno.ENOSYS])
@@ -55,6 +61,17 @@ def test_without_locks_two_jobs_do_not_mix_their_bytes(no_locks, server, data):
     job()
     other.join()
     assert found == [data, data]
+
+
+def test_without_locks_a_cut_is_written(take, server, tmp_path, monkeypatch):
+    def like_hdf5(path, mode, memory=None):
+        if memory is None:
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return netCDF4.Dataset(path, mode, memory=memory)
+
+    monkeypatch.setattr(writing, "netCDF4", SimpleNamespace(Dataset=like_hdf5))
+    result = take(serve_zarr(server, "/a.zarr", model(2000, 2001), tmp_path))
+    assert_allclose(result, expected(result), rtol=1e-6)
 
 
 @pytest.fixture
@@ -136,5 +153,6 @@ def test_check_sizes_downloads_and_fetches_no_data(server, tmp_path, sites):
     assert size in sunwind(tmp_path, "check", "study.yaml", "--online")
     assert server.paths() == [path for path in server.paths("/a.zarr/") if "/rsds/" not in path]
     server.requests.clear()
-    assert size in sunwind(tmp_path, "check", "study.yaml")
+    [volume] = volumes(Dataset(**datasets["store"], region=study["region"]), None, online=False)
+    assert f"store: {volume}" == size
     assert not server.requests

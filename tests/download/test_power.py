@@ -34,7 +34,8 @@ def api(server):
 def test_parts_cover_a_span_within_the_limits(one, other):
     parts = boxes.even_parts((min(one, other), max(one, other)), 90, 2, 10)
     assert all(2 <= high - low <= 10 for low, high in parts)
-    assert -90 <= parts[0][0] <= min(one, other) <= max(one, other) <= parts[-1][1] <= 90
+    assert -90 <= parts[0][0] <= min(one, other) + boxes.ROUNDING
+    assert max(one, other) - boxes.ROUNDING <= parts[-1][1] <= 90
     assert [high for _, high in parts[:-1]] == [low for low, _ in parts[1:]]
 
 
@@ -76,6 +77,12 @@ def test_requests_in_each_hemisphere(take, server, variable, margin, lat, lon, c
     assert len(server.requests) == count
     assert np.ptp(result["lon"].values) < 4
     assert_allclose(result, expected(result) / (1 if variable == "rsds" else 30), rtol=1e-4)
+
+
+@pytest.mark.parametrize("lon", [[2.3, 12], [-19.9, -10], [170.3, 180]])
+def test_a_box_that_ends_on_a_whole_degree_takes_no_further_tile(take, server, lon):
+    take(POWER, region={"lat": [0, 1], "lon": lon}, period=[2001, 2001])
+    assert len(server.requests) == 1
 
 
 def test_the_example_makes_twenty_requests_at_the_pace(take, server, waits):

@@ -85,7 +85,8 @@ def sunshine(day, lat, lon, clearness):
     return top * clearness * np.random.default_rng(day.size).uniform(0.6, 1.4, top.shape)
 
 
-def test_the_example_downloads_and_then_runs_offline(tmp_path):
+def test_the_example_downloads_and_then_runs_offline(tmp_path, monkeypatch):
+    monkeypatch.setenv("SUNWIND_BACKOFF", "0")
     study = yaml.safe_load((ROOT / "config/examples/anywhere.yaml").read_text())
     study["region"] = {"lat": [-89.99, -89.98], "lon": [179.99, -179.99]}  # tiny, polar, on the date line
     grid = {"lat": np.array([-88.57, -86.72]), "lon": np.arange(0, 360, 1.875)}

@@ -7,6 +7,8 @@ import numpy as np
 
 from sunwind.study.base import Region
 
+ROUNDING = 1e-9  # degrees: an error of arithmetic must not cost a column of tiles
+
 Span = tuple[float, float]
 
 
@@ -16,8 +18,7 @@ def west_and_east(region: Region) -> Span:
     if east - west >= 360:
         return -180, 180
     start = (west + 180) % 360 - 180
-    # A rounding error beyond a whole degree would cost a row of tiles.
-    return round(start, 9), round(start + (east - west) % 360, 9)
+    return start, start + (east - west) % 360
 
 
 def widened(region: Region, margin: float) -> Region:
@@ -46,12 +47,12 @@ def reaching(region: Region, lat: np.ndarray, lon: np.ndarray, notes: list[str])
 def longitude_spans(region: Region) -> list[Span]:
     """One span within -180..180, or two."""
     west, east = west_and_east(region)
-    return [(west, east)] if east <= 180 else [(west, 180), (-180, east - 360)]
+    return [(west, min(east, 180.0))] if east <= 180 + ROUNDING else [(west, 180), (-180, east - 360)]
 
 
 def even_parts(span: Span, limit: int, least: int, most: int) -> list[tuple[int, int]]:
     """Parts of `least` to `most` whole degrees, within +-`limit`, that cover the span."""
-    low = min(math.floor(span[0]), limit - least)
-    high = max(math.ceil(span[1]), low + least)
+    low = min(math.floor(span[0] + ROUNDING), limit - least)
+    high = max(math.ceil(span[1] - ROUNDING), low + least)
     count = math.ceil((high - low) / most)
     return list(pairwise(low + (high - low) * part // count for part in range(count + 1)))

@@ -17,6 +17,7 @@ import xarray as xr
 from sunwind.download.boxes import reaching
 from sunwind.download.order import Delivery, Order
 from sunwind.download.volume import Volume
+from sunwind.download.writing import new_netcdf
 from sunwind.download.zarr_store import RemoteStore
 from sunwind.errors import InputError
 from sunwind.ingest import cf_levels, cf_time
@@ -125,10 +126,10 @@ def _add_cut(delivery: Delivery, order: Order, cut: Cut) -> None:
     store, dataset, fields, indices = cut
     shown = redacted(store.url)
     path = order.new_file(Path(urlsplit(store.url).path).name.removesuffix(".zarr") + ".nc")
-    dataset.drop_vars(fields).isel(indices, missing_dims="ignore").drop_encoding().drop_attrs(
-        deep=False
-    ).to_netcdf(path)
-    if absent := sum(_copy(store, dataset.variables[name], name, indices, path) for name in fields):
+    axes = dataset.drop_vars(fields).isel(indices, missing_dims="ignore")
+    with new_netcdf(path, axes.drop_encoding().drop_attrs(deep=False)) as file:
+        absent = sum(_copy(store, dataset.variables[name], name, indices, file) for name in fields)
+    if absent:
         delivery.notes.append(f"{shown} lacks {absent:,} chunk(s) (HTTP 404). They hold its fill value.")
     delivery.add_own(path, store.url)
     said = {key: str(dataset.attrs[key]) for key in PROVENANCE if key in dataset.attrs}
@@ -211,33 +212,32 @@ def _cells_and_levels(
     return indices | {dim: np.unique(chosen[POSITION + dim].values) for dim in levels}
 
 
-def _copy(store: RemoteStore, variable: xr.Variable, name: str, indices: Indices, path: Path) -> int:
+def _copy(
+    store: RemoteStore, variable: xr.Variable, name: str, indices: Indices, file: netCDF4.Dataset
+) -> int:
     """Returns the number of absent chunks."""
     dims = [str(dim) for dim in variable.dims]
     runs = [_runs(indices[dim], size) for dim, size in zip(dims, variable.encoding["chunks"], strict=True)]
     progress, absent = Progress(f"downloading {name}", math.prod(map(len, runs))), set()
     # Format 2 may declare no fill value, and Zarr then makes up zeros.
     has_fill = store.format == 3 or variable.encoding.get("_FillValue") is not None
-    with netCDF4.Dataset(path, "a") as file:
-        for dim in set(dims) - set(file.dimensions):
-            file.createDimension(dim, len(indices[dim]))
-        chunks = [max(part.stop - part.start for part in parts) for parts in runs]
-        kind = np.result_type(variable.dtype, np.float32)
-        target = file.createVariable(name, kind, dims, fill_value=np.nan, chunksizes=chunks)
-        target.setncatts(variable.attrs)
-        if named := [
-            word for word in variable.encoding.get("coordinates", "").split() if word in file.variables
-        ]:
-            target.coordinates = " ".join(named)
-        for block in itertools.product(*runs):
-            store.recent.clear()
-            wanted = [indices[dim][part] for dim, part in zip(dims, block, strict=True)]
-            values = variable[tuple(slice(index[0], index[-1] + 1) for index in wanted)].values
-            lacking = {key for key, found in store.recent.items() if found is None}
-            absent |= lacking
-            if has_fill or not lacking:
-                target[block] = values[np.ix_(*(index - index[0] for index in wanted))]
-            progress.advance()
+    for dim in set(dims) - set(file.dimensions):
+        file.createDimension(dim, len(indices[dim]))
+    chunks = [max(part.stop - part.start for part in parts) for parts in runs]
+    kind = np.result_type(variable.dtype, np.float32)
+    target = file.createVariable(name, kind, dims, fill_value=np.nan, chunksizes=chunks)
+    target.setncatts(variable.attrs)
+    if named := [word for word in variable.encoding.get("coordinates", "").split() if word in file.variables]:
+        target.coordinates = " ".join(named)
+    for block in itertools.product(*runs):
+        store.recent.clear()
+        wanted = [indices[dim][part] for dim, part in zip(dims, block, strict=True)]
+        values = variable[tuple(slice(index[0], index[-1] + 1) for index in wanted)].values
+        lacking = {key for key, found in store.recent.items() if found is None}
+        absent |= lacking
+        if has_fill or not lacking:
+            target[block] = values[np.ix_(*(index - index[0] for index in wanted))]
+        progress.advance()
     return len(absent)
 
 

@@ -3,6 +3,7 @@
 from sunwind import stores
 from sunwind.download.order import Delivery, Order
 from sunwind.download.services.template import fetch_templates
+from sunwind.download.writing import write_netcdf
 from sunwind.ingest.pipeline import ingest
 from sunwind.study.source import Knmi
 
@@ -21,6 +22,6 @@ def deliver(source: Knmi, order: Order) -> Delivery:
     tenths = ingest(spec, [file.path for file in files], order.scratch)
     delivery.notes += stores.warnings_of(tenths)
     path = order.new_file("knmi_tas.nc")
-    (tenths["tas"] / 10).assign_attrs(units="degC").to_netcdf(path)
+    write_netcdf(path, (tenths["tas"] / 10).assign_attrs(units="degC"))
     delivery.add_own(path, source.base_url)
     return delivery

@@ -21,6 +21,7 @@ from sunwind.download.services.template import settled_after
 from sunwind.download.sites import Site, site_coordinates, sites_of
 from sunwind.download.transport import Transport, with_params
 from sunwind.download.volume import Volume
+from sunwind.download.writing import write_netcdf
 from sunwind.ingest import power_json
 from sunwind.job import Progress
 from sunwind.study.base import Region
@@ -114,7 +115,7 @@ def _deliver(source: NasaPower, order: Order, client: Client, years: range) -> D
             delivery.notes.append(f"NASA POWER has only fill values of {client.parameter} in {year}.")
         data = data.assign_coords(time=_days(year)).assign_attrs(units=replies[0].units)
         path = order.new_file(f"power_{client.parameter}_{year}.nc")
-        data.rename(client.parameter).to_netcdf(path)
+        write_netcdf(path, data.rename(client.parameter))
         delivery.add_own(path, client.url)
         if region and year == years[0]:
             kept = boxes.reaching(region, data["lat"].values, data["lon"].values, delivery.notes)

@@ -20,7 +20,9 @@ from sunwind.download.remote_file import RemoteFile
 from sunwind.download.sites import Site, site_coordinates, sites_of
 from sunwind.download.transport import with_params
 from sunwind.download.volume import VALUE_BYTES, Volume
+from sunwind.download.writing import write_netcdf
 from sunwind.errors import InputError
+from sunwind.ingest.containers import open_netcdf
 from sunwind.ingest.layout import EDGE
 from sunwind.ingest.piece import listed
 from sunwind.job import Progress
@@ -84,7 +86,7 @@ def deliver(source: NexGddp, order: Order) -> Delivery:
         if len(at_sea) == series.sizes["site"]:
             raise InputError("NEX-GDDP-CMIP6 covers land only, and has no value at any site. Take `cmip6`.")
         path = order.new_file(subsets[0].path.name)
-        series.to_netcdf(path)
+        write_netcdf(path, series)
         delivery.add_own(path, subsets[0].url.partition("?")[0])
     if at_sea:
         delivery.notes.append(
@@ -186,7 +188,7 @@ def _subset(source: NexGddp, order: Order, file: Row, box: Box) -> Fetched:
 
 
 def _opened(path: Path, name: str) -> xr.DataArray:
-    with xr.open_dataset(path, engine="netcdf4", decode_times=False) as file:
+    with open_netcdf(path) as file:
         values = file[name].reset_coords(drop=True).drop_encoding()
         return values.assign_coords(lon=values["lon"] % 360).sortby(["lat", "lon"]).load()
 
@@ -195,7 +197,7 @@ def _check(path: Path, name: str, box: Box) -> None:
     try:
         values = _opened(path, name).sel(lat=box.lat, lon=box.lon, method="nearest", tolerance=STEP / 10)
         whole = values.sizes["time"] >= SHORTEST_YEAR
-    except (OSError, ValueError, KeyError):
+    except (InputError, OSError, ValueError, KeyError):
         whole = False
     if not whole:
         raise DownloadError(

@@ -16,6 +16,7 @@ from sunwind.download.retries import Pace
 from sunwind.download.sites import Site, site_coordinates, sites_of
 from sunwind.download.transport import Transport, with_params
 from sunwind.download.volume import Volume
+from sunwind.download.writing import write_netcdf
 from sunwind.errors import InputError
 from sunwind.ingest import issued
 from sunwind.ingest.piece import EPOCH, Piece
@@ -58,7 +59,7 @@ def deliver(source: Nsrdb, order: Order) -> Delivery:
                 piece, version = _read(spec, reply.path)
                 versions.add(version)
                 path = order.new_file(f"nsrdb_{site.id}_{year}.nc")
-                _as_dataset(piece, site, attribute).to_netcdf(path)
+                write_netcdf(path, _as_dataset(piece, site, attribute))
                 delivery.add_own(path, address)
                 progress.advance()
     delivery.provenance = {"credit": CREDIT, "product": source.product, "versions": sorted(versions)}

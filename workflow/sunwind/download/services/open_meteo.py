@@ -19,6 +19,7 @@ from sunwind.download.services.template import settled_after
 from sunwind.download.sites import Site, site_coordinates, sites_of
 from sunwind.download.transport import Transport, with_params
 from sunwind.download.volume import Volume
+from sunwind.download.writing import write_netcdf
 from sunwind.errors import InputError
 from sunwind.job import Progress
 from sunwind.study.source import OpenMeteo
@@ -101,7 +102,7 @@ def deliver(source: OpenMeteo, order: Order) -> Delivery:
             if series.isnull().all():
                 delivery.notes.append(f"Open-Meteo's {source.model} has no {name} at site '{site.id}'.")
             path = order.new_file(f"open-meteo_{site.id}.nc")
-            series.to_netcdf(path)
+            write_netcdf(path, series)
             delivery.add_own(path, remote.url)
             progress.advance()
     return delivery
