@@ -13,7 +13,7 @@ def weather(start="2021-06-14", days=3, minutes=60, zone=0):
     """By the start of each step, on the clock of `zone`. Each UTC hour has values of its own."""
     clock = pd.date_range(start, periods=days * 1440 // minutes, freq=f"{minutes}min")
     utc = clock - zone * HOUR
-    hour, day = utc.hour.to_numpy(), utc.dayofyear.to_numpy()
+    hour, day = utc.hour.to_numpy(), utc.day_of_year.to_numpy()
     sun = np.maximum(np.cos((hour + 0.5 + LON / 15 - 12) * np.pi / 12), 0)
     values = {
         "rsds": np.round(sun * (300 + 50 * (day % 5))).astype(int),
@@ -31,7 +31,8 @@ def spliced(time):
 def epw(rows, year=lambda time: time.year, source="synthetic", zone=ZONE, per_hour=1):
     head = [f"LOCATION,Señal,CO,USA,{source},724690,{LAT},{LON},{zone},1600.0", "DESIGN CONDITIONS,0",
             "TYPICAL/EXTREME PERIODS,0", "GROUND TEMPERATURES,0", "HOLIDAYS/DAYLIGHT SAVINGS,No,0,0,0",
-            'COMMENTS 1,"synthetic, all of it', "COMMENTS 2,", f"DATA PERIODS,1,{per_hour},Data,Monday, 1/ 1,12/31"]  # fmt: skip
+            'COMMENTS 1,"synthetic, all of it', "COMMENTS 2,",
+            f"DATA PERIODS,1,{per_hour},Data,Monday, 1/ 1,12/31"]  # fmt: skip
     return head + [
         f"{year(t)},{t.month},{t.day},{t.hour + 1},{t.minute + 60 // per_hour},?9?9,{tas},5.0,70,83000,0,1320,"
         f"{rlds},{rsds},0,0,0,0,0,0,200,{wind},5,5,20.0,7000,9,999999999,0,0.1,0,88,0.2,0,0"
@@ -103,7 +104,7 @@ def cams(rows, reference="Universal time (UT)"):
 
 def surfrad(rows, flag=lambda time: 0):
     return [" Table Mountain", f"   {LAT:.2f}  {-LON:.2f} 1600 m version 1"] + [
-        f" {t.year} {t.dayofyear} {t.month} {t.day} {t.hour} {t.minute} 0.000 90.00 {rsds:7.1f} {flag(t)}"
+        f" {t.year} {t.day_of_year} {t.month} {t.day} {t.hour} {t.minute} 0.000 90.00 {rsds:7.1f} {flag(t)}"
         f"{' 0.0 0' * 3} {rlds:.1f} 0{' -9999.9 1' * 10} {tas} 0 50.0 0 {wind} 0 300.0 0 830.0 0"
         for t, rsds, rlds, wind, tas in rows.itertuples()
     ]
@@ -111,7 +112,7 @@ def surfrad(rows, flag=lambda time: 0):
 
 def solrad(rows):
     return [" Boulder", f"   {LAT:.5f} {LON:.5f} 1600 -7  version 1"] + [
-        f" {t.year} {t.dayofyear:3} {t.month:2} {t.day:2} {t.hour:2} {t.minute:2}  0.000  90.00 {rsds:7.1f} 0"
+        f" {t.year} {t.day_of_year:3} {t.month:2} {t.day:2} {t.hour:2} {t.minute:2}  0.000  90.00 {rsds:7.1f} 0"
         + "     0.0 0" * 4
         + "     0.000" * 4
         for t, rsds in rows.rsds.items()
@@ -120,7 +121,8 @@ def solrad(rows):
 
 def bsrn(rows):
     lines = ["*U0001", f" 99{rows.index[0].month:3} {rows.index[0].year}  1", "*U0004", " -1 -1 -1", " 13  4",
-             "Straße 1", "XXX", "XXX", f" {LAT + 90:7.3f} {LON + 180:7.3f} 1600 XXXXX", " -1 -1 -1", "*U0100"]  # fmt: skip
+             "Straße 1", "XXX", "XXX", f" {LAT + 90:7.3f} {LON + 180:7.3f} 1600 XXXXX",
+             " -1 -1 -1", "*U0100"]  # fmt: skip
     rest = " -99.9 -999 -999"
     for t, rsds, rlds, _, tas in rows.itertuples():
         lines.append(f"{t.day:3}{60 * t.hour + t.minute:5}{rsds:7}{rest}   -999{rest}")
@@ -133,7 +135,7 @@ def srml(rows):
     lines = [f"94255\t{rows.index[0].year}\t1000\t0\t1002\t0\t9210\t0\t9300\t0"]
     for t, rsds, _, wind, tas in rows.itertuples():
         hours, minutes = divmod(60 * t.hour + t.minute + step, 60)
-        lines.append(f"{t.dayofyear}\t{100 * hours + minutes}\t-999\t99\t{rsds}\t12\t{wind}\t12\t{tas}\t12")
+        lines.append(f"{t.day_of_year}\t{100 * hours + minutes}\t-999\t99\t{rsds}\t12\t{wind}\t12\t{tas}\t12")
     return lines
 
 

@@ -17,6 +17,7 @@ from sunwind.study.dataset import Dataset
 
 NEAR_GROUND = ("surface", "heightAboveGround", "meanSea")
 NAMES = {"tas": "t2m"}
+MOST_POINTS = 10**6  # of a grid without rows and columns, each of which becomes a site
 
 
 class Kind(NamedTuple):
@@ -73,6 +74,11 @@ def read(spec: Dataset, path: Path, source: str, scratch: Path) -> Iterator[Piec
                 f"in {source}, the GRIB messages of {kinds[kind][0].name} form no single grid of points "
                 f"({cause}). Split the file by grid, or convert it with `cdo -f nc4 copy`."
             ) from None
+        if dataset.sizes.get("values", 0) > MOST_POINTS:
+            raise InputError(
+                f"{source} has a grid of {dataset.sizes['values']:,} points without rows and columns, over the "
+                f"limit of {MOST_POINTS:,}. Put it on a regular grid, for example with `cdo remapbil`."
+            )
         yield from cf.read(spec, dataset, source)
 
 

@@ -27,7 +27,7 @@ def on_one_year(
     """Which rows stay (all but 29 February), and their starts in UTC. `starts` is on the clock of `zone`."""
     time = pd.DatetimeIndex(starts.astype("datetime64[s]"))
     kept = ~((time.month == 2) & (time.day == 29))
-    day = time.dayofyear.to_numpy(np.int64) - 1 - (time.is_leap_year & (time.month > 2))
+    day = time.day_of_year.to_numpy(np.int64) - 1 - (time.is_leap_year & (time.month > 2))
     within = day * DAY + starts % DAY - round(3600 * zone)
     if kept.sum() * step == 365 * DAY:
         # A whole typical year is a ring: the hours that a change of zone pushes off one end fill the other.
