@@ -169,6 +169,7 @@ def test_a_curve_is_read_in_its_units(tmp_path, head, scale):
         ("speed,power", "x,0", "line 2, column 'speed': 'x' is no number"),
         ("speed (m/s),power (kW)", "<3,0", "line 2.*'<3' is no number"),
         ("speed,power", "3 m/s,20", "line 2.*'3 m/s' is no number"),
+        ("speed,power", "#DIV/0!,20", "line 2.*'#DIV/0!' is no number"),
         ("speed,power", ",20", "line 2.*'' is no number"),
         ("speed,power\nm/s,kW", "cut-in,0", "line 3.*'cut-in' is no number"),
         ("speed,power", "3,0\nfour,100", "line 3.*'four' is no number"),

@@ -103,6 +103,11 @@ def test_a_workbook_with_a_sheet_of_notes(tmp_path):
     np.testing.assert_array_equal(table.numbers("249"), [1.234, np.nan])
 
 
+def test_quoted_dates_with_spaces_do_not_make_spaces_the_separator():
+    rows = "".join(f'"1","{day} May 2010 00:00:00","200,1,N,0060,1"\n' for day in range(10, 20))
+    assert parse_table(f'"id","date","WND"\n{rows}', "t").columns == ["id", "date", "WND"]
+
+
 def test_one_endless_row_is_refused():
     with pytest.raises(InputError, match="over the limit"):
         parse_table("date,x\n" + "2020-01-01,1\n" * 2000 + "," * 100_000, "t")

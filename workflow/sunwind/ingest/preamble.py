@@ -1,12 +1,16 @@
 """What the lines above a table say of its place, its clock and the height of its wind."""
 
 import re
+from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
+
+import numpy as np
 
 from sunwind.tables import words
 from sunwind.tables.dialect import is_value, split
 from sunwind.tables.heights import measured_heights
+from sunwind.tables.numbers import BadCell, parse_numbers
 from sunwind.tables.stated import cells_above, remarks_on
 from sunwind.tables.table import Table
 from sunwind.tables.text import fold
@@ -38,7 +42,8 @@ def time_zone_of(table: Table) -> float | None:
     """Hours east of UTC."""
     facts = _facts(table)
     zones = (number * hours for key, hours in HOURS_IN.items() if (number := _number(facts, key)) is not None)
-    return next(zones, None)
+    # `3,600` seconds would be read as 3.6, which is no zone.
+    return next((zone for zone in zones if abs(zone) <= 14 and round(4 * zone, 6).is_integer()), None)
 
 
 def height_of(table: Table, column: str) -> float | None:
@@ -78,5 +83,8 @@ def _facts(table: Table) -> dict[str, str]:
 
 
 def _number(facts: dict[str, str], *labels: str) -> float | None:
-    texts = (facts.get(label, "").replace(",", ".") for label in labels)
-    return next((float(text) for text in texts if re.fullmatch(r"[-+]?\d+(\.\d+)?", text)), None)
+    for text in filter(None, map(facts.get, labels)):
+        with suppress(BadCell):
+            if np.isfinite(number := parse_numbers(np.array([text], dtype=object), None, small=True)[0]):
+                return float(number)
+    return None

@@ -27,8 +27,7 @@ KNMI_FIELDS = {"rsds": ("Q",), "sfcWind": ("FG", "FH"), "psl": ("PG", "P")}
 
 def read(spec: Dataset, table: Table, sites: Sites | None, shelf: Shelf) -> Iterator[Piece]:
     notes: list[str] = []
-    isd = table_cells.ISD_FIELDS.get(spec.variable, "")
-    if spec.field is None and table_cells.is_isd(table, isd):
+    if spec.field is None and (isd := table_cells.isd_column(table, spec.variable)):
         spec = spec.model_copy(update={"field": isd})
     if spec.time_zone is None and (zone := preamble.time_zone_of(table)) is not None:
         spec = spec.model_copy(update={"time_zone": zone})
@@ -58,7 +57,7 @@ def read(spec: Dataset, table: Table, sites: Sites | None, shelf: Shelf) -> Iter
             [places.coords["site"].values[record.site]],
             *([axis[record.site]] for axis in (places.lat, places.lon)),
         )
-        if apart is None and len(np.unique(stamps)) < len(stamps):
+        if apart is None and not pd.Index(stamps).is_unique:
             others = [name for name in free if name not in records.columns]
             apart = table_repeats.told_apart(table, others, moments, sites)
         stuck = _screen(spec, record, stamps, place, notes)

@@ -18,14 +18,19 @@ ISD_ERRONEOUS = "37"
 
 
 def is_isd(table: Table, column: str) -> bool:
-    group = ISD_GROUPS.get(column) if column in table.positions else None
+    group = ISD_GROUPS.get(column.upper()) if column in table.positions else None
     return bool(group and any(group.fullmatch(cell.strip()) for cell in table.head(column, 100)))
+
+
+def isd_column(table: Table, variable: str) -> str | None:
+    names = (name for name in table.columns if name.upper() == ISD_FIELDS.get(variable))
+    return next((name for name in names if is_isd(table, name)), None)
 
 
 def decoder(table: Table, column: str, variable: str) -> Callable[[str], str] | None:
     """What turns a cell of the column into a plain number."""
     if is_isd(table, column):
-        return lambda text: _from_isd(text, column)
+        return lambda text: _from_isd(text, column.upper())
     return _calm_as_zero if variable == "sfcWind" else None
 
 

@@ -49,7 +49,7 @@ def _units(spec: Dataset, table: Table, column: str, wide: bool) -> str | None:
     if is_knmi(table):
         return KNMI_UNITS.get(column.upper())
     if table_cells.is_isd(table, column):
-        return table_cells.ISD_UNITS[column]
+        return table_cells.ISD_UNITS[column.upper()]
     if column == "WDSP" and "WDSP_ATTRIBUTES" in table.positions:  # NOAA's GSOD
         return "knots"
     if spec.units is None and LCD_WIND.fullmatch(column) and "REPORT_TYPE" in table.positions:

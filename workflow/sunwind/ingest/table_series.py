@@ -197,9 +197,9 @@ def _owners(sites: Sites, rows: list[int | None], codes: np.ndarray) -> Owners:
 
 def _by_coordinates(table: Table, named: list[str]) -> Owners:
     if not (table.find(*words.LATITUDE) and table.find(*words.LONGITUDE)):
-        ids = table.distinct(named[0])[1] if named else []
+        ids: list[str] = table.distinct(named[0])[1].tolist() if named else []
         if len(ids) < 2 and (place := preamble.place_of(table)):
-            site = sites_at([ids[0] if len(ids) else place.site], [place.lat], [place.lon])
+            site = sites_at([ids[0] if ids else place.site], [place.lat], [place.lon])
             return Owners(site, np.zeros(len(table), dtype=np.int64))
         raise InputError(f"{table.source} has no coordinates. Set `sites` to a table of id, lat and lon.")
     lat, lon = coordinates(table)

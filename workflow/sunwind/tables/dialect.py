@@ -179,7 +179,7 @@ def _separator(lines: list[str]) -> str:
     scores = {separator: score(separator) for separator in SEPARATORS}
     # A decimal comma always leaves some digits, so a comma has to win clearly.
     best = max(scores, key=lambda separator: scores[separator] * (0.8 if separator == "," else 1))
-    padded = sum(bool(re.search(r"[;|]|\s,|,\s", line)) for line in sample) > len(sample) / 2
+    padded = sum(bool(re.search(r'[;|]|\s,|,\s|","', line)) for line in sample) > len(sample) / 2
     return SPACES if not padded and score(SPACES) > 1.3 * scores[best] else best
 
 
@@ -217,7 +217,7 @@ def _header(rows: list[list[str]], above: list[int], width: int, dated: bool) ->
 
     def merit(n: int) -> tuple[int, ...]:
         cells = [cell for cell in rows[n] if bare(cell) or UNIT.fullmatch(cell)]
-        units = sum(bool(UNIT.fullmatch(cell) and not re.search(r"\w ?[(\[]", cell)) for cell in cells)
+        units = sum(bool(UNIT.fullmatch(cell) and not re.search(r"\w\s?[(\[]", cell)) for cell in cells)
         keyed = any(bare(cell) in KEYS for cell in cells)
         names = 2 * units < len(cells) and (keyed or len(set(cells)) > len(cells) / 2)
         # A record may open with an outage, whose rows are no fuller than a line of the preamble.

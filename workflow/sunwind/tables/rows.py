@@ -19,6 +19,7 @@ MOST_CELLS = 300_000_000
 MOST_ROWS = 50_000_000
 MOST_COLUMNS = 50_000
 LONGEST_FOOTER = 200  # lines
+SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 BATCH = 2**19  # characters, for every 500 columns
 
 
@@ -152,7 +153,8 @@ def _data_rows(columns: list[np.ndarray], names: list[str], dialect: Dialect) ->
         cells = [column[row].strip() for column in columns[:-1]]
         numbered = re.fullmatch(r"#\d+", cells[0]) and is_value(anchors[-1][row].strip())  # an id, like #7
         numbered = numbered or (not dialect.anchors and bool(re.match(r"#\d", cells[0])))
-        keep[row] = cells != names and (cells[0][:1] != "#" or bool(numbered))
+        broken = SPREADSHEET_ERROR.fullmatch(cells[0]) and any(map(is_value, cells))  # data, and no comment
+        keep[row] = cells != names and (cells[0][:1] != "#" or bool(numbered or broken))
     return keep
 
 

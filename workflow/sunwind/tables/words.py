@@ -22,7 +22,8 @@ LATITUDE = ("lat", "latitude", "latitud", "breite", "geobreite", "breitengrad", 
 LONGITUDE = ("lon", "longitude", "long", "lng", "longitud", "lange", "laenge", "geolaenge", "langengrad",
              "londeg", "lone", "londd")  # fmt: skip
 UNITS = ("units", "unit", "uom", "einheit", "enhet", "eenheid", "unidad", "unidade", "unite", "unité")
-HEIGHT = ("height", "heights", "heightm", "heightagl", "hubheight", "sensorheight", "measurementheight", "z")
+HEIGHT = ("height", "heights", "heightm", "heightagl", "hubheight", "sensorheight", "measurementheight", "z",
+          "hohe", "hoehe", "hauteur", "altura", "hoogte")  # fmt: skip
 KEYS = frozenset(DATE + YEAR + DAY_OF_YEAR + SITE + LATITUDE + LONGITUDE)
 SUMMARY = re.compile(r"(?i)(grand )?(totals?|totaal|sum|summe|mean|average|avg|mittel|moyenne|source|note)\b")
 # Any cell of punctuation alone, such as - or ***, folds to nothing.
