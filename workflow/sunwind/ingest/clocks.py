@@ -10,6 +10,7 @@ import pandas as pd
 
 from sunwind.errors import InputError
 from sunwind.ingest.piece import DAY, Piece
+from sunwind.ingest.runs import union
 from sunwind.study.dataset import Dataset
 
 # One for each widely kept clock.
@@ -65,7 +66,7 @@ def in_utc(spec: Dataset, pieces: list[Piece], notes: list[str]) -> list[Piece]:
 
 
 def _is_sub_daily(piece: Piece) -> bool:
-    steps = np.diff(np.unique(piece.stamps))
+    steps = np.diff(union([np.asarray(piece.stamps)]))
     return piece.calendar in DATED_CALENDARS and bool(len(steps) and np.median(steps) < 0.75 * DAY)
 
 

@@ -65,9 +65,10 @@ def daily_means(
         means[day] = np.einsum("t,tc->c", steps.weights, values[own])
         if impossible is not None:
             spoilt[day] = impossible[own].any(axis=0)
-        if (steps.end - steps.start).sum() < DAY or np.isnan(means[day]).any():
+        has_holes = (steps.end - steps.start).sum() < DAY
+        if has_holes or np.isnan(means[day]).any():
             blank = np.isnan(values[own])
-            gappy[day] = ~blank.all(axis=0) & (blank.any(axis=0) | ((steps.end - steps.start).sum() < DAY))
+            gappy[day] = ~blank.all(axis=0) & (blank.any(axis=0) | has_holes)
         if len(places := np.flatnonzero(gappy[day])):
             mended = _mend(values[own], places, steps, spec.completeness, sun)
             means[day, places] = mended.mean

@@ -115,7 +115,7 @@ class Losses:
         if "site" not in self.series.places.coords:
             return ""
         order = np.argsort(-counts.astype(np.int64), kind="stable")[: np.count_nonzero(counts)]
-        ids = self.series.places.coords["site"].values[order]
+        ids = self.series.places.coords["site"].values[order].tolist()
         if counts.dtype != bool:
             ids = [f"{site}: {count:,}" for site, count in zip(ids, counts[order], strict=True)]
         return f" ({listed(ids, 5)})"

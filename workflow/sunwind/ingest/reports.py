@@ -3,6 +3,7 @@
 import numpy as np
 
 from sunwind.ingest.piece import DAY
+from sunwind.ingest.runs import union
 
 HOUR = 3600
 USUAL_STEPS = (60, 300, 600, 900, 1200, 1800, HOUR, 2 * HOUR, 3 * HOUR)
@@ -13,7 +14,7 @@ NEARLY_ALL = 0.97
 
 def regular_step(stamps: np.ndarray, commonest: int) -> int:
     """The commonest step, unless the stamps are irregular. Then the shortest one that they nearly always fill."""
-    distinct = np.unique(stamps)
+    distinct = union([stamps])
     gaps = np.diff(distinct)
     if len(gaps) < 3 or commonest >= DAY or not (gaps % commonest).any():
         return commonest
@@ -23,7 +24,7 @@ def regular_step(stamps: np.ndarray, commonest: int) -> int:
     candidates = [step for step in USUAL_STEPS if step >= 0.9 * typical]
     if DAY % commonest == 0 and np.mean(gaps == commonest) > 0.9:
         return commonest
-    covered = {step: step * len(np.unique(slots(distinct, step))) for step in candidates}
+    covered = {step: step * len(union([slots(distinct, step)])) for step in candidates}
     wanted = NEARLY_ALL * covered[max(candidates[0], HOUR)]
     return next(step for step in candidates if covered[step] >= wanted)
 
@@ -34,7 +35,7 @@ def slots(stamps: np.ndarray, step: int) -> np.ndarray:
     if not (np.diff(stamps) % step).any():
         return plain
     lenient = (stamps + round(JITTER * step)) // step * step
-    return lenient if len(np.unique(lenient)) > len(np.unique(plain)) else plain
+    return lenient if len(union([lenient])) > len(union([plain])) else plain
 
 
 def intervals(stamps: np.ndarray, step: int) -> np.ndarray:
@@ -43,7 +44,7 @@ def intervals(stamps: np.ndarray, step: int) -> np.ndarray:
     Where days in a row have evenly spaced reports at a longer step, as in a station's early years, they keep it.
     """
     start = slots(stamps, step)
-    distinct = np.unique(start)
+    distinct = union([start])
     days, first, counts = np.unique(distinct // DAY, return_index=True, return_counts=True)
     own = DAY // counts
     sparse = (own > step) & (counts >= FEWEST_A_DAY) & (own % step == 0) & (DAY % counts == 0)

@@ -187,7 +187,7 @@ class Series:
             cause = repeats.within(self.spec, one.piece)
         else:
             records = [source.links[0].target for source in (one, other)]
-            shared = len(np.intersect1d(*records))
+            shared = len(np.intersect1d(records[0], records[1]))
             cause = repeats.between(self.spec, one.piece, other.piece, shared, min(map(len, records)))
         date = date_text(self.timeline.start[record] // DAY, self.timeline.calendar)
         names = " and ".join(dict.fromkeys([one.piece.source, other.piece.source]))

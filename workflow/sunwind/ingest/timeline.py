@@ -267,7 +267,7 @@ def _intervals(
 
 def _is_crowded(starts: np.ndarray, step: int) -> bool:
     """Whether some steps have an extra report."""
-    return bool((np.diff(np.unique(starts)) < (1 - MOST_DRIFT) * step).any())
+    return bool((np.diff(union([starts])) < (1 - MOST_DRIFT) * step).any())
 
 
 def _abutting(starts: np.ndarray, step: int) -> np.ndarray:
