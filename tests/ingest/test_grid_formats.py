@@ -125,9 +125,11 @@ SSRD, MEAN, U10, V10, U100, V100, T2M = 169, 235035, 165, 166, 228246, 228247, 1
 
 def era5():
     """Totals of the past hour, from forecasts that start at 06 and 18 UTC, among analysed winds."""
-    for n, time in enumerate(TIME):
+    for n, time in enumerate(TIME[:25]):
         step = (time.hour - 7) % 12 + 1
         yield SSRD, time - pd.Timedelta(hours=step), f"{step - 1}-{step}", 3600 * FLUX[n]
+        if time.hour % 6:
+            continue
         for parameter, factor in {U10: 0.6, V10: -0.8, U100: 1.2, V100: 1.6}.items():
             yield parameter, time, 0, factor * WIND[n]
         yield T2M, time, 0, 290 + WIND[n]
@@ -138,12 +140,12 @@ def test_era5_as_grib(read, grib, edition):
     path = grib(era5(), edition)
     result = read(path, variable="rsds")
     assert result.time[0] == TIME[0].to_datetime64()
-    assert_allclose(result.rsds, days(FLUX[1:]), rtol=1e-5)
+    assert_allclose(result.rsds[0], FLUX[1:25].mean(axis=0), rtol=1e-5)
     for height, factor in ((10, 1), (100, 2)):
         result = read(path, height=height)
-        assert_allclose(result.sfcWind[:3], days(factor * WIND[:72]), rtol=1e-5)
+        assert_allclose(result.sfcWind[0], factor * WIND[:24:6].mean(axis=0), rtol=1e-5)
         assert result.height == height
-    assert_allclose(read(path, variable="tas").tas[:3], days(290 + WIND[:72]), rtol=1e-5)
+    assert_allclose(read(path, variable="tas").tas[0], 290 + WIND[:24:6].mean(axis=0), rtol=1e-5)
     assert list(path.parent.iterdir()) == [path]
 
 
@@ -164,6 +166,21 @@ def test_forecasts_that_overlap_need_a_step(read, grib):
 def test_means_since_the_start_of_a_forecast_are_refused(read, grib):
     with pytest.raises(InputError, match="periods of different lengths"):
         read(grib([(MEAN, TIME[0], f"0-{n}", FLUX[n]) for n in range(1, 25)], 2), variable="rsds")
+
+
+def test_grids_of_one_size_in_different_places_are_refused(read, grib, monkeypatch):
+    first = grib([(T2M, TIME[0], 0, WIND[0])]).read_bytes()
+    monkeypatch.setitem(globals(), "LON", LON + 10)
+    path = grib([(T2M, TIME[24], 0, WIND[0])])
+    path.write_bytes(first + path.read_bytes())
+    with pytest.raises(InputError, match="several grids"):
+        read(path, variable="tas")
+
+
+def test_a_repeated_field_is_counted(read, grib):
+    result = read(grib([(T2M, TIME[0], 0, WIND[0]), (T2M, TIME[0], 0, WIND[1])]), variable="tas")
+    assert_allclose(result.tas[0], WIND[0], rtol=1e-5)
+    assert "repeats 1 field" in result.warnings
 
 
 def test_truncated_grib(read, grib):

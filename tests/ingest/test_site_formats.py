@@ -4,6 +4,7 @@ import gzip
 import re
 import subprocess
 import sys
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -196,6 +197,22 @@ def test_a_typical_year_from_nsrdb_is_called_so(load):
     lines = [(t, f",{t.month},{t.day},{t.hour},30,{value}") for t, value in rows]
     assert "typical" in load(head + [f"{write.spliced(t)}{rest}" for t, rest in lines]).warnings
     assert "typical" not in load(head + [f"2021{rest}" for _, rest in lines]).warnings
+
+
+@pytest.mark.parametrize(
+    ("name", "zone", "wind", "factor"),
+    [("12839.tm2", -5, "Wspd", 0.1), ("703165TY.csv", -9, "wind_speed", 1)],
+)
+def test_the_real_typical_years_that_come_with_pvlib(read, name, zone, wind, factor):
+    import pvlib
+
+    path = Path(pvlib.__file__).parent / "data" / name
+    table, about = (pvlib.iotools.read_tmy2 if name.endswith("tm2") else pvlib.iotools.read_tmy3)(path)
+    result = read(path, utc_offset=zone)
+    assert_allclose(
+        result.sfcWind[:, 0], factor * table[wind].to_numpy().reshape(365, 24).mean(axis=1), rtol=1e-5
+    )
+    assert_allclose([result.lat[0], result.lon[0]], [about["latitude"], about["longitude"]], atol=1e-4)
 
 
 def test_epw_of_quarter_hours(load):

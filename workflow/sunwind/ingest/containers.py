@@ -68,7 +68,7 @@ def _lock_refusal(path: Path) -> int | None:
     return None
 
 
-def _mapped(path: Path, mode: str) -> netCDF4.Dataset:
+def _mapped(path: Path, mode: str) -> Any:
     """For file systems without locks, such as some NFS mounts: HDF5 takes none on a file in memory.
 
     HDF5_USE_FILE_LOCKING would do the same, but only if it is set before the library loads.

@@ -7,7 +7,9 @@ from sunwind.ingest.formats import resaved, typical_year
 from sunwind.ingest.formats.site_file import HOUR, Column, SiteFile, seconds
 from sunwind.study.dataset import Dataset
 
-SIGNATURE = re.compile(rf'(?ims)^[ "]*LOCATION[ "]*({resaved.SEPARATOR}).*?^[ "]*DATA PERIODS')
+SIGNATURE = re.compile(
+    rf'(?ims)^[ "]*LOCATION[ "]*({resaved.SEPARATOR})[^\n]*\d[^\n]*\n.*?^[ "]*DATA PERIODS'
+)
 COLUMNS = {
     "ghi": Column("rsds", "W m-2", missing=9999),
     "ghi_infrared": Column("rlds", "W m-2", missing=9999),
@@ -38,6 +40,7 @@ def parse(text: str, spec: Dataset, scratch: Path) -> SiteFile:
     data = resaved.body(rows[last + 1 :], min(len(rows[last + 1]), WIDTHS[-1]))
     if len(data[0]) not in WIDTHS:
         raise ValueError(f"its rows have only {len(data[0])} cells")
+    data = [[*(cell.removesuffix(".0") for cell in row[:4]), *row[4:]] for row in data]
     # Made-up years such as 0 or 1 mark a typical year, and are no dates to pandas.
     undated = any(int(row[0]) < 1800 for row in data)
     head = [["LOCATION", *"-----", "0", "0", "0", "0"], *[["-"] * WIDTHS[-1]] * 7]

@@ -4,6 +4,7 @@ import hashlib
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -34,6 +35,8 @@ class Message(NamedTuple):
     valid: tuple[int, int]  # date and time
     start: float  # of its interval, in hours of the forecast
     end: float
+    layer: tuple[float, int | None]  # level and member
+    grid: str  # a checksum of its description
 
 
 def recognises(head: bytes) -> bool:
@@ -65,6 +68,8 @@ def read(spec: Dataset, path: Path, source: str, scratch: Path) -> Iterator[Piec
     # The index goes to the scratch folder: cfgrib would leave it beside the data.
     index = scratch / (hashlib.sha256(bytes(path.resolve())).hexdigest()[:20] + ".{short_hash}.idx")
     for kind in _wanted(spec, kinds, source):
+        if len({message.grid for message in kinds[kind]}) > 1:
+            raise InputError(f"{source} has {kinds[kind][0].name} on several grids. Split the file by grid.")
         keys = kind._asdict() | _one_step(kinds[kind], kind, step, source)
         try:
             dataset = _open(path, keys, index)
@@ -79,7 +84,13 @@ def read(spec: Dataset, path: Path, source: str, scratch: Path) -> Iterator[Piec
                 f"{source} has a grid of {dataset.sizes['values']:,} points without rows and columns, over the "
                 f"limit of {MOST_POINTS:,}. Put it on a regular grid, for example with `cdo remapbil`."
             )
-        yield from cf.read(spec, dataset, source)
+        notes: tuple[str, ...] = ()
+        if repeats := len(kinds[kind]) - len(set(kinds[kind])):
+            notes = (
+                f"{source} repeats {repeats:,} field(s) of {kinds[kind][0].name}. The first of each is read.",
+            )
+        for piece in cf.read(spec, dataset, source):
+            yield replace(piece, notes=piece.notes + notes)
 
 
 def _survey(stream: Any) -> dict[Kind, list[Message]]:
@@ -93,6 +104,8 @@ def _survey(stream: Any) -> dict[Kind, list[Message]]:
                 (message["validityDate"], message["validityTime"]),
                 message["startStep:float"],
                 message["endStep:float"],
+                (message.get("level:float"), message.get("number")),
+                message["md5GridSection"],
             )
         )
     return kinds
@@ -108,9 +121,23 @@ def _wanted(spec: Dataset, kinds: dict[Kind, list[Message]], source: str) -> lis
         by_name = {kinds[kind][0].name: kind for kind in ranked}
         try:
             names = {name: kinds[kind][0].standard_name for name, kind in by_name.items()}
-            return [by_name[field.name] for field in find_fields(spec, names, source)]
+            fields = find_fields(spec, names, source)
         except NoSuchField as error:
             miss = error
+            continue
+        for field in fields:
+            levels = {
+                kind.typeOfLevel: kinds[kind][0].layer[0]
+                for kind in ranked
+                if kinds[kind][0].name == field.name
+            }
+            if len(levels) > 1:
+                key, level = next(iter(levels.items()))
+                raise InputError(
+                    f"{source} has {field.name} on levels of the types {listed(list(levels))}. "
+                    f"Choose one, as in `select: {{{key}: {level:g}}}`."
+                )
+        return [by_name[field.name] for field in fields]
     raise miss
 
 
@@ -133,7 +160,7 @@ def _one_step(messages: list[Message], kind: Kind, step: float | None, source: s
 def _open(path: Path, keys: dict[str, Any], index: Path) -> xr.Dataset:
     from cfgrib.xarray_plugin import CfGribBackend
 
-    options = {
+    options: dict[str, Any] = {
         "filter_by_keys": keys,
         "indexpath": str(index),
         "time_dims": ("valid_time",),

@@ -16,6 +16,7 @@ from sunwind.ingest.piece import Piece, listed
 from sunwind.ingest.table_sites import Sites, own_place
 from sunwind.study.dataset import Dataset
 from sunwind.tables.text import bare, fold
+from sunwind.tables.words import MISSING
 
 HOUR = 3600  # s
 SAME_SITE = 0.5  # degrees
@@ -122,7 +123,9 @@ def _wanted(spec: Dataset, file: SiteFile, source: str) -> dict[str, Column]:
             column = file.columns.get(alike[0], Column(None, None))
             return {alike[0]: column._replace(height=height or column.height)}
     known = sorted(names, key=lambda name: name not in file.columns)
-    raise NoSuchField(f"{source} holds no {wanted}. It has: {listed(known, 30)}. Name the right one with `field`.")
+    raise NoSuchField(
+        f"{source} holds no {wanted}. It has: {listed(known, 30)}. Name the right one with `field`."
+    )
 
 
 def _selected(spec: Dataset, file: SiteFile, source: str) -> np.ndarray:
@@ -140,12 +143,12 @@ def _selected(spec: Dataset, file: SiteFile, source: str) -> np.ndarray:
 def _values(table: pd.DataFrame, name: str, column: Column, source: str) -> tuple[np.ndarray, bool]:
     """The numbers, and whether a flag took any away."""
     values = np.array(pd.to_numeric(table[name], errors="coerce"), dtype=np.float32)
-    if (text := np.isnan(values) & table[name].notna().to_numpy()).any():
-        row = int(text.argmax())
-        raise InputError(
-            f"{source} has '{table[name].iloc[row]}' for {name} in row {row + 1:,} of its data, which is no "
-            "number. Correct it, or fetch the file again."
-        )
+    for row in np.flatnonzero(np.isnan(values) & table[name].notna().to_numpy()):
+        if fold(text := str(table[name].iloc[row])) not in MISSING:
+            raise InputError(
+                f"{source} has '{text}' for {name} in row {row + 1:,} of its data, which is no number. "
+                "Correct it, or fetch the file again."
+            )
     if column.missing is not None:
         values[values / np.float32(column.missing) >= 1] = np.nan
     if column.flag is None:

@@ -40,7 +40,7 @@ def parse(text: str, spec: Dataset, scratch: Path) -> SiteFile:
     if 60 * (minutes[1] - minutes[0]) != step:
         raise ValueError("its first two rows are not one step apart")
     table = read_srml(resaved.stream([names, *data], "\t"), map_variables=False)
-    columns = {}
+    columns: dict[str, Column] = {}
     for prefix, column in ELEMENTS.items():
         elements = [name for name in table if name.startswith(prefix) and not name.endswith("_flag")]
         columns |= dict.fromkeys(elements, column._replace(variable=None))

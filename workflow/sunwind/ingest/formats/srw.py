@@ -43,7 +43,8 @@ def parse(text: str, spec: Dataset, scratch: Path) -> SiteFile:
             columns[label] = Column(None, "degC" if is_temperature and unit == "C" else unit)
     table = pd.DataFrame(resaved.body(rows, len(names)), columns=list(columns)).replace("", np.nan)
 
-    year, lat, lon = map(_stated, about[4:7])
+    year = _stated(re.sub(r"(?<=^\d)\D(?=\d{3}$)", "", about[4]))  # a sheet may write 2,013
+    lat, lon = map(_stated, about[5:7])
     typical = year is None or not 1800 < year < 2500
     year = typical_year.YEAR if typical or year is None else int(year)
     step = _step(len(table), about)
