@@ -10,12 +10,12 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from sunwind.geometry.places import regular_grid
-from sunwind.ingest.pipeline import ingest
-from sunwind.study.dataset import Dataset
-from sunwind.synthesis import statistics
-from sunwind.synthesis.circulation.stage import apply, fit, validate
-from sunwind.synthesis.fleet import excerpt
+from sunwind.core.geometry.places import regular_grid
+from sunwind.inputs.ingest.pipeline import ingest
+from sunwind.inputs.keys.dataset import Dataset
+from sunwind.stages.synthesis.circulation.stage import apply, fit, validate
+from sunwind.stages.synthesis.fleet import excerpt
+from sunwind.stages.synthesis.kernels import statistics
 from sunwind.synthetic.circulation import pressure_and_sun
 from sunwind.synthetic.weather import daily_axis
 from timing import seconds, show

@@ -12,15 +12,15 @@ import numpy as np
 import xarray as xr
 from scipy.stats import ks_2samp
 
-from sunwind.geometry.places import places_of, regular_grid, sites
-from sunwind.ingest.pipeline import ingest
-from sunwind.study.dataset import Dataset
-from sunwind.synthesis.clearness.characterisation import characterise
-from sunwind.synthesis.clearness.library import read_library
-from sunwind.synthesis.clearness.means import as_array, read_means
-from sunwind.synthesis.clearness.stage import apply, fit, validate
-from sunwind.synthesis.fleet import excerpt
-from sunwind.synthesis.statistics import autocorrelation
+from sunwind.core.geometry.places import places_of, regular_grid, sites
+from sunwind.inputs.ingest.pipeline import ingest
+from sunwind.inputs.keys.dataset import Dataset
+from sunwind.stages.synthesis.clearness.characterisation import characterise
+from sunwind.stages.synthesis.clearness.library import read_library
+from sunwind.stages.synthesis.clearness.means import as_array, read_means
+from sunwind.stages.synthesis.clearness.stage import apply, fit, validate
+from sunwind.stages.synthesis.fleet import excerpt
+from sunwind.stages.synthesis.kernels.statistics import autocorrelation
 from timing import seconds, show
 
 

@@ -17,17 +17,18 @@ import xarray as xr
 from scipy import signal, special, stats
 
 import sunwind
-from sunwind import exceedance, provenance
-from sunwind.energy import air
-from sunwind.energy.annual import FEWEST_DAYS_A_YEAR, MWH_A_KW_YEAR
-from sunwind.energy.curves import load_curve
-from sunwind.energy.stage import apply, fit
-from sunwind.energy.table import assess
-from sunwind.geometry.places import sites
-from sunwind.ingest.pipeline import ingest
-from sunwind.regression import stage as regression
-from sunwind.study.dataset import Dataset
-from sunwind.study.energy import GenericTurbine
+from sunwind.core.geometry.places import sites
+from sunwind.inputs.ingest.pipeline import ingest
+from sunwind.inputs.keys.dataset import Dataset
+from sunwind.numerics import exceedance
+from sunwind.stages.energy.annual import FEWEST_DAYS_A_YEAR, MWH_A_KW_YEAR
+from sunwind.stages.energy.curves import load_curve
+from sunwind.stages.energy.kernels import air
+from sunwind.stages.energy.spec import GenericTurbine
+from sunwind.stages.energy.stage import apply, fit
+from sunwind.stages.energy.table import assess
+from sunwind.stages.regression import stage as regression
+from sunwind.store import provenance
 from sunwind.synthetic.weather import daily_axis, labelled
 from timing import show
 

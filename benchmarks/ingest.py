@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sunwind.geometry.places import regular_grid
+from sunwind.core.geometry.places import regular_grid
 from sunwind.synthetic.radiation import shortwave
 from sunwind.synthetic.weather import Weather, daily_axis
 from timing import run_study, show

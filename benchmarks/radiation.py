@@ -16,11 +16,11 @@ import xarray as xr
 from scipy import special, stats
 from threadpoolctl import threadpool_limits
 
-from sunwind.calendars import days_of, with_leap_day
-from sunwind.geometry.places import regular_grid
-from sunwind.radiation.parametric import Marginal, beta_shapes
-from sunwind.radiation.stage import apply, fit
-from sunwind.radiation.validation import validate
+from sunwind.core.calendars import days_of, with_leap_day
+from sunwind.core.geometry.places import regular_grid
+from sunwind.stages.radiation.kernels.parametric import Marginal, beta_shapes
+from sunwind.stages.radiation.stage import apply, fit
+from sunwind.stages.radiation.validation import validate
 from sunwind.synthetic.radiation import longwave, shortwave
 from sunwind.synthetic.weather import Weather, daily_axis
 from timing import run_study, seconds, show

@@ -12,11 +12,11 @@ import dask
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from sunwind.geometry.places import Places, cartesian, regular_grid
-from sunwind.ingest.pipeline import ingest
-from sunwind.regrid.stage import apply, fit
-from sunwind.regrid.validation import pooled_scores, validate
-from sunwind.study.dataset import Dataset
+from sunwind.core.geometry.places import Places, cartesian, regular_grid
+from sunwind.inputs.ingest.pipeline import ingest
+from sunwind.inputs.keys.dataset import Dataset
+from sunwind.stages.regrid.stage import apply, fit
+from sunwind.stages.regrid.validation import pooled_scores, validate
 from sunwind.synthetic.radiation import shortwave
 from sunwind.synthetic.weather import Weather, daily_axis
 from timing import run_study, seconds, show

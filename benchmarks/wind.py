@@ -16,18 +16,18 @@ from scipy.spatial.distance import cdist
 from scipy.stats import yeojohnson
 from threadpoolctl import threadpool_limits
 
-from sunwind.calendars import days_of
-from sunwind.geometry.places import cartesian, regular_grid
-from sunwind.ingest.pipeline import ingest
-from sunwind.scores.fields import Divergence, energy_distance
-from sunwind.study.dataset import Dataset
+from sunwind.core.calendars import days_of
+from sunwind.core.geometry.places import cartesian, regular_grid
+from sunwind.inputs.ingest.pipeline import ingest
+from sunwind.inputs.keys.dataset import Dataset
+from sunwind.numerics.scores.fields import Divergence, energy_distance
+from sunwind.stages.wind.kernels.adjustment import adjust_sites, fit_sites
+from sunwind.stages.wind.kernels.covariance import nonstationary_correlation, sample_correlation
+from sunwind.stages.wind.kernels.record import Options, Record
+from sunwind.stages.wind.kernels.transport import transport
+from sunwind.stages.wind.stage import apply, fit
 from sunwind.synthetic.weather import Weather, daily_axis
 from sunwind.synthetic.wind import wind_speed
-from sunwind.wind.adjustment import adjust_sites, fit_sites
-from sunwind.wind.covariance import nonstationary_correlation, sample_correlation
-from sunwind.wind.record import Options, Record
-from sunwind.wind.stage import apply, fit
-from sunwind.wind.transport import transport
 from timing import run_study, seconds, show
 
 SIMULATIONS = 20

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-import sunwind.warm_start  # noqa: F401
-from sunwind.job import run
+from sunwind.store.reading import open_store
+
+import sunwind.runtime.warm_start  # noqa: F401
 from sunwind.report.datasets import datasets_section
-from sunwind.stores import open_store
+from sunwind.runtime.job import run
 
 
 def main(job: Any) -> None:

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-import sunwind.warm_start  # noqa: F401
-from sunwind.download.dataset import download
-from sunwind.job import run
-from sunwind.study.dataset import Dataset
+import sunwind.runtime.warm_start  # noqa: F401
+from sunwind.inputs.download.dataset import download
+from sunwind.inputs.keys.dataset import Dataset
+from sunwind.runtime.job import run
 
 
 def main(job: Any) -> None:

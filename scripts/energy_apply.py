@@ -2,11 +2,12 @@
 
 from typing import Any
 
-import sunwind.warm_start  # noqa: F401
-from sunwind.energy.stage import apply
-from sunwind.job import run
-from sunwind.saving import save
-from sunwind.stores import open_store
+from sunwind.store.reading import open_store
+
+import sunwind.runtime.warm_start  # noqa: F401
+from sunwind.runtime.job import run
+from sunwind.runtime.saving import save
+from sunwind.stages.energy.stage import apply
 
 
 def main(job: Any) -> None:

@@ -2,12 +2,13 @@
 
 from typing import Any
 
-import sunwind.warm_start  # noqa: F401
-from sunwind.energy.stage import fit
-from sunwind.errors import InputError
-from sunwind.job import run
-from sunwind.saving import save
-from sunwind.stores import open_series, open_store
+from sunwind.store.reading import open_series, open_store
+
+import sunwind.runtime.warm_start  # noqa: F401
+from sunwind.core.errors import InputError
+from sunwind.runtime.job import run
+from sunwind.runtime.saving import save
+from sunwind.stages.energy.stage import fit
 
 
 def main(job: Any) -> None:

@@ -4,15 +4,18 @@ import json
 from pathlib import Path
 from typing import Any
 
-import sunwind.warm_start  # noqa: F401
-from sunwind.atomic import write_json
-from sunwind.energy.assessment import PRESENT, assess
-from sunwind.energy.cautions import cautions
-from sunwind.energy.metrics import summarise
-from sunwind.energy.section import energy_section
-from sunwind.energy.table import write_csv
-from sunwind.job import log, run
-from sunwind.stores import open_store, warnings_of
+from sunwind.core.progress import log
+from sunwind.store.notes import warnings_of
+from sunwind.store.reading import open_store
+
+import sunwind.runtime.warm_start  # noqa: F401
+from sunwind.runtime.job import run
+from sunwind.stages.energy.assessment import PRESENT, assess
+from sunwind.stages.energy.cautions import cautions
+from sunwind.stages.energy.metrics import summarise
+from sunwind.stages.energy.section import energy_section
+from sunwind.stages.energy.table import write_csv
+from sunwind.store.atomic import write_json
 
 
 def main(job: Any) -> None:

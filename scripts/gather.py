@@ -2,9 +2,9 @@
 
 from typing import Any
 
-import sunwind.warm_start  # noqa: F401
-from sunwind.job import run
-from sunwind.parts import gather
+import sunwind.runtime.warm_start  # noqa: F401
+from sunwind.runtime.job import run
+from sunwind.store.parts import gather
 
 
 def main(job: Any) -> None:

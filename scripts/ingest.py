@@ -3,13 +3,13 @@
 from pathlib import Path
 from typing import Any
 
-import sunwind.warm_start  # noqa: F401
-from sunwind.atomic import scratch_beside
-from sunwind.download.ingesting import ingest_download
-from sunwind.ingest.pipeline import ingest
-from sunwind.job import run
-from sunwind.saving import save
-from sunwind.study.dataset import Dataset
+import sunwind.runtime.warm_start  # noqa: F401
+from sunwind.inputs.download.ingesting import ingest_download
+from sunwind.inputs.ingest.pipeline import ingest
+from sunwind.inputs.keys.dataset import Dataset
+from sunwind.runtime.job import run
+from sunwind.runtime.saving import save
+from sunwind.store.atomic import scratch_beside
 
 
 def main(job: Any) -> None:

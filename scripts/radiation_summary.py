@@ -2,14 +2,17 @@
 
 from typing import Any
 
-import sunwind.warm_start  # noqa: F401
-from sunwind.atomic import write_json
-from sunwind.changes import projected_changes
-from sunwind.geometry.places import places_of
-from sunwind.job import log, run
-from sunwind.radiation.metrics import summarise
-from sunwind.radiation.section import radiation_section
-from sunwind.stores import open_series, open_store, warnings_of
+from sunwind.core.progress import log
+from sunwind.store.notes import warnings_of
+from sunwind.store.reading import open_series, open_store
+
+import sunwind.runtime.warm_start  # noqa: F401
+from sunwind.core.geometry.places import places_of
+from sunwind.runtime.job import run
+from sunwind.stages.radiation.metrics import summarise
+from sunwind.stages.radiation.section import radiation_section
+from sunwind.store.atomic import write_json
+from sunwind.store.changes import projected_changes
 
 
 def main(job: Any) -> None:

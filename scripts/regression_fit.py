@@ -2,12 +2,13 @@
 
 from typing import Any
 
-import sunwind.warm_start  # noqa: F401
-from sunwind.job import run
-from sunwind.provenance import with_kriging_error
-from sunwind.regression.stage import fit
-from sunwind.saving import save
-from sunwind.stores import open_store
+from sunwind.store.reading import open_store
+
+import sunwind.runtime.warm_start  # noqa: F401
+from sunwind.runtime.job import run
+from sunwind.runtime.saving import save
+from sunwind.stages.regression.stage import fit
+from sunwind.store.provenance import with_kriging_error
 
 
 def main(job: Any) -> None:

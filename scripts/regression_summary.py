@@ -2,12 +2,13 @@
 
 from typing import Any
 
-import sunwind.warm_start  # noqa: F401
-from sunwind.atomic import write_json
-from sunwind.job import run
-from sunwind.regression.metrics import summarise
-from sunwind.regression.section import regression_section
-from sunwind.stores import open_store
+from sunwind.store.reading import open_store
+
+import sunwind.runtime.warm_start  # noqa: F401
+from sunwind.runtime.job import run
+from sunwind.stages.regression.metrics import summarise
+from sunwind.stages.regression.section import regression_section
+from sunwind.store.atomic import write_json
 
 
 def main(job: Any) -> None:

@@ -2,14 +2,15 @@
 
 from typing import Any
 
-import sunwind.warm_start  # noqa: F401
-from sunwind.geometry.places import places_of
-from sunwind.job import run
-from sunwind.regrid.stage import apply
-from sunwind.regrid.targets import grid_by_resolution
-from sunwind.saving import save
-from sunwind.stores import open_series, open_store
-from sunwind.tables.sites import read_sites
+from sunwind.store.reading import open_series, open_store
+
+import sunwind.runtime.warm_start  # noqa: F401
+from sunwind.core.geometry.places import places_of
+from sunwind.inputs.tables.sites import read_sites
+from sunwind.runtime.job import run
+from sunwind.runtime.saving import save
+from sunwind.stages.regrid.stage import apply
+from sunwind.stages.regrid.targets import grid_by_resolution
 
 
 def main(job: Any) -> None:

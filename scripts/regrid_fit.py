@@ -2,11 +2,12 @@
 
 from typing import Any
 
-import sunwind.warm_start  # noqa: F401
-from sunwind.job import run
-from sunwind.regrid.stage import fit
-from sunwind.saving import save
-from sunwind.stores import open_series
+from sunwind.store.reading import open_series
+
+import sunwind.runtime.warm_start  # noqa: F401
+from sunwind.runtime.job import run
+from sunwind.runtime.saving import save
+from sunwind.stages.regrid.stage import fit
 
 
 def main(job: Any) -> None:

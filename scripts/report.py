@@ -4,10 +4,10 @@ import json
 from pathlib import Path
 from typing import Any
 
-import sunwind.warm_start  # noqa: F401
-from sunwind.atomic import write_text
-from sunwind.job import run
+import sunwind.runtime.warm_start  # noqa: F401
 from sunwind.report.page import render
+from sunwind.runtime.job import run
+from sunwind.store.atomic import write_text
 
 
 def main(job: Any) -> None:

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-import sunwind.warm_start  # noqa: F401
-from sunwind.export import write_series_csv
-from sunwind.job import run
-from sunwind.stores import open_series
+from sunwind.store.reading import open_series
+
+import sunwind.runtime.warm_start  # noqa: F401
+from sunwind.runtime.job import run
+from sunwind.store.export import write_series_csv
 
 
 def main(job: Any) -> None:

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-import sunwind.warm_start  # noqa: F401
-from sunwind.job import run
-from sunwind.saving import save
-from sunwind.synthesis.generators import generator
+import sunwind.runtime.warm_start  # noqa: F401
+from sunwind.runtime.job import run
+from sunwind.runtime.saving import save
+from sunwind.stages.synthesis.generators import generator
 
 
 def main(job: Any) -> None:

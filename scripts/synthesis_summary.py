@@ -2,13 +2,15 @@
 
 from typing import Any
 
-import sunwind.warm_start  # noqa: F401
-from sunwind.atomic import write_json
-from sunwind.job import run
-from sunwind.provenance import cautions_of
+from sunwind.store.notes import warnings_of
+from sunwind.store.reading import open_store
+
+import sunwind.runtime.warm_start  # noqa: F401
 from sunwind.report.section import Section
-from sunwind.stores import open_store, warnings_of
-from sunwind.synthesis.generators import generator
+from sunwind.runtime.job import run
+from sunwind.stages.synthesis.generators import generator
+from sunwind.store.atomic import write_json
+from sunwind.store.provenance import cautions_of
 
 
 def main(job: Any) -> None:

@@ -3,9 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-import sunwind.warm_start  # noqa: F401
-from sunwind.atomic import replacing
-from sunwind.job import log, run
+from sunwind.core.progress import log
+
+import sunwind.runtime.warm_start  # noqa: F401
+from sunwind.runtime.job import run
+from sunwind.store.atomic import replacing
 from sunwind.synthetic.world import world
 
 

@@ -2,13 +2,15 @@
 
 from typing import Any
 
-import sunwind.warm_start  # noqa: F401
-from sunwind.atomic import write_json
-from sunwind.changes import projected_changes
-from sunwind.job import log, run
-from sunwind.stores import open_series, open_store
-from sunwind.wind.metrics import summarise
-from sunwind.wind.section import wind_section
+from sunwind.core.progress import log
+from sunwind.store.reading import open_series, open_store
+
+import sunwind.runtime.warm_start  # noqa: F401
+from sunwind.runtime.job import run
+from sunwind.stages.wind.metrics import summarise
+from sunwind.stages.wind.section import wind_section
+from sunwind.store.atomic import write_json
+from sunwind.store.changes import projected_changes
 
 
 def main(job: Any) -> None:

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import xarray as xr
 
-from sunwind.geometry.places import regular_grid
+from sunwind.core.geometry.places import regular_grid
 from sunwind.synthetic.radiation import shortwave
 from sunwind.synthetic.weather import Weather, daily_axis
 from sunwind.synthetic.wind import wind_speed

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from sunwind.geometry.places import regular_grid, sites
-from sunwind.solar import insolation_climatology
+from sunwind.core.geometry.places import regular_grid, sites
+from sunwind.numerics.solar import insolation_climatology
 from sunwind.synthetic.circulation import pressure
 from sunwind.synthetic.radiation import shortwave
 from sunwind.synthetic.weather import Weather, daily_axis

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from sunwind.geometry.places import regular_grid
-from sunwind.radiation.stage import apply, fit
-from sunwind.study.radiation import METHODS
+from sunwind.core.geometry.places import regular_grid
+from sunwind.stages.radiation.spec import METHODS
+from sunwind.stages.radiation.stage import apply, fit
 from sunwind.synthetic.radiation import longwave, shortwave
 from sunwind.synthetic.weather import Weather, daily_axis
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import ndimage, stats
 
-from sunwind.solar import insolation_climatology
+from sunwind.numerics.solar import insolation_climatology
 
 DAYS = pd.date_range("2001-01-01", "2001-12-31").strftime("%m-%d")
 

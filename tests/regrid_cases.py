@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from sunwind.geometry.places import cartesian, sites
-from sunwind.matern import matern
-from sunwind.regrid.stage import apply, fit
+from sunwind.core.geometry.places import cartesian, sites
+from sunwind.numerics.matern import matern
+from sunwind.stages.regrid.stage import apply, fit
 from sunwind.synthetic.weather import daily_axis, labelled
 
 

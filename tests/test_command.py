@@ -11,11 +11,11 @@ from radiation_cases import observed
 from sunwind.cli.launch import snakemake_command
 from sunwind.cli.main import main
 from sunwind.cli.sizes import Sizes
-from sunwind.errors import InputError
-from sunwind.export import as_text
-from sunwind.geometry.places import sites
+from sunwind.core.errors import InputError
+from sunwind.core.geometry.places import sites
 from sunwind.installation import DEMO_STUDY, PROFILES
-from sunwind.stores import write_store
+from sunwind.store.export import as_text
+from sunwind.store.writing import write_store
 from sunwind.study.layout import Results
 from sunwind.study.loading import load_study
 

@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.interpolate import RegularGridInterpolator
 
-from sunwind.geometry.bilinear import bilinear_stencil
-from sunwind.geometry.nesting import find_nesting, nested_cuts
-from sunwind.geometry.places import area_weights, regular_grid
-from sunwind.tiles import tiles_of
+from sunwind.core.geometry.bilinear import bilinear_stencil
+from sunwind.core.geometry.nesting import find_nesting, nested_cuts
+from sunwind.core.geometry.places import area_weights, regular_grid
+from sunwind.store.tiles import tiles_of
 
 
 @given(st.integers(1, 20), st.integers(1, 5), st.integers(0, 3))

@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 import sunwind
-from sunwind.geometry.places import regular_grid, sites
+from sunwind.core.geometry.places import regular_grid, sites
 from sunwind.synthetic.circulation import pressure_and_sun
 from sunwind.synthetic.weather import Weather, daily_axis
 from sunwind.synthetic.wind import wind_speed

@@ -4,12 +4,13 @@ import warnings
 import numpy as np
 import pytest
 import xarray as xr
+from sunwind.store.reading import open_store
 
 from radiation_cases import observed
-from sunwind.errors import InputError
-from sunwind.geometry.places import places_of, regular_grid
-from sunwind.stores import open_store, write_store
-from sunwind.tiles import Output, map_tiles, read_cells
+from sunwind.core.errors import InputError
+from sunwind.core.geometry.places import places_of, regular_grid
+from sunwind.store.tiles import Output, map_tiles, read_cells
+from sunwind.store.writing import write_store
 
 
 @pytest.mark.parametrize("calendar", ["standard", "noleap", "360_day"])

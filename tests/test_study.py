@@ -5,7 +5,7 @@ import jsonschema
 import pytest
 import yaml
 
-from sunwind.errors import InputError
+from sunwind.core.errors import InputError
 from sunwind.preflight import check_command_line
 from sunwind.study import reference
 from sunwind.study.loading import load_study

@@ -8,17 +8,17 @@ import xarray as xr
 
 import sunwind
 from regrid_cases import scattered
-from sunwind.changes import Changes
-from sunwind.geometry.places import regular_grid
-from sunwind.radiation.metrics import summarise
-from sunwind.radiation.validation import lazy_scores
+from sunwind.core.geometry.places import regular_grid
+from sunwind.numerics.scores.safety import Distances, harm
 from sunwind.report.corrections import correction_section
 from sunwind.report.page import render
-from sunwind.scores.safety import Distances, harm
+from sunwind.stages.radiation.metrics import summarise
+from sunwind.stages.radiation.validation import lazy_scores
+from sunwind.stages.wind.metrics import held_out_scores
+from sunwind.store.changes import Changes
 from sunwind.synthetic.radiation import shortwave
 from sunwind.synthetic.weather import Weather, daily_axis
 from sunwind.synthetic.wind import wind_speed
-from sunwind.wind.metrics import held_out_scores
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 SITES = scattered(6)

@@ -7,9 +7,9 @@ from pydantic import ValidationError
 
 import sunwind
 from regrid_cases import scattered
-from sunwind.errors import InputError
-from sunwind.provenance import years_behind
-from sunwind.study.radiation import Radiation
+from sunwind.core.errors import InputError
+from sunwind.stages.radiation.spec import Radiation
+from sunwind.store.provenance import years_behind
 from sunwind.synthetic.radiation import shortwave
 from sunwind.synthetic.weather import Weather, daily_axis
 from sunwind.synthetic.wind import wind_speed

@@ -5,12 +5,12 @@ import socket
 import pytest
 
 from loopback import Loopback
-from sunwind.download import retries
-from sunwind.download.dataset import download
-from sunwind.download.environment import cache_folder
-from sunwind.download.ingesting import ingest_download
-from sunwind.download.manifest import read_manifest
-from sunwind.study.dataset import Dataset
+from sunwind.inputs.download import retries
+from sunwind.inputs.download.dataset import download
+from sunwind.inputs.download.environment import cache_folder
+from sunwind.inputs.download.ingesting import ingest_download
+from sunwind.inputs.download.manifest import read_manifest
+from sunwind.inputs.keys.dataset import Dataset
 
 
 @pytest.fixture(autouse=True)

@@ -14,15 +14,15 @@ from fake_services import expected, model, serve_zarr
 from loopback import File, Reply
 from running import sunwind
 from sunwind.cli.main import main
-from sunwind.download import writing
-from sunwind.download.cache import cached, entry_of
-from sunwind.download.dataset import volumes
-from sunwind.download.environment import cache_folder
-from sunwind.download.locks import locked
-from sunwind.download.remote_file import RemoteFile
-from sunwind.download.transport import Transport
-from sunwind.errors import InputError
-from sunwind.study.dataset import Dataset
+from sunwind.core.errors import InputError
+from sunwind.inputs.download import writing
+from sunwind.inputs.download.cache import cached, entry_of
+from sunwind.inputs.download.dataset import volumes
+from sunwind.inputs.download.environment import cache_folder
+from sunwind.inputs.download.locks import locked
+from sunwind.inputs.download.remote_file import RemoteFile
+from sunwind.inputs.download.transport import Transport
+from sunwind.inputs.keys.dataset import Dataset
 
 
 @pytest.fixture(params=[errno.ENOLCK, 524, errno.ENOSYS])

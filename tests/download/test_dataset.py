@@ -14,11 +14,11 @@ from hypothesis import strategies as st
 from pydantic import TypeAdapter, ValidationError
 
 from loopback import File, Reply
-from sunwind.download.environment import cache_folder
-from sunwind.download.manifest import read_manifest
-from sunwind.download.remote_file import safe_name
-from sunwind.errors import InputError
-from sunwind.study.remote import Sha256, Url, redacted
+from sunwind.core.errors import InputError
+from sunwind.inputs.download.environment import cache_folder
+from sunwind.inputs.download.manifest import read_manifest
+from sunwind.inputs.download.remote_file import safe_name
+from sunwind.inputs.keys.remote import Sha256, Url, redacted
 
 ROOT = Path(__file__).parents[2]
 CHILD = """

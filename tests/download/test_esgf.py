@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 
 from fake_services import expected, model
 from loopback import File, Reply, json_reply
-from sunwind.download.services import esgf
-from sunwind.errors import InputError
+from sunwind.core.errors import InputError
+from sunwind.inputs.download.services import esgf
 
 RUN = {"service": "esgf", "domain": "MNA-22", "driving_model": "GCM", "rcm_name": "RCA4"}
 

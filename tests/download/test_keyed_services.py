@@ -13,10 +13,10 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 from loopback import File, Reply, json_reply
-from sunwind.download.dataset import download
-from sunwind.errors import InputError
-from sunwind.kelvin import scale_of
-from sunwind.study.dataset import Dataset
+from sunwind.core.errors import InputError
+from sunwind.core.kelvin import scale_of
+from sunwind.inputs.download.dataset import download
+from sunwind.inputs.keys.dataset import Dataset
 
 KEY, EMAIL = "k3y" * 13, "analyst@example.org"
 NSRDB, CSV = {"service": "nsrdb"}, "/nsrdb-GOES-aggregated-v4-0-0-download.csv"

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from fake_services import expected, nex_subset, serve_nex, truth
 from loopback import Reply
-from sunwind.errors import InputError
+from sunwind.core.errors import InputError
 
 RUNS = {
     ("M-1", "historical", "r4i1p1f2", "gr1"): range(2012, 2015),

@@ -5,10 +5,10 @@ from numpy.testing import assert_allclose
 
 from fake_services import open_meteo
 from loopback import json_reply
-from sunwind.download.environment import cache_folder
-from sunwind.download.retries import Pace
-from sunwind.download.services import open_meteo as adapter
-from sunwind.errors import InputError
+from sunwind.core.errors import InputError
+from sunwind.inputs.download.environment import cache_folder
+from sunwind.inputs.download.retries import Pace
+from sunwind.inputs.download.services import open_meteo as adapter
 
 SERVICE = {"service": "open-meteo"}
 KEY = "p41d-f0r"

@@ -11,13 +11,13 @@ from numpy.testing import assert_allclose
 from fake_services import expected, power, truth
 from loopback import Reply, json_reply
 from running import ROOT
-from sunwind.download import boxes
-from sunwind.download.cache import cached
-from sunwind.download.remote_file import RemoteFile
-from sunwind.download.services.nasa_power import read_reply
-from sunwind.download.transport import Transport
-from sunwind.errors import InputError
-from sunwind.study.base import Region
+from sunwind.core.errors import InputError
+from sunwind.core.keys import Region
+from sunwind.inputs.download import boxes
+from sunwind.inputs.download.cache import cached
+from sunwind.inputs.download.remote_file import RemoteFile
+from sunwind.inputs.download.services.nasa_power import read_reply
+from sunwind.inputs.download.transport import Transport
 
 POWER = {"service": "nasa-power"}
 REGIONAL = "/temporal/daily/regional"

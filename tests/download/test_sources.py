@@ -12,11 +12,11 @@ import yaml
 from fake_services import model, power, serve_cmip6
 from loopback import Loopback
 from running import ROOT, jobs_of, snakemake
-from sunwind.download.services.registry import ADAPTERS
-from sunwind.errors import InputError
-from sunwind.study.dataset import Dataset
+from sunwind.core.errors import InputError
+from sunwind.inputs.download.services.registry import ADAPTERS
+from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.source import SERVICES
 from sunwind.study.loading import load_study
-from sunwind.study.source import SERVICES
 
 BOX = {"lat": [0, 1], "lon": [0, 1]}
 

@@ -11,9 +11,9 @@ from numpy.testing import assert_allclose
 
 from fake_services import expected, model, netcdf
 from loopback import File, Reply, json_reply
-from sunwind.download.services import w5e5
-from sunwind.errors import InputError
-from sunwind.kelvin import scale_of
+from sunwind.core.errors import InputError
+from sunwind.core.kelvin import scale_of
+from sunwind.inputs.download.services import w5e5
 
 
 def test_years_from_mirror_and_server(take, server, tmp_path):

@@ -4,11 +4,11 @@ import hashlib
 import pytest
 
 from loopback import File, Reply
-from sunwind.download import transfer
-from sunwind.download.fetching import fetch
-from sunwind.download.remote_file import Checksum, RemoteFile
-from sunwind.download.transport import Transport
-from sunwind.errors import InputError
+from sunwind.core.errors import InputError
+from sunwind.inputs.download import transfer
+from sunwind.inputs.download.fetching import fetch
+from sunwind.inputs.download.remote_file import Checksum, RemoteFile
+from sunwind.inputs.download.transport import Transport
 
 GZIP = {"Content-Encoding": "gzip"}
 DATE = "Mon, 01 Jan 2024 00:00:00 GMT"

@@ -8,11 +8,11 @@ from email.utils import format_datetime
 import pytest
 
 from loopback import Loopback, Reply, json_reply, redirect
-from sunwind.download import environment
-from sunwind.download.failures import DownloadError, HttpError, NotFoundError
-from sunwind.download.retries import retrying
-from sunwind.download.transport import Transport, with_params
-from sunwind.errors import InputError
+from sunwind.core.errors import InputError
+from sunwind.inputs.download import environment
+from sunwind.inputs.download.failures import DownloadError, HttpError, NotFoundError
+from sunwind.inputs.download.retries import retrying
+from sunwind.inputs.download.transport import Transport, with_params
 
 KEY = "s3cr3t-value"
 

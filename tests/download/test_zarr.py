@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 from fake_services import expected, model, serve_cmip6, serve_zarr
 from loopback import File, Reply, json_reply
-from sunwind.errors import InputError
+from sunwind.core.errors import InputError
 
 BOX = {"lat": [0, 20], "lon": [20, 70]}
 CHUNK = "/a.zarr/rsds/1.1.0"
@@ -227,8 +227,8 @@ def test_na_cordex_with_the_recorded_catalogue(take, server, tmp_path, real_data
 
 
 def test_a_native_grid_gives_what_the_local_file_gives(take, server, tmp_path, real_data):
-    from sunwind.ingest.pipeline import ingest
-    from sunwind.study.dataset import Dataset
+    from sunwind.inputs.ingest.pipeline import ingest
+    from sunwind.inputs.keys.dataset import Dataset
 
     path = next((real_data / "files").glob("sfcWind_ANT-44*1981*.nc"))
     whole = ingest(Dataset(variable="sfcWind", path=str(path)), [path], tmp_path)

@@ -10,20 +10,21 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import ValidationError
 from scipy import stats
+from sunwind.store.reading import open_store
 
 from running import jobs_of, snakemake
-from sunwind.energy.assessment import assess
-from sunwind.energy.curves import load_curve
-from sunwind.energy.metrics import summarise
-from sunwind.energy.profile import fit_shear
-from sunwind.energy.stage import apply, fit
-from sunwind.energy.yields import DailyPower
-from sunwind.errors import InputError
-from sunwind.geometry.places import regular_grid, sites
-from sunwind.ingest.pipeline import ingest
-from sunwind.stores import open_store, write_store
-from sunwind.study.dataset import Dataset
-from sunwind.study.energy import Energy, packaged_curves
+from sunwind.core.errors import InputError
+from sunwind.core.geometry.places import regular_grid, sites
+from sunwind.inputs.ingest.pipeline import ingest
+from sunwind.inputs.keys.dataset import Dataset
+from sunwind.stages.energy.assessment import assess
+from sunwind.stages.energy.curves import load_curve
+from sunwind.stages.energy.kernels.profile import fit_shear
+from sunwind.stages.energy.kernels.yields import DailyPower
+from sunwind.stages.energy.metrics import summarise
+from sunwind.stages.energy.spec import Energy, packaged_curves
+from sunwind.stages.energy.stage import apply, fit
+from sunwind.store.writing import write_store
 from sunwind.synthetic.weather import daily_axis, labelled
 
 IEA = "IEA_Reference_3.4MW_130"

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal, stats
 
-from sunwind.exceedance import HORIZONS, LEVELS, Basis, budget, combined, variability
+from sunwind.numerics.exceedance import HORIZONS, LEVELS, Basis, budget, combined, variability
 
 SERIES = 20_000  # a share of 90 % then has a standard error of 0.2 points
 

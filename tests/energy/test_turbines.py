@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import sunwind
-from sunwind.energy import air
-from sunwind.energy.curves import load_curve
-from sunwind.energy.stage import apply, fit
-from sunwind.energy.yields import DailyPower
-from sunwind.errors import InputError
-from sunwind.geometry.places import sites
-from sunwind.study.energy import GenericTurbine
+from sunwind.core.errors import InputError
+from sunwind.core.geometry.places import sites
+from sunwind.stages.energy.curves import load_curve
+from sunwind.stages.energy.kernels import air
+from sunwind.stages.energy.kernels.yields import DailyPower
+from sunwind.stages.energy.spec import GenericTurbine
+from sunwind.stages.energy.stage import apply, fit
 from sunwind.synthetic.weather import daily_axis, labelled
 
 IEA = "IEA_Reference_3.4MW_130"

@@ -6,15 +6,16 @@ import numpy as np
 import pytest
 import xarray as xr
 from scipy import stats
+from sunwind.store.reading import open_store
 
 import sunwind
 from running import snakemake
-from sunwind import provenance
-from sunwind.energy.stage import apply, fit
-from sunwind.energy.table import assess
-from sunwind.errors import InputError
-from sunwind.geometry.places import sites
-from sunwind.stores import open_store, write_store
+from sunwind.core.errors import InputError
+from sunwind.core.geometry.places import sites
+from sunwind.stages.energy.stage import apply, fit
+from sunwind.stages.energy.table import assess
+from sunwind.store import provenance
+from sunwind.store.writing import write_store
 from sunwind.synthetic.weather import daily_axis, labelled
 
 PLANT = {"turbine": "IEA_Reference_3.4MW_130", "hub_height": 100}

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from sunwind.ingest.pipeline import ingest
-from sunwind.solar import insolation_climatology
-from sunwind.study.dataset import Dataset
+from sunwind.inputs.ingest.pipeline import ingest
+from sunwind.inputs.keys.dataset import Dataset
+from sunwind.numerics.solar import insolation_climatology
 
 UNITS = {"rsds": "W m-2", "sfcWind": "m s-1", "psl": "Pa", "zg": "m", "rlds": "W m-2"}
 RANGES = {"psl": (99_000, 103_000), "zg": (5300, 5700), "rlds": (250, 350)}

@@ -7,9 +7,9 @@ import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sunwind.ingest import blocks, retile, runs
-from sunwind.ingest.layout import Link
-from sunwind.tables import rows, spill
+from sunwind.inputs.ingest import blocks, retile, runs
+from sunwind.inputs.ingest.layout import Link
+from sunwind.inputs.tables import rows, spill
 
 
 @pytest.mark.parametrize("shape", ["wide", "long", "shuffled", "selected", "placed", "files"])

@@ -9,10 +9,11 @@ import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
+from sunwind.store.reading import open_series
 
-from sunwind.errors import InputError
-from sunwind.ingest import blocks, retile, series
-from sunwind.stores import open_series, write_store
+from sunwind.core.errors import InputError
+from sunwind.inputs.ingest import blocks, retile, series
+from sunwind.store.writing import write_store
 
 
 @pytest.mark.parametrize("form", ["NETCDF3_CLASSIC", "NETCDF3_64BIT", "NETCDF4", 2, 3])

@@ -8,9 +8,9 @@ import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
 import sunwind
-from sunwind.errors import InputError
-from sunwind.ingest import blocks
-from sunwind.study.dataset import Dataset
+from sunwind.core.errors import InputError
+from sunwind.inputs.ingest import blocks
+from sunwind.inputs.keys.dataset import Dataset
 
 MINUTE = pd.Timedelta(minutes=1)
 

@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
 
-from sunwind.errors import InputError
+from sunwind.core.errors import InputError
 
 # Three days and the midnight that closes them, at two rows of three cells where it is day at 00 UTC.
 TIME = pd.date_range("2020-01-10", periods=73, freq="h")

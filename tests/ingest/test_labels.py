@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from sunwind.errors import InputError
+from sunwind.core.errors import InputError
 
 TIME = pd.date_range("2020-03-01", periods=24 * 12, freq="h")
 WIND = np.random.default_rng(1).uniform(2, 12, len(TIME)).round(1)

@@ -4,12 +4,13 @@ import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from sunwind.store.reading import open_series
 
-from sunwind.errors import InputError
-from sunwind.geometry.places import places_of
-from sunwind.ingest.layout import lay_out
-from sunwind.stores import open_series, write_store
-from sunwind.study.base import Region
+from sunwind.core.errors import InputError
+from sunwind.core.geometry.places import places_of
+from sunwind.core.keys import Region
+from sunwind.inputs.ingest.layout import lay_out
+from sunwind.store.writing import write_store
 
 
 @pytest.mark.parametrize(

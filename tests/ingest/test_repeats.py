@@ -9,7 +9,7 @@ import xarray as xr
 import yaml
 from numpy.testing import assert_allclose, assert_array_equal
 
-from sunwind.errors import InputError
+from sunwind.core.errors import InputError
 
 
 def advised(read, *files, cause, **keys):

@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose
 
 from ingest import site_formats as write
 from ingest.site_formats import HOUR, LAT, LON, ZONE, weather
-from sunwind.errors import InputError
+from sunwind.core.errors import InputError
 
 
 class Form(NamedTuple):
@@ -297,5 +297,5 @@ def test_srw_heights_leap_years_and_lost_rows(load, sites):
 
 
 def test_the_readers_libraries_load_only_when_needed():
-    code = "import sys, sunwind.ingest.loading; sys.exit(bool({'pvlib', 'cfgrib'} & set(sys.modules)))"
+    code = "import sys, sunwind.inputs.ingest.loading; sys.exit(bool({'pvlib', 'cfgrib'} & set(sys.modules)))"
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from sunwind.errors import InputError
+from sunwind.core.errors import InputError
 
 HOUR = pd.Timedelta(hours=1)
 DAYS = pd.date_range("2020-06-01", periods=20)

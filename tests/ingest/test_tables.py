@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from sunwind.errors import InputError
-from sunwind.ingest.sensors import stuck
-from sunwind.study.dataset import Dataset
+from sunwind.core.errors import InputError
+from sunwind.inputs.ingest.sensors import stuck
+from sunwind.inputs.keys.dataset import Dataset
 
 
 @pytest.fixture

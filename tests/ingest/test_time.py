@@ -3,9 +3,9 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
-from sunwind.calendars import calendar_of
-from sunwind.errors import InputError
-from sunwind.ingest import blocks
+from sunwind.core.calendars import calendar_of
+from sunwind.core.errors import InputError
+from sunwind.inputs.ingest import blocks
 
 HOUR = np.timedelta64(1, "h")
 

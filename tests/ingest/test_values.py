@@ -5,8 +5,8 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
-from sunwind.errors import InputError
-from sunwind.units import conversion
+from sunwind.core.errors import InputError
+from sunwind.core.units import conversion
 
 SPELLINGS = {
     ("rsds", 1): [

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import special
 
-from sunwind.radiation.beta import map_beta
+from sunwind.stages.radiation.kernels.beta import map_beta
 
 # The ranges of a and of b.
 FAMILIES = {

@@ -6,12 +6,12 @@ import pytest
 import xarray as xr
 
 from radiation_cases import EVERY_KIND, FINE, corrected, modelled, observed
-from sunwind.changes import projected_changes
-from sunwind.errors import InputError
-from sunwind.geometry.places import regular_grid
-from sunwind.radiation.stage import apply, fit
-from sunwind.radiation.validation import validate
-from sunwind.stores import write_store
+from sunwind.core.errors import InputError
+from sunwind.core.geometry.places import regular_grid
+from sunwind.stages.radiation.stage import apply, fit
+from sunwind.stages.radiation.validation import validate
+from sunwind.store.changes import projected_changes
+from sunwind.store.writing import write_store
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 SHORTWAVE = ["BCsdb2", "BCsda2", "BCsmb2", "BCsma2", "empirical"]

@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 
 import radiation_oracle
 from radiation_cases import COARSE, EVERY_KIND, EVERY_METHOD, FINE, coarsened, corrected, modelled, observed
-from sunwind.calendars import days_of, with_leap_day
-from sunwind.errors import InputError
-from sunwind.geometry.places import regular_grid
-from sunwind.radiation.stage import apply, fit
-from sunwind.solar import SOLAR_CONSTANT, insolation_climatology
+from sunwind.core.calendars import days_of, with_leap_day
+from sunwind.core.errors import InputError
+from sunwind.core.geometry.places import regular_grid
+from sunwind.numerics.solar import SOLAR_CONSTANT, insolation_climatology
+from sunwind.stages.radiation.stage import apply, fit
 
 
 def test_insolation_averages_a_quarter_of_the_solar_constant():

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from radiation_cases import COARSE, FINE, coarsened, corrected, modelled, observed
-from sunwind.calendars import days_of, with_leap_day
-from sunwind.geometry.places import regular_grid
-from sunwind.solar import insolation_climatology
+from sunwind.core.calendars import days_of, with_leap_day
+from sunwind.core.geometry.places import regular_grid
+from sunwind.numerics.solar import insolation_climatology
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

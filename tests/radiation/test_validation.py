@@ -4,9 +4,9 @@ import xarray as xr
 from scipy import stats
 
 from radiation_cases import coarsened, corrected, modelled, observed
-from sunwind.geometry.places import regular_grid
-from sunwind.radiation.validation import validate
-from sunwind.scores.samples import describe, distances, p_values
+from sunwind.core.geometry.places import regular_grid
+from sunwind.numerics.scores.samples import describe, distances, p_values
+from sunwind.stages.radiation.validation import validate
 
 
 def test_sample_statistics_agree_with_scipy():

@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 from scipy.signal import lfilter
 
-from sunwind.geometry.places import sites
+from sunwind.core.geometry.places import sites
 from sunwind.synthetic.weather import daily_axis, labelled
 
 

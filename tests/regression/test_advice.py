@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
+from sunwind.store.notes import warnings_of
 
 import sunwind
-from sunwind.provenance import cautions_of
-from sunwind.regression import stage, validation
-from sunwind.regression.metrics import summarise
-from sunwind.regression.safety import harm
-from sunwind.stores import warnings_of
+from sunwind.stages.regression import stage, validation
+from sunwind.stages.regression.metrics import summarise
+from sunwind.stages.regression.safety import harm
+from sunwind.store.provenance import cautions_of
 
 YEAR = range(1, 13)
 

@@ -5,8 +5,8 @@ from scipy.linalg import toeplitz
 from scipy.optimize import minimize
 from scipy.stats import norm
 
-from sunwind.regression.stage import apply, fit
-from sunwind.regression.validation import validate
+from sunwind.stages.regression.stage import apply, fit
+from sunwind.stages.regression.validation import validate
 
 
 def ols(y, x):

@@ -4,16 +4,17 @@ import pytest
 import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
+from sunwind.store.reading import open_store
 
-from sunwind.calendars import days_of, with_leap_day
-from sunwind.errors import InputError
-from sunwind.geometry.places import regular_grid
-from sunwind.regression.metrics import summarise
-from sunwind.regression.section import regression_section
-from sunwind.regression.stage import apply, fit
-from sunwind.regression.validation import validate
-from sunwind.solar import insolation_climatology
-from sunwind.stores import open_store, write_store
+from sunwind.core.calendars import days_of, with_leap_day
+from sunwind.core.errors import InputError
+from sunwind.core.geometry.places import regular_grid
+from sunwind.numerics.solar import insolation_climatology
+from sunwind.stages.regression.metrics import summarise
+from sunwind.stages.regression.section import regression_section
+from sunwind.stages.regression.stage import apply, fit
+from sunwind.stages.regression.validation import validate
+from sunwind.store.writing import write_store
 from sunwind.synthetic.radiation import shortwave
 from sunwind.synthetic.weather import Mixture, Weather, daily_axis
 

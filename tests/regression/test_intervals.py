@@ -5,10 +5,10 @@ import pytest
 import xarray as xr
 from scipy.stats import norm
 
-from sunwind.calendars import days_of, with_leap_day
-from sunwind.geometry.places import regular_grid
-from sunwind.regression.stage import apply, fit
-from sunwind.solar import insolation_climatology
+from sunwind.core.calendars import days_of, with_leap_day
+from sunwind.core.geometry.places import regular_grid
+from sunwind.numerics.solar import insolation_climatology
+from sunwind.stages.regression.stage import apply, fit
 from sunwind.synthetic.weather import daily_axis, labelled
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

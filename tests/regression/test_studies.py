@@ -6,9 +6,9 @@ import yaml
 from pydantic import ValidationError
 
 from running import snakemake
+from sunwind.stages.regression.spec import Regression
 from sunwind.study.checks import find_problems
 from sunwind.study.model import Study
-from sunwind.study.regression import Regression
 
 # Satellite cells kriged to stations, then regressed on what the stations measured.
 NETHERLANDS = """

@@ -2,15 +2,17 @@
 
 import numpy as np
 import pytest
+from sunwind.store.notes import warnings_of
+from sunwind.store.reading import open_series
 
 import sunwind
 from regrid_cases import gaussian, januaries, regridded, scattered
-from sunwind import provenance
-from sunwind.geometry.places import regular_grid, sites
-from sunwind.regrid.metrics import summarise
-from sunwind.regrid.stage import apply, fit
-from sunwind.regrid.validation import validate
-from sunwind.stores import open_series, warnings_of, write_store
+from sunwind.core.geometry.places import regular_grid, sites
+from sunwind.stages.regrid.metrics import summarise
+from sunwind.stages.regrid.stage import apply, fit
+from sunwind.stages.regrid.validation import validate
+from sunwind.store import provenance
+from sunwind.store.writing import write_store
 from sunwind.synthetic.weather import daily_axis
 
 GRID = regular_grid(np.arange(50, 54.0), np.arange(4, 10.0))

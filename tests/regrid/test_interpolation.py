@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from regrid_cases import januaries, regridded, scattered
-from sunwind.errors import InputError
-from sunwind.geometry.places import area_weights, native_grid, regular_grid, sites
-from sunwind.regrid.targets import grid_by_resolution
+from sunwind.core.errors import InputError
+from sunwind.core.geometry.places import area_weights, native_grid, regular_grid, sites
+from sunwind.stages.regrid.targets import grid_by_resolution
 from sunwind.synthetic.weather import labelled
 
 TIME = januaries(1)[:2]

@@ -5,12 +5,12 @@ from pykrige import OrdinaryKriging3D
 from scipy import stats
 
 from regrid_cases import distances, gaussian, januaries, regridded, scattered
-from sunwind.errors import InputError
-from sunwind.geometry.places import cartesian, places_of, regular_grid, sites
-from sunwind.regrid import exact
-from sunwind.regrid.kriging import Covariance, Kriging
-from sunwind.regrid.stage import apply, fit
-from sunwind.regrid.transform import backward, forward, moments
+from sunwind.core.errors import InputError
+from sunwind.core.geometry.places import cartesian, places_of, regular_grid, sites
+from sunwind.stages.regrid import exact
+from sunwind.stages.regrid.kernels.kriging import Covariance, Kriging
+from sunwind.stages.regrid.kernels.transform import backward, forward, moments
+from sunwind.stages.regrid.stage import apply, fit
 from sunwind.synthetic.radiation import shortwave
 from sunwind.synthetic.weather import Weather, daily_axis, labelled
 

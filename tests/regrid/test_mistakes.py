@@ -2,16 +2,16 @@
 
 import numpy as np
 import pytest
+from sunwind.store.notes import warnings_of
 
 from regrid_cases import gaussian, januaries, regridded, scattered
-from sunwind.errors import InputError
-from sunwind.geometry.places import regular_grid, sites
-from sunwind.regrid.metrics import summarise
-from sunwind.regrid.section import regrid_section
-from sunwind.regrid.stage import apply, fit
-from sunwind.regrid.targets import grid_by_resolution
-from sunwind.regrid.validation import validate
-from sunwind.stores import warnings_of
+from sunwind.core.errors import InputError
+from sunwind.core.geometry.places import regular_grid, sites
+from sunwind.stages.regrid.metrics import summarise
+from sunwind.stages.regrid.section import regrid_section
+from sunwind.stages.regrid.stage import apply, fit
+from sunwind.stages.regrid.targets import grid_by_resolution
+from sunwind.stages.regrid.validation import validate
 
 TIME, STATIONS, TARGETS = januaries(2), scattered(12), scattered(3, seed=1)
 GRID = regular_grid([50, 51], [5, 6])

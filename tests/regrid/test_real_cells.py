@@ -1,8 +1,8 @@
 import pytest
 
-from sunwind.ingest.pipeline import ingest
-from sunwind.regrid.validation import pooled_scores, validate
-from sunwind.study.dataset import Dataset
+from sunwind.inputs.ingest.pipeline import ingest
+from sunwind.inputs.keys.dataset import Dataset
+from sunwind.stages.regrid.validation import pooled_scores, validate
 
 CASES = {
     "provence": {"variable": "sfcWind", "path": "provence/sfcWind_safran_2011-2021.nc"},

@@ -8,20 +8,20 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from regrid_cases import scattered
-from sunwind.calendars import days_of
-from sunwind.errors import InputError
-from sunwind.export import write_series_csv
-from sunwind.geometry.places import native_grid, regular_grid
-from sunwind.ingest.pipeline import ingest
-from sunwind.stores import write_store
-from sunwind.study.dataset import Dataset
-from sunwind.synthesis import statistics
-from sunwind.synthesis.circulation import chain, densities
-from sunwind.synthesis.circulation.dependence import Dependence, fit_dependence
-from sunwind.synthesis.circulation.fields import read_catalogue
-from sunwind.synthesis.circulation.stage import apply, fit, validate
-from sunwind.synthesis.fleet import excerpt
-from sunwind.synthesis.records import Clearness, top_of_atmosphere
+from sunwind.core.calendars import days_of
+from sunwind.core.errors import InputError
+from sunwind.core.geometry.places import native_grid, regular_grid
+from sunwind.inputs.ingest.pipeline import ingest
+from sunwind.inputs.keys.dataset import Dataset
+from sunwind.stages.synthesis.circulation.fields import read_catalogue
+from sunwind.stages.synthesis.circulation.kernels import chain, densities
+from sunwind.stages.synthesis.circulation.kernels.dependence import Dependence, fit_dependence
+from sunwind.stages.synthesis.circulation.stage import apply, fit, validate
+from sunwind.stages.synthesis.fleet import excerpt
+from sunwind.stages.synthesis.kernels import statistics
+from sunwind.stages.synthesis.records import Clearness, top_of_atmosphere
+from sunwind.store.export import write_series_csv
+from sunwind.store.writing import write_store
 from sunwind.synthetic.circulation import pressure, pressure_and_sun
 from sunwind.synthetic.weather import daily_axis
 

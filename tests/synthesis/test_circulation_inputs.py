@@ -3,19 +3,19 @@
 import numpy as np
 import pandas as pd
 import pytest
+from sunwind.store.notes import warnings_of
 
 from regrid_cases import scattered
-from sunwind.calendars import days_of
-from sunwind.errors import InputError
-from sunwind.geometry.places import sites
+from sunwind.core.calendars import days_of
+from sunwind.core.errors import InputError
+from sunwind.core.geometry.places import sites
 from sunwind.report.section import Section
-from sunwind.stores import warnings_of
-from sunwind.synthesis import statistics
-from sunwind.synthesis.circulation.fields import read_catalogue
-from sunwind.synthesis.circulation.section import add_circulation
-from sunwind.synthesis.circulation.stage import apply, fit, validate
-from sunwind.synthesis.fleet import add_fleet, excerpt
-from sunwind.synthesis.records import Clearness, top_of_atmosphere
+from sunwind.stages.synthesis.circulation.fields import read_catalogue
+from sunwind.stages.synthesis.circulation.section import add_circulation
+from sunwind.stages.synthesis.circulation.stage import apply, fit, validate
+from sunwind.stages.synthesis.fleet import add_fleet, excerpt
+from sunwind.stages.synthesis.kernels import statistics
+from sunwind.stages.synthesis.records import Clearness, top_of_atmosphere
 from sunwind.synthetic.circulation import pressure_and_sun
 from sunwind.synthetic.weather import daily_axis
 

@@ -5,17 +5,18 @@ import pytest
 import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
+from sunwind.store.notes import warnings_of
 
-from sunwind.calendars import days_of
-from sunwind.errors import InputError
-from sunwind.geometry.places import regular_grid, sites
-from sunwind.stores import warnings_of
-from sunwind.synthesis.clearness import formulas, generator, library, stage
-from sunwind.synthesis.clearness.calibration import nearest_root
-from sunwind.synthesis.clearness.characterisation import characterise
-from sunwind.synthesis.clearness.formulas import PUBLISHED
-from sunwind.synthesis.clearness.means import as_array, means_of
-from sunwind.synthesis.records import clearness_of, top_of_atmosphere
+from sunwind.core.calendars import days_of
+from sunwind.core.errors import InputError
+from sunwind.core.geometry.places import regular_grid, sites
+from sunwind.stages.synthesis.clearness import library, stage
+from sunwind.stages.synthesis.clearness.characterisation import characterise
+from sunwind.stages.synthesis.clearness.kernels import formulas, generator
+from sunwind.stages.synthesis.clearness.kernels.calibration import nearest_root
+from sunwind.stages.synthesis.clearness.kernels.formulas import PUBLISHED
+from sunwind.stages.synthesis.clearness.means import as_array, means_of
+from sunwind.stages.synthesis.records import clearness_of, top_of_atmosphere
 
 CYCLE = 0.45 - 0.08 * np.cos(np.arange(12) * np.pi / 6)[:, None]
 
@@ -180,7 +181,7 @@ def test_refitted_formulas_and_a_fitted_library_reproduce_the_records(records):
 @pytest.mark.parametrize("count", [1, 2])
 def test_the_fewest_sites_get_a_report(records, count, tmp_path):
     from sunwind.report.section import Section
-    from sunwind.synthesis.clearness import task
+    from sunwind.stages.synthesis.clearness import task
 
     few = records.isel(site=slice(count), time=slice(1461))
     xr.Dataset({"rsds": few}, attrs={"variable": "rsds"}).to_zarr(tmp_path / "few.zarr", zarr_format=2)

@@ -6,16 +6,16 @@ import json
 import numpy as np
 import pytest
 import xarray as xr
+from sunwind.store.notes import warnings_of
 
 from running import snakemake
-from sunwind.calendars import MONTH_LENGTHS
-from sunwind.errors import InputError
-from sunwind.stores import warnings_of
+from sunwind.core.calendars import MONTH_LENGTHS
+from sunwind.core.errors import InputError
+from sunwind.stages.synthesis.clearness import stage
+from sunwind.stages.synthesis.clearness.library import read_library
+from sunwind.stages.synthesis.clearness.means import means_of, monthly_top, read_means
 from sunwind.study.checks import find_problems
 from sunwind.study.model import Study
-from sunwind.synthesis.clearness import stage
-from sunwind.synthesis.clearness.library import read_library
-from sunwind.synthesis.clearness.means import means_of, monthly_top, read_means
 
 MEANS = np.linspace(0.3, 0.6, 12)
 WATTS = MEANS * monthly_top(np.array([52.0]))[:, 0]

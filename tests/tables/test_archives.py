@@ -3,9 +3,9 @@ import zipfile
 
 import pytest
 
-from sunwind.errors import InputError
-from sunwind.tables import archives
-from sunwind.tables.reading import read_table
+from sunwind.core.errors import InputError
+from sunwind.inputs.tables import archives
+from sunwind.inputs.tables.reading import read_table
 
 TABLE = b"date,x\n2020-01-01,1\n"
 

@@ -2,12 +2,12 @@
 
 import pytest
 
-from sunwind import units
-from sunwind.energy.curves import load_curve
-from sunwind.errors import InputError
-from sunwind.tables.heights import heights_in
-from sunwind.tables.reading import parse_table
-from sunwind.tables.stated import meaning, stated_units
+from sunwind.core import units
+from sunwind.core.errors import InputError
+from sunwind.inputs.tables.heights import heights_in
+from sunwind.inputs.tables.reading import parse_table
+from sunwind.inputs.tables.stated import meaning, stated_units
+from sunwind.stages.energy.curves import load_curve
 
 HEIGHTS = {
     100: ["wind speed at 100m (m/s)", "ws_100m", "u100", "v100", "100u", "si100", "wind_100m_ms", "wnd100m",

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sunwind.errors import InputError
-from sunwind.tables.reading import parse_table, read_table
-from sunwind.tables.sites import read_sites
+from sunwind.core.errors import InputError
+from sunwind.inputs.tables.reading import parse_table, read_table
+from sunwind.inputs.tables.sites import read_sites
 
 SPELLINGS = ["%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%Y%m%d", "%Y%j", "%Y-%j", "%d-%b-%Y",
              "%d %B %Y", "%b %d %Y", "%d%b%Y", "%d/%m/%y", "%Y-%m-%dT00:00:00+02:00", "%Y%m%d0000",

@@ -4,9 +4,9 @@ import re
 
 import pytest
 
-from sunwind.errors import InputError
-from sunwind.tables import rows, text
-from sunwind.tables.reading import read_table
+from sunwind.core.errors import InputError
+from sunwind.inputs.tables import rows, text
+from sunwind.inputs.tables.reading import read_table
 
 DAYS = "".join(f"{day:02}/01/2020;1.{day:03}\n" for day in range(1, 13))
 CASES = {

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from regrid_cases import scattered
-from sunwind.calendars import days_of
-from sunwind.study.wind import METHODS
+from sunwind.core.calendars import days_of
+from sunwind.stages.wind.kernels.adjustment import adjust_sites, fit_sites
+from sunwind.stages.wind.kernels.record import Options, Record
+from sunwind.stages.wind.spec import METHODS
 from sunwind.synthetic.weather import Weather, daily_axis
 from sunwind.synthetic.wind import wind_speed
-from sunwind.wind.adjustment import adjust_sites, fit_sites
-from sunwind.wind.record import Options, Record
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 SEED = 0

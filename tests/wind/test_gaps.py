@@ -6,16 +6,16 @@ from scipy.spatial.distance import cdist
 
 import sunwind
 from regrid_cases import regridded, scattered
-from sunwind.calendars import days_of
-from sunwind.geometry.places import regular_grid
-from sunwind.study.wind import METHODS
+from sunwind.core.calendars import days_of
+from sunwind.core.geometry.places import regular_grid
+from sunwind.stages.wind.kernels import copula, moments
+from sunwind.stages.wind.kernels.adjustment import adjust_sites, fit_sites
+from sunwind.stages.wind.kernels.covariance import sample_correlation
+from sunwind.stages.wind.kernels.record import Options, Record
+from sunwind.stages.wind.kernels.transport import transport
+from sunwind.stages.wind.spec import METHODS
 from sunwind.synthetic.weather import Weather, daily_axis
 from sunwind.synthetic.wind import wind_speed
-from sunwind.wind import copula, moments
-from sunwind.wind.adjustment import adjust_sites, fit_sites
-from sunwind.wind.covariance import sample_correlation
-from sunwind.wind.record import Options, Record
-from sunwind.wind.transport import transport
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 TIME = daily_axis(1991, 2010)

@@ -9,24 +9,25 @@ from scipy.spatial.distance import cdist
 from statsmodels.regression.linear_model import yule_walker
 
 from regrid_cases import distances, gaussian, scattered
-from sunwind.calendars import days_of
-from sunwind.errors import InputError
-from sunwind.geometry.places import cartesian, regular_grid
-from sunwind.ingest.pipeline import ingest
-from sunwind.matern import matern
-from sunwind.scores.fields import Divergence, energy_distance
-from sunwind.stores import write_store
-from sunwind.study.dataset import Dataset
-from sunwind.study.wind import METHODS
+from sunwind.core.calendars import days_of
+from sunwind.core.errors import InputError
+from sunwind.core.geometry.places import cartesian, regular_grid
+from sunwind.inputs.ingest.pipeline import ingest
+from sunwind.inputs.keys.dataset import Dataset
+from sunwind.numerics.matern import matern
+from sunwind.numerics.scores.fields import Divergence, energy_distance
+from sunwind.stages.wind import pairing
+from sunwind.stages.wind.kernels import covariance, power
+from sunwind.stages.wind.kernels.record import Record
+from sunwind.stages.wind.kernels.seasons import autoregression
+from sunwind.stages.wind.kernels.transport import transport
+from sunwind.stages.wind.metrics import held_out_scores
+from sunwind.stages.wind.spec import METHODS
+from sunwind.stages.wind.stage import apply, fit
+from sunwind.stages.wind.validation import validate
+from sunwind.store.writing import write_store
 from sunwind.synthetic.weather import Weather, daily_axis
 from sunwind.synthetic.wind import wind_speed
-from sunwind.wind import covariance, pairing, power
-from sunwind.wind.metrics import held_out_scores
-from sunwind.wind.record import Record
-from sunwind.wind.seasons import autoregression
-from sunwind.wind.stage import apply, fit
-from sunwind.wind.transport import transport
-from sunwind.wind.validation import validate
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 SITES = scattered(24)

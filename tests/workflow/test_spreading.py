@@ -14,7 +14,7 @@ import yaml
 
 from cluster_cases import assert_same_results, radiation_study, whole_study
 from running import command, jobs_of, snakemake
-from sunwind.atomic import turn_at
+from sunwind.store.atomic import turn_at
 
 DATA = "results/spread/radiation/nested/data.zarr"
 FIRST = ["radiation", "results/spread/regrid/kriged/data.zarr"]

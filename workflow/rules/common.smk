@@ -15,16 +15,23 @@ if (CHECKOUT / "workflow/sunwind").is_dir():
     sys.path.insert(0, str(CHECKOUT / "workflow"))
     os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [sys.path[0], os.getenv("PYTHONPATH")])))
 
-from sunwind import sizing, warm_server
-from sunwind.atomic import discard
-from sunwind.errors import InputError
-from sunwind.installation import DEMO_STUDY, ENVIRONMENT, ROOT
-from sunwind.job import hold_errors, recent_errors
-from sunwind.reruns import code_signature, files_signature
-from sunwind.study.base import NAME_PATTERN
-from sunwind.study.files import expand_paths
-from sunwind.study.layout import TILED, Results
-from sunwind.study.loading import demo_files, load_study
+from sunwind.runtime import sizing
+from sunwind.runtime import warm_server
+from sunwind.store.atomic import discard
+from sunwind.core.errors import InputError
+from sunwind.installation import DEMO_STUDY
+from sunwind.installation import ENVIRONMENT
+from sunwind.installation import ROOT
+from sunwind.runtime.job import hold_errors
+from sunwind.runtime.job import recent_errors
+from sunwind.runtime.reruns import code_signature
+from sunwind.runtime.reruns import files_signature
+from sunwind.core.keys import NAME_PATTERN
+from sunwind.core.files import expand_paths
+from sunwind.study.layout import TILED
+from sunwind.study.layout import Results
+from sunwind.study.loading import demo_files
+from sunwind.study.loading import load_study
 from sunwind.study.repeats import written_out
 
 try:
@@ -112,7 +119,7 @@ def curves_of_farms(wildcards):
     """The user's power curves that a farms table names."""
     if not (farms := task_of(wildcards).farms):
         return {}
-    from sunwind.energy.fleet import curve_files
+    from sunwind.stages.energy.fleet import curve_files
 
     return {"curves": curve_files(expand_paths([farms])[0])}
 

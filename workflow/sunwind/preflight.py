@@ -11,7 +11,7 @@ from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
-from sunwind.errors import InputError
+from sunwind.core.errors import InputError
 from sunwind.study.text import check_file, decoded, is_utf16
 
 

@@ -22,7 +22,7 @@ def offer(package: str, **modules: str) -> Callable[[str], Any]:
         found = getattr(module, name)
         if package == __package__ or name.startswith("read_"):  # these are there to take unprepared data
             return found
-        from sunwind.guards import guarded
+        from sunwind.stages.guards import guarded
 
         return guarded(found, package.split(".")[1])
 

@@ -3,10 +3,10 @@
 import time
 from datetime import date
 
-from sunwind.download.environment import cache_folder
-from sunwind.download.pruning import Entry, entries, remove
-from sunwind.download.volume import in_bytes
-from sunwind.errors import InputError
+from sunwind.core.errors import InputError
+from sunwind.inputs.download.environment import cache_folder
+from sunwind.inputs.download.pruning import Entry, entries, remove
+from sunwind.inputs.download.volume import in_bytes
 
 
 def show() -> None:

@@ -12,8 +12,8 @@ from snakemake.utils import update_config
 
 from sunwind.cli.launch import known_options, snakemake_command
 from sunwind.cli.sizes import Sizes
-from sunwind.download.dataset import volumes
-from sunwind.errors import InputError
+from sunwind.core.errors import InputError
+from sunwind.inputs.download.dataset import volumes
 from sunwind.installation import DEMO_STUDY
 from sunwind.preflight import check_command_line
 from sunwind.study.layout import Results

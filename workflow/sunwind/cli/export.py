@@ -5,12 +5,12 @@ from pathlib import Path
 
 import xarray as xr
 
-from sunwind.errors import InputError
-from sunwind.export import write_long_csv, write_netcdf, write_series_csv
-from sunwind.geometry.places import places_of
-from sunwind.stores import attributes_of, open_store
-from sunwind.study.base import suggest
-from sunwind.study.files import why_missing
+from sunwind.core.errors import InputError
+from sunwind.core.files import why_missing
+from sunwind.core.geometry.places import places_of
+from sunwind.core.keys import suggest
+from sunwind.store.export import write_long_csv, write_netcdf, write_series_csv
+from sunwind.store.reading import attributes_of, open_store
 
 MOST_CSV_VALUES = 200_000_000
 

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sunwind.cli.targets import check_targets
-from sunwind.errors import InputError
+from sunwind.core.errors import InputError
+from sunwind.core.files import why_missing
 from sunwind.installation import PROFILES, SNAKEFILE
-from sunwind.study.files import why_missing
 
 COMMON_SWITCHES = ("--dry-run", "--dryrun", "-n", "--keep-going", "-k", "--forceall", "-F")
 

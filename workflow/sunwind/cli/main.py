@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sunwind import __version__
-from sunwind.errors import InputError
+from sunwind.core.errors import InputError
 from sunwind.installation import DEMO_STUDY, STARTER_STUDY
 
 STUDY_ENDINGS = (".yaml", ".yml", ".json")

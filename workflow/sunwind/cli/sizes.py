@@ -5,20 +5,20 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from sunwind.energy.fleet import farms_table
-from sunwind.errors import InputError
-from sunwind.geometry.places import Places, places_of
-from sunwind.ingest.pipeline import outline
-from sunwind.regrid.targets import grid_by_resolution
-from sunwind.stores import open_series
-from sunwind.study.energy import Energy
-from sunwind.study.files import expand_paths
+from sunwind.core.errors import InputError
+from sunwind.core.files import expand_paths
+from sunwind.core.geometry.places import Places, places_of
+from sunwind.inputs.ingest.pipeline import outline
+from sunwind.inputs.tables.reading import read_table
+from sunwind.inputs.tables.sites import read_sites
+from sunwind.stages.energy.fleet import farms_table
+from sunwind.stages.energy.spec import Energy
+from sunwind.stages.regression.spec import Regression
+from sunwind.stages.regrid.spec import Regrid
+from sunwind.stages.regrid.targets import grid_by_resolution
+from sunwind.stages.synthesis.spec import TABLE_PERIOD, Synthesis
+from sunwind.store.reading import open_series
 from sunwind.study.layout import Results
-from sunwind.study.regression import Regression
-from sunwind.study.regrid import Regrid
-from sunwind.study.synthesis import TABLE_PERIOD, Synthesis
-from sunwind.tables.reading import read_table
-from sunwind.tables.sites import read_sites
 
 
 class Size(NamedTuple):

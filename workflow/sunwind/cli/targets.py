@@ -6,9 +6,9 @@ from pathlib import Path
 
 import yaml
 
-from sunwind.errors import InputError
+from sunwind.core.errors import InputError
+from sunwind.core.keys import suggest
 from sunwind.installation import SNAKEFILE
-from sunwind.study.base import suggest
 from sunwind.study.text import check_file, decoded
 
 
@@ -24,7 +24,7 @@ def _rules() -> set[str]:
 
 
 def _mend(target: str, study: Path) -> str:
-    from sunwind.study.model import STAGES  # the models are slow to build, and only a mistake needs them
+    from sunwind.study.model import STAGES
 
     check_file(study)
     config = yaml.safe_load(decoded(study.read_bytes()))

@@ -1,9 +1,9 @@
 """A correction's projected changes, in words and maps."""
 
-from sunwind.changes import Changes
-from sunwind.geometry.places import Places
+from sunwind.core.geometry.places import Places
 from sunwind.report import figures
 from sunwind.report.section import Section, number
+from sunwind.store.changes import Changes
 
 MOST_MAPS = 4
 

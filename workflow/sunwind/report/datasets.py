@@ -6,13 +6,13 @@ import dask
 import numpy as np
 import xarray as xr
 
-from sunwind.averages import area_mean
-from sunwind.calendars import calendar_of, days_of
-from sunwind.geometry.places import Places, places_of
+from sunwind.core.calendars import calendar_of, days_of
+from sunwind.core.geometry.places import Places, places_of
 from sunwind.report import figures
 from sunwind.report.section import Section, number
-from sunwind.stores import warnings_of
-from sunwind.tiles import tile_shape
+from sunwind.store.averages import area_mean
+from sunwind.store.notes import warnings_of
+from sunwind.store.tiles import tile_shape
 
 HEAD = (
     "Dataset",

@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
-from sunwind.calendars import MONTH_STARTS
-from sunwind.geometry.places import Places, edges
+from sunwind.core.calendars import MONTH_STARTS
+from sunwind.core.geometry.places import Places, edges
 
 # Okabe and Ito's colours, which stay apart in all common kinds of colour blindness.
 REFERENCE, RAW = "#000000", "#E69F00"

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from sunwind.atomic import write_json
+from sunwind.store.atomic import write_json
 
 NOTABLE = 0.01  # a relative difference in a score
 

@@ -5,10 +5,11 @@ from collections.abc import Collection, Iterator
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
-from sunwind.study.base import Need, Section, suggest
-from sunwind.study.files import matches, why_missing
+from sunwind.core.files import matches, why_missing
+from sunwind.core.keys import Section, suggest
+from sunwind.core.variables import VARIABLES
+from sunwind.stages.contract import Need
 from sunwind.study.model import STAGES, Study
-from sunwind.variables import VARIABLES
 
 Problem = tuple[str, str]  # the key's path, and the message
 GRID_ENDINGS = (".nc", ".nc4", ".zarr")

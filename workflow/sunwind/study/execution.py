@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from sunwind.study.base import Section, Text
+from sunwind.core.keys import Section, Text
 
 
 class Execution(Section):

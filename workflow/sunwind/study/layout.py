@@ -1,7 +1,7 @@
 """Where a study's results lie."""
 
-from sunwind.sizing import MEGABYTES_A_THREAD, megabytes
-from sunwind.study.files import expand_paths
+from sunwind.core.files import expand_paths
+from sunwind.runtime.sizing import MEGABYTES_A_THREAD, megabytes
 from sunwind.study.model import STAGES, Study
 
 TILED = ("regrid", "regression", "radiation", "energy")

@@ -7,8 +7,8 @@ from typing import Any
 import yaml
 from pydantic import ValidationError
 
-from sunwind.errors import InputError
-from sunwind.study.advice import explain, misplaced_entries
+from sunwind.core.advice import explain, misplaced_entries
+from sunwind.core.errors import InputError
 from sunwind.study.checks import Problem, find_problems
 from sunwind.study.model import STAGES, Study
 from sunwind.study.repeats import written_out

@@ -5,15 +5,16 @@ from typing import Annotated, Any
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from sunwind.study.base import Name, Need, Region, Section, Task, Text
-from sunwind.study.dataset import Dataset
-from sunwind.study.energy import Energy
+from sunwind.core.keys import Name, Region, Section, Text
+from sunwind.inputs.keys.dataset import Dataset
+from sunwind.stages.contract import Need, Task
+from sunwind.stages.energy.spec import Energy
+from sunwind.stages.radiation.spec import Radiation
+from sunwind.stages.regression.spec import Regression
+from sunwind.stages.regrid.spec import Regrid
+from sunwind.stages.synthesis.spec import Synthesis
+from sunwind.stages.wind.spec import Wind
 from sunwind.study.execution import Execution
-from sunwind.study.radiation import Radiation
-from sunwind.study.regression import Regression
-from sunwind.study.regrid import Regrid
-from sunwind.study.synthesis import Synthesis
-from sunwind.study.wind import Wind
 
 Each = dict[Name, Annotated[list[Text] | dict[Text, dict[str, Any]], Field(min_length=1)]]
 

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from sunwind.errors import InputError
-from sunwind.study.base import suggest
+from sunwind.core.errors import InputError
+from sunwind.core.keys import suggest
 
 PLACEHOLDER = re.compile(r"\{(\w+)(?:\.(\w+))?\}")
 MOST_ENTRIES = 100_000

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import yaml
 
-from sunwind.errors import InputError
+from sunwind.core.errors import InputError
 
 MOST_BYTES = 20_000_000
 MOST_VALUES = 1_000_000

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from sunwind.geometry.places import Places, regular_grid
+from sunwind.core.geometry.places import Places, regular_grid
 from sunwind.synthetic.radiation import shortwave
 from sunwind.synthetic.weather import Mixture, Weather, labelled
 

@@ -3,9 +3,9 @@
 import numpy as np
 import xarray as xr
 
-from sunwind.calendars import days_of, with_leap_day
-from sunwind.geometry.places import Places
-from sunwind.solar import insolation_climatology
+from sunwind.core.calendars import days_of, with_leap_day
+from sunwind.core.geometry.places import Places
+from sunwind.numerics.solar import insolation_climatology
 from sunwind.synthetic.weather import Mixture, Weather, labelled
 
 

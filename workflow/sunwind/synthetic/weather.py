@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from sunwind.geometry.places import Places, cartesian
-from sunwind.variables import VARIABLES, cf_attributes
+from sunwind.core.geometry.places import Places, cartesian
+from sunwind.core.variables import VARIABLES, cf_attributes
 
 WAVES = 150
 

@@ -4,8 +4,8 @@ import numpy as np
 import xarray as xr
 from scipy.special import gamma, log_ndtr
 
-from sunwind.calendars import days_of
-from sunwind.geometry.places import Places
+from sunwind.core.calendars import days_of
+from sunwind.core.geometry.places import Places
 from sunwind.synthetic.weather import Weather, labelled
 
 

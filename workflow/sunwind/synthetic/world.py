@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from sunwind.geometry.places import native_grid, regular_grid, sites
+from sunwind.core.geometry.places import native_grid, regular_grid, sites
 from sunwind.synthetic.circulation import pressure_and_sun
 from sunwind.synthetic.radiation import longwave, shortwave
 from sunwind.synthetic.weather import Mixture, Weather, daily_axis, labelled

@@ -1,0 +1,1 @@
+"""What every floor shares: errors, variables, units, calendars, places, keys and the kind of a dataset."""

@@ -1,0 +1,1 @@
+"""From services and users' files to datasets."""

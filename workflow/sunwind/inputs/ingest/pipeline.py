@@ -1,0 +1,292 @@
+"""Ingest from end to end. docs/data.md is the manual.
+
+readers -> pieces -> timeline and layout -> series -> blocks of daily means -> checks -> tiles
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from sunwind.core import units
+from sunwind.core.errors import InputError
+from sunwind.core.geometry.places import Places
+from sunwind.core.progress import Progress
+from sunwind.core.variables import VARIABLES, cf_attributes
+from sunwind.inputs.ingest import blocks, daily, retile, timeline
+from sunwind.inputs.ingest.checks import LIMITS, Checker
+from sunwind.inputs.ingest.gather import gather, wind_height
+from sunwind.inputs.ingest.layout import lay_out
+from sunwind.inputs.ingest.losses import Losses
+from sunwind.inputs.ingest.piece import DAY, LEADING, Piece, listed
+from sunwind.inputs.ingest.series import Series, Source, Window, fill_values_of
+from sunwind.inputs.keys.dataset import Dataset
+from sunwind.store import writing as stores
+
+# Each open NetCDF-4 file keeps a cache of chunks.
+OPEN_FILES = 4
+HEIGHT_ATTRIBUTES = {"standard_name": "height", "units": "m", "positive": "up"}
+
+
+def ingest(spec: Dataset, paths: Sequence[Path], scratch: Path) -> xr.Dataset:
+    """Daily series in the store's form. All input is read here, on one thread, as HDF5 demands.
+
+    A large result is lazy, and reads from `scratch`.
+    """
+    notes: list[str] = []
+    with xr.set_options(file_cache_maxsize=OPEN_FILES):
+        return ingest_pieces(spec, gather(spec, paths, scratch, notes), scratch, notes)
+
+
+def outline(spec: Dataset, paths: Sequence[Path], scratch: Path, notes: list[str]) -> Series:
+    """The days and places that `ingest` would give. Of gridded files it reads only the coordinates."""
+    with xr.set_options(file_cache_maxsize=OPEN_FILES):
+        return _joined(spec, gather(spec, paths, scratch, notes), notes)[0]
+
+
+def _joined(spec: Dataset, pieces: Sequence[Piece], notes: list[str]) -> tuple[Series, bool]:
+    """The series, and whether its values are amounts over an interval."""
+    notes += _notes_of(pieces)
+    conversions = [_conversion(spec, piece, pieces[0], notes) for piece in pieces]
+    unlabelled = list(dict.fromkeys(piece.source for piece in pieces if not piece.units))
+    if unlabelled and not spec.units and len(unlabelled) < len({piece.source for piece in pieces}):
+        notes.append(f"Unlike the other files, these give no units: {listed(unlabelled, 5)}.")
+    amounts = any(conversion.per_step for conversion in conversions) or pieces[0].accumulated
+    return _series(spec, pieces, conversions, amounts, notes), amounts
+
+
+def _notes_of(pieces: Sequence[Piece]) -> list[str]:
+    """Notes that differ only in the file's name become one."""
+    sources: dict[tuple[str, ...], dict[str, None]] = {}
+    for piece in pieces:
+        for note in piece.notes:
+            sources.setdefault(tuple(note.split(piece.source)), {})[piece.source] = None
+    return [listed(list(names), 3).join(parts) for parts, names in sources.items()]
+
+
+def ingest_pieces(spec: Dataset, pieces: Sequence[Piece], scratch: Path, notes: list[str]) -> xr.Dataset:
+    """All that follows reading. `notes` collects the warnings."""
+    series, amounts = _joined(spec, pieces, notes)
+    sizes = {"time": len(series.timeline.days), **series.leading}
+    retile.check_room(math.prod(sizes.values()) * series.places.size, scratch)
+    windows = blocks.plan(series)
+    restart = _restart(spec, series, windows, amounts, notes)
+    checker = Checker(spec.variable, series, spec.units) if spec.variable in VARIABLES else None
+    losses = Losses(series, spec.variable, spec.completeness)
+    means = _means(spec, series, windows, restart, checker, losses)
+    values = retile.retile(windows, means, sizes, series.places, scratch)
+    notes += losses.notes()
+    if checker:
+        checker.conclude(notes)
+    if series.fill_values:
+        notes.append(
+            f"{series.fill_values:,} undeclared fill values, such as -999 or 1e20, are read as missing."
+        )
+    notes += series.notes_on_repeats()
+    if series.timeline.is_daily and pieces[0].component != "whole":
+        notes.append(
+            "The speed comes from daily mean components, and so is lower than the daily mean speed. "
+            "Prefer sfcWind itself or sub-daily components."
+        )
+    result = _dataset(spec, series, values)
+    if spec.keep_spread:
+        result[f"{spec.variable}_spread"] = _spread(series, windows, values, scratch / "spread")
+    result.attrs["impossible_values"] = (checker.impossible if checker else 0) + sum(
+        p.stuck_days for p in pieces
+    )
+    for note in dict.fromkeys(notes):
+        stores.warn(result, note)
+    return result
+
+
+def _conversion(spec: Dataset, piece: Piece, first: Piece, notes: list[str]) -> units.Conversion:
+    stated = spec.units or piece.units
+    if spec.variable not in VARIABLES:
+        if stated != (spec.units or first.units):
+            raise InputError(
+                f"{first.source} is in '{first.units}' but {piece.source} in '{piece.units}', and "
+                f"'{spec.variable}' is not converted. If they are the same, set `units`."
+            )
+        return units.Conversion(1.0)
+    if stated is None:
+        stated = VARIABLES[spec.variable].units
+        notes.append(
+            f"The file gives no units, so {stated} is assumed. Set `units` to confirm or correct that."
+        )
+    try:
+        return units.conversion(stated, spec.variable)
+    except InputError as error:
+        raise InputError(f"in {piece.source}, {error}") from None
+
+
+def _series(
+    spec: Dataset,
+    pieces: Sequence[Piece],
+    conversions: list[units.Conversion],
+    amounts: bool,
+    notes: list[str],
+) -> Series:
+    line = timeline.build(spec, pieces, amounts, notes)
+    in_period = [entry for entry in zip(pieces, conversions, line.links, strict=True) if len(entry[2].target)]
+    names: dict[int, str] = {}
+    grids: dict[str, Places] = {}
+    for piece, *_ in in_period:
+        if id(piece.places) not in names:
+            name = piece.source if piece.source not in grids else f"{piece.source} (part {len(grids) + 1})"
+            names[id(piece.places)], grids[name] = name, piece.places
+    files = Counter(names[id(piece.places)] for piece, *_ in in_period)
+    layout = lay_out(grids, spec.region, files)
+    sources = [
+        Source(
+            piece,
+            conversion,
+            (time, *layout.links[names[id(piece.places)]]),
+            fill_values_of(spec.variable, conversion),
+        )
+        for piece, conversion, time in in_period
+    ]
+    sources = [source for source in sources if all(len(link.target) for link in source.links)]
+    if not sources:
+        raise InputError("no file has a place in the region. Widen or move `region`.")
+    _note_holes(sources, len(line.start), layout.places.size, notes)
+    _note_sites_left_out(pieces, [piece for piece, *_ in in_period], layout.places, notes)
+    labels = pieces[0].labels
+    return Series(
+        spec, sources, line, layout.places, {dim: len(labels[dim]) for dim in LEADING if dim in labels}
+    )
+
+
+def _note_sites_left_out(
+    pieces: Sequence[Piece], in_period: Sequence[Piece], kept: Places, notes: list[str]
+) -> None:
+    if kept.dims != ("site",):
+        return
+
+    def ids(grids: Iterable[Places]) -> set[str]:
+        distinct = {id(places): places for places in grids if "site" in places.coords}
+        return {str(site) for places in distinct.values() for site in places.coords["site"].values}
+
+    dated = ids(piece.places for piece in in_period)
+    for sites, why in (
+        (ids(piece.places for piece in pieces) - dated, "have no day in `period`"),
+        (dated - ids([kept]), "lie outside `region`"),
+    ):
+        if sites:
+            notes.append(f"{len(sites):,} site(s) {why} and are left out: {listed(sorted(sites), 5)}.")
+
+
+def _note_holes(sources: Sequence[Source], records: int, cells: int, notes: list[str]) -> None:
+    """Stations come and go, but a hole in a grid, or in one wind component, means a forgotten file."""
+    if sources[0].piece.places.dims == ("site",):
+        return
+    for component in sorted({source.piece.component for source in sources}):
+        own = (source for source in sources if source.piece.component == component)
+        share = sum(math.prod(len(link.target) for link in source.links) for source in own) / (
+            records * cells
+        )
+        if share < 1:
+            what = "the files" if component == "whole" else f"the files of the {component} wind"
+            notes.append(
+                f"Together, {what} cover {100 * share:.4g} % of the cells and times. The rest is missing."
+            )
+
+
+def _restart(
+    spec: Dataset, series: Series, windows: Sequence[Window], amounts: bool, notes: list[str]
+) -> int | None:
+    step = int((series.timeline.end - series.timeline.start).max())
+    declared = spec.stamps == "running"
+    if series.timeline.is_daily or not (amounts or declared):
+        return None
+    restart = None
+    if declared or spec.stamps is None or step <= daily.LONGEST_TELLING_STEP:
+        restart = daily.find_restart(series, windows, declared)
+    first = series.sources[0]
+    if restart is None and first.conversion.per_step and first.piece.stamps_end and 3600 < step < DAY:
+        raise InputError(
+            f"{first.piece.source} has a total every {step / 3600:g} hours, and does not say over how long. "
+            f"Set `units: J m-2 h-1` for hours picked from ERA5, or `units: J m-2 / ({step / 3600:g} h)`."
+        )
+    if restart is not None and not declared:
+        when = {DAY: "at 00 UTC", DAY // 2: "at 00 and 12 UTC", daily.NEVER: "never"}[restart]
+        notes.append(f"The values are read as running totals that restart {when}.")
+    return restart
+
+
+def _means(
+    spec: Dataset,
+    series: Series,
+    windows: Sequence[Window],
+    restart: int | None,
+    checker: Checker | None,
+    losses: Losses,
+) -> Iterator[np.ndarray]:
+    progress = Progress("reading", len(windows))
+    anything = False
+    for window in windows:
+        means = daily.daily_means(spec, series, window, restart, checker.limits if checker else None, losses)
+        anything = anything or not np.isnan(means.values).all()
+        if checker:
+            checker.screen(window, daily.record_window(series, window), *means)
+        yield means.values
+        progress.advance()
+    if not anything and any(source.piece.stuck_days for source in series.sources):
+        raise InputError("no day has a value, as a sensor is stuck at one number. Name another with `field`.")
+    if not anything and losses.short.any():
+        raise InputError(
+            f"every daily value is missing, as no day has enough of its steps. "
+            f"A day needs values at night too. {losses.advice()}"
+        )
+    if not anything:
+        raise InputError(
+            f"every daily value is missing in the {series.places.describe()}. Check `region`, `period` and "
+            "`field`, and that sub-daily data has values at night too."
+        )
+
+
+def _spread(series: Series, windows: Sequence[Window], means: xr.Variable, scratch: Path) -> xr.Variable:
+    if series.timeline.is_daily:
+        raise InputError("`keep_spread` needs several values a day, but the data is daily. Remove it.")
+    scratch.mkdir(parents=True, exist_ok=True)
+    sizes = {"time": len(series.timeline.days), **series.leading}
+    retile.check_room(means.size, scratch)
+    deviations = (daily.daily_deviations(series, window, LIMITS["sfcWind"]) for window in windows)
+    spread = retile.retile(windows, deviations, sizes, series.places, scratch).where(means.notnull())
+    spread.attrs = {
+        **means.attrs,
+        "long_name": "spread within the day",
+        "cell_methods": "time: standard_deviation",
+    }
+    return spread
+
+
+def _dataset(spec: Dataset, series: Series, values: xr.Variable) -> xr.Dataset:
+    piece = series.sources[0].piece
+    coords: dict[str, Any] = {"time": series.timeline.axis().variable, **series.places.coords, **piece.labels}
+    if "height" in piece.labels:
+        coords["height"] = ("height", piece.labels["height"], HEIGHT_ATTRIBUTES)
+    elif spec.variable == "sfcWind":
+        coords["height"] = (
+            (),
+            wind_height(spec, [source.piece for source in series.sources]),
+            HEIGHT_ATTRIBUTES,
+        )
+    if spec.variable in VARIABLES:
+        values.attrs = cf_attributes(spec.variable)
+    else:
+        own = {**piece.values.attrs, "units": spec.units or piece.units}
+        if not series.timeline.is_daily:
+            own["cell_methods"] = "time: mean"
+        kept = ("units", "standard_name", "long_name", "cell_methods")
+        values.attrs = {key: str(own[key]) for key in kept if own.get(key) not in (None, "unknown")}
+    for name, coord in series.places.coords.items():
+        if "grid_mapping_name" in coord.attrs:
+            values.attrs["grid_mapping"] = name
+    if spec.variable in coords:
+        raise InputError(f"'{spec.variable}' is the name of a coordinate. Choose another `variable`.")
+    attrs = {"variable": spec.variable, "utc_offset": spec.utc_offset}
+    return xr.Dataset({spec.variable: values}, coords=coords, attrs=attrs)

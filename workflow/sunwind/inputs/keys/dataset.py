@@ -1,0 +1,81 @@
+"""The keys of an entry under `datasets`."""
+
+import zoneinfo
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, StrictFloat, field_validator, model_validator
+
+from sunwind.core.keys import Name, Region, Text, Years
+from sunwind.inputs.keys.origin import Origin
+
+
+class Dataset(Origin):
+    """Data to ingest. Give one of `path`, `url` and `source`."""
+
+    variable: Name
+    """The CMIP name of what it holds: rsds, rlds, sfcWind, psl or zg. Any other name keeps its own units."""
+    field: (
+        Text
+        | tuple[Text, Text]
+        | Annotated[dict[Text, Annotated[float, Field(gt=0)]], Field(min_length=1)]
+        | None
+    ) = None
+    """The variable or column in the file. For wind, also [eastward, northward], or a mast's {column: height}."""
+    sites: Text | None = None
+    """A table of `id`, `lat` and `lon`, for tables that give no coordinates."""
+    select: dict[Text, StrictFloat | str | Annotated[list[StrictFloat | str], Field(min_length=1)]] = Field(
+        default={}
+    )
+    """The level or member to read, such as {plev: 50000}. A list keeps several members or heights."""
+    stamps: Literal["start", "middle", "end", "running"] | None = None
+    """Where in its interval a time stamp lies, if the file cannot say. `running`: totals since 00 UTC."""
+    units: Text | None = None
+    """The units of the file's values. They override what the file says."""
+    period: Years | None = None
+    """[first year, last year] to keep."""
+    region: Region | None = None
+    """The box to keep, in place of the study's."""
+    height: float | None = Field(default=None, gt=0)
+    """Height of a wind above ground, in m. By default the file's, else 10."""
+    utc_offset: float = Field(default=0, ge=-12, le=14)
+    """Hours east of UTC of the day that sub-daily input is averaged over."""
+    completeness: float = Field(default=1, gt=0, le=1)
+    """The share of its steps that a day needs. Gaps in rsds are then filled by clearness."""
+    repeats: Literal["first", "last"] | None = None
+    """Which value to keep of a time that is given twice. By default the two must agree."""
+    keep_spread: bool = False
+    """For sub-daily wind: also store each day's standard deviation, for an energy task's `spread`."""
+    time_zone: Annotated[float, Field(ge=-12, le=14)] | str | None = None
+    """The clock of a table's sub-daily stamps that name none: hours east of UTC, or a name like Europe/Paris."""
+    date_order: Literal["DMY", "MDY", "YMD"] | None = None
+    """How to read a table's dates, if all are like 01/02/2020."""
+    decimal: Literal[".", ","] | None = None
+    """A table's decimal mark, if all its numbers are like 1.234 or 1,234."""
+
+    @field_validator("date_order", mode="before")
+    @classmethod
+    def _any_case(cls, order: Any) -> Any:
+        return order.upper() if isinstance(order, str) else order
+
+    @field_validator("time_zone")
+    @classmethod
+    def _known_zone(cls, zone: float | str | None) -> float | str | None:
+        if isinstance(zone, str) and zone not in zoneinfo.available_timezones():
+            raise ValueError(
+                f"'{zone}' is no time zone. Give hours east of UTC, or a name like Europe/Paris."
+            )
+        return zone
+
+    @model_validator(mode="after")
+    def _heights_of_wind(self) -> Self:
+        if isinstance(self.field, dict) and self.variable != "sfcWind":
+            raise ValueError("heights in `field` are for sfcWind. Name one column.")
+        if self.keep_spread and self.variable != "sfcWind":
+            raise ValueError("`keep_spread` is for sfcWind. Remove it.")
+        return self
+
+    def files(self) -> Iterator[tuple[str, str]]:
+        yield from super().files()
+        if self.sites:
+            yield "sites", self.sites

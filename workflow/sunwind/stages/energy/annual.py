@@ -1,0 +1,116 @@
+"""Each place's annual energy in one period, and how it answers to the errors of the shear and of the wind."""
+
+import numpy as np
+import xarray as xr
+
+from sunwind.core.calendars import MONTH_LENGTHS, days_of
+from sunwind.stages.energy.plant import Plant, State
+from sunwind.stages.energy.prediction import Wind
+from sunwind.store import provenance
+from sunwind.store.tiles import Output, Tile, map_tiles
+
+MWH_A_KW_YEAR = 8.766  # a year is 365.25 days in every calendar
+FEWEST_DAYS_A_YEAR = 324  # nine tenths of the shortest calendar's
+NODE = 3**0.5  # of three-point Gauss-Hermite quadrature, whose weights are 1/6, 2/3 and 1/6
+RESPONSES = ("slope", "bend", "noise")
+MOST_UNEXPLAINED = 100.0
+
+
+def annual_energy(fit: xr.Dataset, wind: Wind, losses: float = 0) -> xr.Dataset:
+    """Lazy, in MWh a year: the long-term `energy`, and `yearly`, which is missing for incomplete years.
+
+    A shear z standard errors off adds slope * z + bend * z^2. `noise` is the standard deviation that Eq. 14's
+    daily noise leaves in `energy`, and `kriging` the one that a kriged mean field's error does. `unexplained` is
+    the variance that a predicted wind lacks, over the variance that it has.
+    The years that the wind rests on come along.
+    """
+    plant = Plant(fit, wind, losses)
+    days = days_of(wind["time"])
+    years, month = np.unique(days.year), days.month - 1
+    in_month, in_year = (np.arange(12)[:, None] == month) * 1.0, (years[:, None] == days.year) * 1.0
+
+    def of_tile(tile: Tile) -> dict[str, np.ndarray]:
+        state, hub_wind = plant.read(tile)
+        power = plant.power(state, hub_wind, state["shear_residual_sd"])
+        present = np.isfinite(power)
+        counts, days_a_year = in_month @ present, in_year @ present
+        lengths = MONTH_LENGTHS[:, None] * (counts > 0)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            # Each calendar month counts by its length, so gaps favour no season.
+            weight = (lengths / lengths.sum(axis=0) / np.maximum(counts, 1))[month] * present
+            power = np.nan_to_num(power)
+            mean, usual = np.sum(weight * power, axis=0), in_month @ power / np.maximum(counts, 1)
+            yearly = mean + in_year @ ((power - usual[month]) * present) / days_a_year
+        result = {"energy": mean, "yearly": np.where(days_a_year >= FEWEST_DAYS_A_YEAR, yearly, np.nan)}
+        if fit.attrs["shear_fitted"]:
+            result |= _responses(plant, state, hub_wind, weight, mean)
+        if "lasting_error" in state:
+            result["kriging"] = _lasting_response(plant, state, hub_wind, weight)
+        return {
+            **dict.fromkeys((*RESPONSES, "kriging"), 0 * mean),
+            "unexplained": _unexplained(state, hub_wind, in_month, weight),
+            **{name: values * MWH_A_KW_YEAR for name, values in result.items()},
+            "hub_wind": np.sum(weight * np.nan_to_num(hub_wind), axis=0),
+            "months": (counts > 0).sum(axis=0),
+        }
+
+    outputs = dict.fromkeys(
+        ("energy", "hub_wind", "months", "unexplained", "kriging", *RESPONSES), Output({}, np.float64)
+    )
+    outputs["yearly"] = Output({"year": len(years)})
+    annual = map_tiles(of_tile, plant.places, outputs).assign_coords(year=years)
+    for name in ("reference_years", "model_years"):
+        known = provenance.by_place(plant.wind, name)
+        values = np.full(plant.places.size, np.nan) if known is None else known[plant.cells]
+        annual[name] = (plant.places.dims, values.reshape(plant.places.shape))
+    # A series that does not say where its model was trained is taken not to hold those years: the wider budget.
+    first, last = plant.wind.attrs.get("train", (0, 0))
+    return annual.assign_attrs(
+        weather_correlation=provenance.weather_correlation(plant.wind),
+        holds_training=bool(np.mean(np.isin(np.arange(first, last + 1), years)) > 0.5),
+        warnings=plant.warnings,
+    )
+
+
+def _unexplained(state: State, hub_wind: np.ndarray, in_month: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    """The variance of the wind's daily error, over that of the wind about its monthly means."""
+    if "daily_error" not in state:
+        return np.zeros(hub_wind.shape[1])
+    speeds = np.nan_to_num(hub_wind)
+    usual = in_month @ speeds / np.maximum(in_month @ np.isfinite(hub_wind), 1)
+    explained = np.sum(weight * (speeds - in_month.T @ usual) ** 2, axis=0)
+    lacking = np.sum(weight * np.nan_to_num(state["daily_error"] * hub_wind) ** 2, axis=0)
+    return np.minimum(lacking / np.maximum(explained, 1e-12), MOST_UNEXPLAINED)
+
+
+def _lasting_response(plant: Plant, state: State, hub_wind: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    """Half the difference in mean power between winds that are one lasting error too low and too high."""
+    low, high = (
+        plant.power(
+            state, hub_wind * np.maximum(1 + z * state["lasting_error"], 0), state["shear_residual_sd"]
+        )
+        for z in (-1, 1)
+    )
+    return np.abs(np.sum(weight * np.nan_to_num(high - low), axis=0)) / 2
+
+
+def _responses(
+    plant: Plant, state: State, hub_wind: np.ndarray, weight: np.ndarray, mean: np.ndarray
+) -> dict[str, np.ndarray]:
+    noise, sheared = state["shear_residual_sd"], []
+    for z in (-NODE, NODE):
+        factor = np.exp(z * state["shear_se"] * state["rise"])
+        power = plant.power(
+            state | {"spread_floor": state["spread_floor"] * factor}, hub_wind * factor, noise
+        )
+        sheared.append(np.sum(weight * np.nan_to_num(power), axis=0))
+    low, middle, high = (
+        np.nan_to_num(plant.power(state, hub_wind * np.exp(z * noise - noise**2 / 2), 0 * noise))
+        for z in (-NODE, 0, NODE)
+    )
+    variance = ((low - middle) ** 2 + (high - middle) ** 2) / 6 - ((low + high - 2 * middle) / 6) ** 2
+    return {
+        "slope": (sheared[1] - sheared[0]) / (2 * NODE),
+        "bend": (sheared[1] + sheared[0] - 2 * mean) / (2 * NODE**2),
+        "noise": np.sqrt(np.sum(weight**2 * variance, axis=0)),
+    }

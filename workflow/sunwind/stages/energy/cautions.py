@@ -1,0 +1,16 @@
+"""The warnings of the corrections that an energy rests on, worded to stand beside it."""
+
+from collections.abc import Iterable, Mapping
+
+from sunwind.stages.energy.prediction import Wind, speed_of
+from sunwind.store.provenance import cautions_of
+
+
+def cautions(winds: Iterable[Wind], of_tasks: Mapping[str, list[str]] | None = None) -> list[str]:
+    """Each caution once: those of the `wind` tasks upstream, by task, and any other that the winds carry."""
+    named = [(f"the wind task '{task}'", line) for task, lines in (of_tasks or {}).items() for line in lines]
+    said = {line for _, line in named}
+    named += [("a wind", line) for line in cautions_of(*map(speed_of, winds)) if line not in said]
+    return [
+        f"This energy rests on {source}, which has a warning: {line}" for source, line in dict.fromkeys(named)
+    ]

@@ -1,0 +1,272 @@
+"""A reference and a model side by side: how their places relate, and what a tile needs of each."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from sunwind.core.caching import cached
+from sunwind.core.calendars import Days, days_of
+from sunwind.core.errors import InputError
+from sunwind.core.geometry.bilinear import Stencil, bilinear_stencil
+from sunwind.core.geometry.matching import match_places
+from sunwind.core.geometry.nesting import find_nesting, nested_cuts
+from sunwind.core.geometry.places import Places, area_weights, single_series
+from sunwind.core.variables import VARIABLES
+from sunwind.numerics.training import FEWEST_YEARS, Train, training_periods, years_of_data
+from sunwind.numerics.windows import blank_years_without
+from sunwind.stages.radiation.kernels.bounds import advanced_bound
+from sunwind.stages.radiation.kernels.correction import apply_cells, fit_aggregates, fit_cells, fit_downscaled
+from sunwind.stages.radiation.kernels.series import Series, Tables
+from sunwind.stages.radiation.kernels.subgrid import Groups
+from sunwind.stages.radiation.methods import Method
+from sunwind.stages.radiation.sampling import sample_cells
+from sunwind.store import provenance
+from sunwind.store.tiles import Tile, cells_of, even_cuts, read_cells, tile_shape, tiles_of
+
+
+class Split(NamedTuple):
+    """Some years of the reference, and those of the model that go with them."""
+
+    reference: np.ndarray
+    model: np.ndarray
+
+
+@dataclass(frozen=True)
+class Source:
+    """A daily series to read cells from. `order` gives its own number for each cell that is asked for."""
+
+    data: xr.DataArray
+    places: Places
+    days: Days
+    order: np.ndarray | None = None
+
+    def read(self, cells: np.ndarray) -> Series:
+        """Cell -1 is all missing. Values pass through single precision, as they do in every store."""
+        own = np.where(cells < 0, cells.max(initial=0), cells)
+        own = own if self.order is None else self.order[own]
+        values = read_cells(self.data, self.places, own).astype(np.float32, copy=False).astype(np.float64)
+        values[:, cells < 0] = np.nan
+        values[np.isinf(values)] = np.nan
+        return Series(np.maximum(values, 0, out=values), self.days, self.places.lat[own])
+
+
+def open_source(data: xr.DataArray, role: str, on: Places | None = None) -> Source:
+    """With `on`, the data must have all those places, and is read by their numbers."""
+    places = single_series(data, role)
+    order = None if on is None else match_places(on, among=places)
+    if on is not None and order is not None and (order < 0).any():
+        raise InputError(
+            f"the {role} has {places.describe()}, but needs {on.describe()}. "
+            "Give both the same `region`, or regrid it first."
+        )
+    return Source(data, places, days_of(data["time"]), order)
+
+
+class Pairing:
+    def __init__(
+        self,
+        reference: xr.DataArray,
+        model: xr.DataArray,
+        train: Train,
+        clear_sky: xr.DataArray | None,
+    ) -> None:
+        if reference.name != model.name and reference.name in VARIABLES:
+            raise InputError(
+                f"the reference holds {reference.name}, but the model {model.name}. Use a matching pair."
+            )
+        self.reference, self.model = open_source(reference, "reference"), open_source(model, "model")
+        self.clear_sky = (
+            None if clear_sky is None else open_source(clear_sky, "clear sky", self.reference.places)
+        )
+        self.training = training_periods(self.reference.days, self.model.days, train)
+        self.years = Split(*(np.arange(first, last + 1) for first, last in self.training[:2]))
+        self.halves = list(map(Split, *self.training.halves(self.reference.days, self.model.days)))
+        self.places = self.model.places
+        self.area = area_weights(self.places)
+        self.nesting = find_nesting(self.reference.places, self.places)
+        self.is_finer = self.nesting is not None and self.nesting.is_finer
+        self.cuts = even_cuts(self.places.shape)
+        if self.nesting and self.is_finer:
+            self.cuts = nested_cuts(self.nesting, tile_shape(self.places.shape))
+
+    @property
+    def can_hold_out(self) -> bool:
+        return min(len(years) for half in self.halves for years in half) >= FEWEST_YEARS
+
+    @cached
+    def upstream_years(self) -> np.ndarray | None:
+        """By reference cell, the years of measurement behind a reference that is itself a result."""
+        return provenance.by_place(self.reference.data, "reference_years")
+
+    def tile(self, window: Tile) -> "PairedTile":
+        return PairedTile(self, cells_of(window, self.places.shape).ravel())
+
+    def sample(self, most: int) -> "PairedTile | None":
+        """About so many cells with data on both sides in the training years, or None if there is none."""
+        tiles = []
+
+        def has_data(cells: np.ndarray) -> np.ndarray:
+            tiles.append(PairedTile(self, cells))
+            return np.minimum(*tiles[-1].years_of_data().values()) > 0
+
+        cells = sample_cells(self.places.size, self.nesting, most, has_data)
+        if not len(cells):
+            return None
+        return tiles[-1] if np.array_equal(cells, tiles[-1].cells) else PairedTile(self, cells)
+
+    def stencil(self, cells: np.ndarray) -> Stencil:
+        lat, lon = self.places.lat[cells], self.places.lon[cells]
+        return bilinear_stencil(self.reference.places, lat, lon, lone_width=360 if self.nesting else 0)
+
+    def uncovered(self) -> int:
+        """How many of the model's places lie outside the reference."""
+        if self.nesting:
+            return int((self.nesting.parent < 0).sum())
+        return int((self.stencil(np.arange(self.places.size)).weights.sum(axis=0) == 0).sum())
+
+    def warnings(self, method: Method) -> Iterator[str]:
+        yield from self.training.warnings
+        if outside := self.uncovered():
+            yield f"{outside} of the model's {self.places.size} places lie outside the reference and stay missing."
+        if self.clear_sky and not (self.is_finer and method.variant == 1):
+            yield "`clear_sky` has no effect: only variant 1 on a finer model uses it."
+        if (
+            self.nesting is None
+            and self.reference.places.size > 2 * self.places.size
+            and self.places.is_regular
+        ):
+            yield "Variant 0 samples the reference at the model's centres. If it is finer, average it with `regrid`."
+        if self.nesting is None or not self.is_finer:
+            return
+        children = np.unique(self.nesting.parent[self.nesting.parent >= 0], return_counts=True)[1]
+        if method.variant != 0 and (partial := int((children < np.prod(self.nesting.ratio)).sum())):
+            yield (
+                f"The model covers {partial} reference cell(s) only in part, and that part is corrected to the whole "
+                "cell's climate. To avoid it, put the edges of `region` on those of the reference's cells."
+            )
+        if 1 in self.reference.places.shape:
+            yield (
+                "The reference has a single row or column, and so no known width. Each of its cells is taken to hold "
+                f"{' x '.join(map(str, self.nesting.ratio))} of the model's. If that is wrong, widen its `region`."
+            )
+
+    def require_values(self) -> None:
+        """It stops at the first tile that has any."""
+        tiles = (cells_of(tile, self.places.shape) for tile in tiles_of(self.cuts))
+        if all(np.isnan(read_cells(self.model.data, self.places, cells)).all() for cells in tiles):
+            raise InputError(
+                "the model has no value at all. If it is regridded, check that its source covers the target."
+            )
+
+    def check(self, method: Method) -> None:
+        if self.nesting:
+            return
+        pair = (
+            f"the reference has {self.reference.places.describe()}, and the model {self.places.describe()}."
+        )
+        if not self.reference.places.is_regular:
+            raise InputError(f"{pair} Use a `regrid` task to bring one to the other's places first.")
+        if self.uncovered() == self.places.size:
+            if 1 in self.reference.places.shape:
+                raise InputError(
+                    f"{pair} A single row or column has no known width. Widen the reference's `region`."
+                )
+            raise InputError(f"{pair} They do not overlap. Check their files and `region`.")
+        if method.variant != 0 and not method.empirical:
+            raise InputError(
+                f"{pair} {method.name} needs equal places, or model cells that nest in the reference's. Use "
+                f"variant 0 (`method: {method.name[:5]}0`) or `auto`, which interpolate the reference, "
+                "or a `regrid` task first."
+            )
+
+
+class PairedTile:
+    """Some cells of the model with the reference for them. Each is read once, however many fits follow."""
+
+    def __init__(self, pairing: Pairing, cells: np.ndarray) -> None:
+        self.pairing = pairing
+        self.cells = cells
+        self.parent = cells if pairing.nesting is None else pairing.nesting.parent.flat[cells]
+        self.parents, index = np.unique(self.parent, return_inverse=True)
+        self.groups = Groups(index, pairing.area[self.cells]) if pairing.is_finer else None
+
+    @cached
+    def model(self) -> Series:
+        """Without the years in which a place's reference is empty, so that a trend is not taken for a bias."""
+        model, reference = self.pairing.model.read(self.cells), self.reference
+        if self.pairing.training.is_shared:
+            blank_years_without(model.values, model.days, self.spread(reference.values), reference.days)
+        return model
+
+    @cached
+    def reference(self) -> Series:
+        """On the coarse cells if the model is finer; else on the model's own."""
+        if self.pairing.nesting is None:
+            return self._interpolated
+        return self.pairing.reference.read(self.parents if self.groups else self.parent)
+
+    @cached
+    def _stencil(self) -> Stencil:
+        stencil = self.pairing.stencil(self.cells)
+        return stencil._replace(weights=stencil.weights * (self.parent >= 0))
+
+    @cached
+    def _around(self) -> Series:
+        return self.pairing.reference.read(self._stencil.cells)
+
+    @cached
+    def _interpolated(self) -> Series:
+        return self._around.across_cells(self._stencil.interpolate, self.pairing.places.lat[self.cells])
+
+    def spread(self, values: np.ndarray) -> np.ndarray:
+        """From the reference's scale to the model's cells."""
+        return values if self.groups is None else self.groups.spread(values)
+
+    def names(self) -> list[str]:
+        """What to call each place at the reference's scale."""
+        return self.pairing.places.names(self.cells if self.groups is None else self.groups.first(self.cells))
+
+    def aggregate(self, series: Series) -> Series:
+        """From the model's cells to the reference's scale."""
+        return series if self.groups is None else self.groups.aggregate(series)
+
+    def fit(self, method: Method, years: Split) -> Tables:
+        model = self.model.in_years(years.model)
+        if self.groups is not None and method.variant == 0:
+            return fit_cells(self._interpolated.in_years(years.reference), model, method)
+        reference = self.reference.in_years(years.reference)
+        if self.groups is None:
+            return fit_cells(reference, model, method)
+        if method.variant == 2:
+            return fit_downscaled(reference, model, self.groups, method)
+        bound = advanced_bound(self._around.in_years(years.reference), method)
+        if self.pairing.clear_sky is not None:
+            bound = np.fmax(bound, advanced_bound(self.pairing.clear_sky.read(self._stencil.cells), method))
+        return fit_aggregates(reference, model, self.groups, self._stencil.interpolate(bound), method)
+
+    def held_out(self, method: Method) -> Series:
+        """The model, with each half of the years corrected by a fit to the other half."""
+        model, halves = self.model, self.pairing.halves
+        values = np.full(model.values.shape, np.nan)
+        for training, testing in (halves, halves[::-1]):
+            chosen = np.isin(model.days.year, testing.model)
+            values[chosen] = apply_cells(
+                self.fit(method, training), model.select(chosen), self.groups, method
+            )
+        return Series(values, model.days, model.lat)
+
+    def years_of_data(self) -> Tables:
+        """For each cell, how many years of either side are behind its fit."""
+        years, upstream = self.pairing.years, self.pairing.upstream_years
+        own = self.spread(years_of_data(self.reference.in_years(years.reference).values))
+        if upstream is not None and self.pairing.nesting is None:
+            upstream = self._stencil.interpolate(upstream[None, self._stencil.cells])[0]
+        elif upstream is not None:
+            upstream = upstream[self.parent]
+        return {
+            "reference_years": provenance.years_behind(self.pairing.reference.data, own, upstream),
+            "model_years": years_of_data(self.model.in_years(years.model).values),
+        }

@@ -1,0 +1,239 @@
+"""Cross-validation of odd against even years, at the reference's scale (Lange 2018, Sect. 4 and Appendix C)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from sunwind.core.calendars import YEAR_LENGTH
+from sunwind.core.geometry.places import places_of
+from sunwind.numerics.scores.safety import SEASONS, Distances, by_month, harm, mend_for, misses, moment_errors
+from sunwind.numerics.training import Train, seasons_of_data, short_records
+from sunwind.numerics.windows import running_mean
+from sunwind.stages.radiation.checks import in_training
+from sunwind.stages.radiation.choice import choose
+from sunwind.stages.radiation.kernels.held_out import (
+    RAW,
+    SAMPLING,
+    SCORES,
+    TIME_SCALES,
+    Samples,
+    score,
+    subgrid_deviations,
+)
+from sunwind.stages.radiation.kernels.series import DAILY_REACH, Series
+from sunwind.stages.radiation.methods import Method, parse_method
+from sunwind.stages.radiation.pairing import PairedTile, Pairing, Split
+from sunwind.store.notes import warn
+from sunwind.store.provenance import caution
+from sunwind.store.tiles import TILE_CELLS, Output, Tile, cells_of, map_tiles, tiles_of
+
+FEWEST_DAYS = 60  # in each half, for the place that the report shows
+PERCENTILES = np.array([0.1, 0.5, *range(1, 100, 2), 99.5, 99.9])
+
+
+def validate(
+    reference: xr.DataArray,
+    model: xr.DataArray,
+    method: str | None = None,
+    compare: Sequence[str] = (),
+    train: Train = None,
+    clear_sky: xr.DataArray | None = None,
+) -> xr.Dataset:
+    """Score a correction on years that it was not fitted on, and warn if it does harm there.
+
+    Parameters
+    ----------
+    reference, model, method, train, clear_sky
+        As for `fit`.
+    compare
+        Further methods to score.
+
+    Returns
+    -------
+    xarray.Dataset
+        Scores for each place and `correction`, and the curves of one central place. Fine cells carry the scores
+        of their coarse cell.
+    """
+    scores = lazy_scores(reference, model, method, compare, train, clear_sky).compute()
+    caution(scores, cautions_from(scores))
+    for message in warnings_from(scores):
+        warn(scores, message)
+    return scores
+
+
+def cautions_from(scores: xr.Dataset) -> list[str]:
+    """Where these scores show the method to be worse than the raw model, or to miss its reference."""
+    if "seasonal_ks" not in scores:
+        return []
+    places = places_of(scores)
+    names = places.names(np.arange(places.size))
+    mend = mend_for("auto" in scores.attrs)
+    rows = scores["seasonal_ks"].sel(correction=[scores.attrs["method"], RAW, SAMPLING])
+    found = Distances(*rows.values.reshape(3, len(SEASONS), places.size).astype(np.float64))
+    cautions = harm(found, names, mend, held_out=True)
+    if "training_error" in scores:
+        cautions += misses(scores["training_error"].values.reshape(2, -1), names, mend)
+    return cautions
+
+
+def warnings_from(scores: xr.Dataset) -> list[str]:
+    """The short records of a large grid."""
+    if "training_years" not in scores:
+        return []
+    return short_records(scores["training_years"].values.ravel(), scores.attrs["reference_train"])
+
+
+def lazy_scores(
+    reference: xr.DataArray,
+    model: xr.DataArray,
+    method: str | None,
+    compare: Sequence[str],
+    train: Train,
+    clear_sky: xr.DataArray | None = None,
+) -> xr.Dataset:
+    """The result of `validate`, tile by tile and not yet judged, so that several jobs can share it."""
+    further = [parse_method(name, str(model.name)) for name in compare]
+    pairing = Pairing(reference, model, train, clear_sky)
+    choice = choose(pairing, method)
+    if pairing.places.size <= TILE_CELLS:  # on more places, the losers are not worth their time
+        further += [parse_method(name, str(model.name)) for name in choice.scores or ()]
+    methods = list(dict.fromkeys([choice.method, *further]))
+    for each in methods:
+        pairing.check(each)
+    attributes = {"variable": str(model.name), **choice.attributes(), **pairing.training.attributes()}
+    if not pairing.can_hold_out:
+        skipped = xr.Dataset(attrs=attributes)
+        for message in pairing.training.warnings:
+            warn(skipped, message)
+        warn(skipped, "Not validated: that needs two odd and two even years in both reference and model.")
+        return skipped
+
+    names = [RAW, *(each.name for each in methods), SAMPLING]
+    outputs = {name: Output({"correction": len(names), "time_scale": len(TIME_SCALES)}) for name in SCORES}
+    if pairing.places.size > TILE_CELLS:  # `fit` has checked only a sample of so many
+        outputs |= {"training_error": Output({"moment": 2}), "training_years": Output({})}
+    outputs["seasonal_ks"] = Output({"correction": len(names), "season": len(SEASONS)})
+    if pairing.is_finer:
+        outputs["subgrid_rmsd"] = Output({"correction": len(names), "coarse_grid": 2})
+    scores = map_tiles(
+        lambda tile: _score_tile(pairing, tile, methods), pairing.places, outputs, pairing.cuts
+    )
+    scores = scores.assign_coords(correction=names, time_scale=list(TIME_SCALES), season=list(SEASONS))
+    if pairing.is_finer:
+        scores.coords["coarse_grid"] = ["plain", "staggered"]
+    if (cell := _central_cell(pairing)) is not None:
+        scores.update(_portrait(pairing, cell, methods))
+    else:
+        warn(scores, "Not validated: no place has data in both odd and even years of reference and model.")
+    scores.attrs |= attributes
+    for message in pairing.training.warnings:
+        warn(scores, message)
+    return scores
+
+
+def _score_tile(pairing: Pairing, core: Tile, methods: list[Method]) -> dict[str, np.ndarray]:
+    shape, ratio = pairing.places.shape, pairing.nesting.ratio if pairing.nesting else ()
+    window = core
+    if pairing.is_finer:  # staggered cells reach into the next coarse cell
+        window = tuple(
+            slice(part.start, min(part.stop + r, n)) for part, r, n in zip(core, ratio, shape, strict=True)
+        )
+    tile = pairing.tile(window)
+    shortwave, groups = methods[0].shortwave, tile.groups
+    halves = [half.model for half in pairing.halves]
+    observed = Samples(tile.reference, [half.reference for half in pairing.halves], shortwave)
+    rows, deviations, training = [], [], {}
+    for method in (None, *methods):
+        series = tile.model if method is None else tile.held_out(method)
+        samples = Samples(tile.aggregate(series), halves, shortwave)
+        rows.append(score(samples, observed))
+        if method == methods[0] and pairing.places.size > TILE_CELLS:
+            training = _training_scores(tile, method, observed, samples)
+        if groups:
+            tested = series.in_years(np.concatenate(halves))
+            deviations.append(
+                subgrid_deviations(tested, groups, cells_of(window, shape).shape, ratio, shortwave)
+            )
+    rows.append(score(observed, observed, crossed=True))
+    results = {name: np.array([row[name] for row in rows]) for name in rows[0]} | training
+    if groups is None:
+        return results
+    results["subgrid_rmsd"] = np.array([*deviations, deviations[0] * np.nan])
+    inside = np.isin(tile.cells, cells_of(core, shape))
+    return {name: groups.spread(values)[..., inside] for name, values in results.items()}
+
+
+def _training_scores(
+    tile: PairedTile, method: Method, observed: Samples, held_out: Samples
+) -> dict[str, np.ndarray]:
+    """A correction that meets the mean and the spread on held-out years is not fitted again to check its own."""
+    reference = tile.reference.in_years(tile.pairing.years.reference)
+    errors = moment_errors(observed.of["daily"], held_out.of["daily"])
+    years = seasons_of_data(reference.values, reference.days)
+    if ((errors != 0) & (years > 0) & np.isfinite(tile.aggregate(tile.model).values).any(axis=0)).any():
+        errors = moment_errors(by_month(reference), by_month(in_training(tile, method)[2]))
+    return {"training_error": errors, "training_years": years}
+
+
+def _central_cell(pairing: Pairing) -> int | None:
+    """The place nearest the middle that has data in both halves of the years. Tiles are read outwards until one has."""
+    places = pairing.places
+    offset = np.hypot(places.lat - np.median(places.lat), places.lon - np.median(places.lon))
+    for window in sorted(tiles_of(pairing.cuts), key=lambda tile: offset[cells_of(tile, places.shape)].min()):
+        tile = pairing.tile(window)
+        counts = []
+        for half in pairing.halves:
+            counts.append(np.isfinite(tile.model.in_years(half.model).values).sum(axis=0))
+            counts.append(
+                tile.spread(np.isfinite(tile.reference.in_years(half.reference).values).sum(axis=0))
+            )
+        fewest = np.min(counts, axis=0)
+        if len(cells := tile.cells[fewest >= FEWEST_DAYS]):
+            return int(cells[offset[cells].argmin()])
+    return None
+
+
+def _portrait(pairing: Pairing, cell: int, methods: list[Method]) -> xr.Dataset:
+    """Annual cycles and quantiles at one place: a mean of climates would show none."""
+    places = pairing.places
+    window = next(tile for tile in tiles_of(pairing.cuts) if cell in cells_of(tile, places.shape))
+    same = cells_of(window, places.shape) == cell
+    if pairing.nesting and pairing.is_finer:
+        same = pairing.nesting.parent[window] == pairing.nesting.parent.flat[cell]
+    spans = zip(window, np.nonzero(same), strict=True)
+    tile = pairing.tile(tuple(slice(part.start + at.min(), part.start + at.max() + 1) for part, at in spans))
+    years = Split(*map(np.concatenate, zip(*pairing.halves, strict=True)))
+    fine = [tile.model, *map(tile.held_out, methods)]
+    everything = [
+        tile.reference.in_years(years.reference),
+        *(tile.aggregate(series).in_years(years.model) for series in fine),
+    ]
+    cycles = [
+        [running_mean(mean, DAILY_REACH), np.sqrt(running_mean(variance, DAILY_REACH)), highest]
+        for mean, variance, highest in (series.statistics for series in everything)
+    ]
+    tables = tile.fit(methods[0], years)
+    bound = tile.groups.mean(tables["limit"]) if tile.groups else tables["limit"]
+    quantiles = [[_quantiles(series, months) for months in SEASONS.values()] for series in everything]
+    position = {"lat": float(places.lat[tile.cells].mean()), "lon": float(places.lon[tile.cells].mean())}
+    return xr.Dataset(
+        {
+            "cycle": (("series", "statistic", "day"), np.array(cycles)[..., 0], position),
+            "bound": ("day", bound[:, 0] * (np.nan if methods[0].normal else 1)),
+            "quantiles": (("series", "season", "percentile"), quantiles),
+        },
+        coords={
+            "series": ["reference", RAW, *(method.name for method in methods)],
+            "statistic": ["mean", "sd", "maximum"],
+            "day": np.arange(1, YEAR_LENGTH + 1),
+            "season": list(SEASONS),
+            "percentile": PERCENTILES,
+        },
+    )
+
+
+def _quantiles(series: Series, months: tuple[int, ...]) -> np.ndarray:
+    values = series.values[np.isin(series.days.month, months), 0]
+    values = values[np.isfinite(values)]
+    return np.percentile(values, PERCENTILES) if len(values) else PERCENTILES * np.nan

@@ -1,0 +1,155 @@
+"""Each site's distribution by empirical quantiles, and the dependence between sites by a Gaussian copula.
+
+Speeds become normal scores through the model's quantiles, are moved to the reference's correlation for that month,
+and return through the reference's quantiles.
+"""
+
+import numpy as np
+from scipy.special import ndtri
+
+from sunwind.core.calendars import YEAR_LENGTH
+from sunwind.numerics.correlations import positive_definite
+from sunwind.numerics.quantiles import KNOTS, map_in_place, window_quantiles
+from sunwind.numerics.windows import weighted_mean
+from sunwind.stages.wind.kernels.covariance import sample_correlation, shrunk
+from sunwind.stages.wind.kernels.gaps import monthly_counts, monthly_means
+from sunwind.stages.wind.kernels.record import Options, Record, State
+from sunwind.stages.wind.kernels.transport import Filler, transport
+
+REACH = 15  # days on either side
+SPARSE_REACH = 36  # takes in the whole month of any day that the knot serves
+PROBABILITIES = np.array([0.003, *((np.arange(50) + 0.5) / 50), 0.997])
+FARTHEST_SCORE = 8.0
+SCORES = np.array([-FARTHEST_SCORE, *ndtri(PROBABILITIES), FARTHEST_SCORE])
+TAIL = 6  # levels that give a tail its slope
+NOISE = 0.5  # of an independent sample's variance: before the map, the scores are normal by construction
+NEARLY_ALL = 0.8  # of the model's days
+MONTHS = range(1, 13)
+
+
+def fit(reference: Record, model: Record, alike: np.ndarray, highest: np.ndarray, options: Options) -> State:
+    """`alike` marks the model's values that the reference stands for. They count only after the map."""
+    state, scored = {"highest": highest}, []
+    for role, record in (("reference", reference), ("model", model)):
+        state[f"{role}_quantile"] = _seasonal_quantiles(record)
+        scored.append(Record(_scores(record, state[f"{role}_quantile"]), record.days))
+    state["map"] = np.empty((len(MONTHS), len(highest), len(highest)), dtype=np.float32)
+    state["correlation"] = sample_correlation(scored[1].values)
+    for month in MONTHS:
+        seasons = [values[(days.month - month + 1) % 12 < 3] for values, days in scored]
+        own = sample_correlation(seasons[1], state["correlation"])
+        samples = [sample_correlation(seasons[0], own), own]
+        target, source = shrunk(samples, max(min(map(len, seasons)), 1))
+        state["map"][month - 1] = transport(source, target, own, options.transport)
+    _match_speeds(state, reference, scored[1], alike, options)
+    state["moved_quantile"] = _moved_quantiles(Record(_moved(state, scored[1]), model.days), alike)
+    return state
+
+
+def _moved_quantiles(moved: Record, alike: np.ndarray) -> np.ndarray:
+    """(knot, level, site): the quantiles of the scores after the map.
+
+    Windows are noisy, so a site gets them only if it needs them: where the map has left seasons, or where a station
+    covers a part of the years, whose weather is in the reference's windows too.
+    """
+    own_years = moved.where(alike)
+    quantiles = np.repeat(_nearly_normal_quantiles(own_years.values)[None], len(KNOTS), axis=0)
+    partial = alike.sum(axis=0) < NEARLY_ALL * np.isfinite(moved.values).sum(axis=0)
+    if (windowed := partial | _has_seasons(own_years)).any():
+        quantiles[..., windowed] = _seasonal_quantiles(Record(own_years.values[:, windowed], moved.days))
+    return quantiles
+
+
+def _nearly_normal_quantiles(scores: np.ndarray) -> np.ndarray:
+    """(level, site). They depart from the normal ones only by what exceeds sampling noise, as ties make them do."""
+    normal = SCORES[1:-1, None]
+    departure = _quantiles(scores) - normal
+    variance = NOISE * (PROBABILITIES * (1 - PROBABILITIES))[:, None] * 2 * np.pi * np.exp(normal**2)
+    excess = (departure**2 / variance).mean(axis=0) * np.isfinite(scores).sum(axis=0)
+    return normal + departure * (1 - 1 / np.maximum(excess, 1))
+
+
+def _has_seasons(scores: Record) -> np.ndarray:
+    """Whether each site's spread differs between the months by more than sampling noise."""
+    squares = Record(scores.values**2, scores.days)
+    ratios = np.sqrt(monthly_means(squares) / np.fmax(weighted_mean(squares.values), 1e-12))
+    return weighted_mean((ratios - 1) ** 2 * monthly_counts(scores)) > 1
+
+
+def _seasonal_quantiles(record: Record) -> np.ndarray:
+    """(knot, level, site). The window widens where it holds too little, as a record of one year does."""
+    quantiles = window_quantiles(*record, REACH, PROBABILITIES)
+    for knot, table in zip(KNOTS, quantiles, strict=True):
+        if len(sparse := np.flatnonzero(np.isnan(table[0]))):
+            apart = np.abs(record.days.fraction_of_year * YEAR_LENGTH - knot)
+            rows = np.minimum(apart, YEAR_LENGTH - apart) <= SPARSE_REACH
+            table[:, sparse] = _quantiles(record.values[np.ix_(rows, sparse)])
+    return quantiles
+
+
+def _quantiles(values: np.ndarray) -> np.ndarray:
+    """(level, site), of the values that there are. np.nanquantile would loop over the sites."""
+    if not len(values):
+        return np.full((len(PROBABILITIES), values.shape[1]), np.nan)
+    ordered, count = np.sort(values, axis=0), np.isfinite(values).sum(axis=0)
+    rank = np.clip(PROBABILITIES[:, None] * count - 0.5, 0, np.maximum(count - 1, 0))
+    lower, upper = (np.take_along_axis(ordered, side(rank).astype(int), 0) for side in (np.floor, np.ceil))
+    return lower + rank % 1 * (upper - lower)
+
+
+def _match_speeds(
+    state: State, reference: Record, scores: Record, alike: np.ndarray, options: Options
+) -> None:
+    """Adds one map for all months, which mends the correlation of the speeds themselves.
+
+    Equal correlations of scores give equal ones of speeds only if the dependence is Gaussian, which gales are not.
+    """
+    moved = Record(_moved(state, scores), scores.days)
+    state["moved_quantile"] = _moved_quantiles(moved, alike)
+    own = sample_correlation(moved.values)
+    found = sample_correlation(_speeds(state, moved))
+    wanted = own + sample_correlation(reference.values, found) - found
+    source, target = shrunk([own, positive_definite(np.clip(wanted, -1, 1))], len(scores.days))
+    further = transport(source, target, own, options.transport).astype(np.float32)
+    for matrix in state["map"]:
+        matrix[:] = matrix @ further
+
+
+def adjust(state: State, data: Record) -> np.ndarray:
+    scores = Record(_scores(data, state["model_quantile"]), data.days)
+    return _speeds(state, Record(_moved(state, scores), data.days))
+
+
+def _moved(state: State, scores: Record) -> np.ndarray:
+    moved = Filler(state["correlation"]).filled(scores.values.copy())
+    for month in MONTHS:
+        rows = scores.days.month == month
+        moved[rows] = moved[rows] @ state["map"][month - 1]
+    moved[np.isnan(scores.values)] = np.nan
+    return moved
+
+
+def _speeds(state: State, scores: Record) -> np.ndarray:
+    """Overwrites the scores."""
+    # Stored fits may have one set of levels for the whole year.
+    levels = _with_tails(
+        state["moved_quantile"] if "moved_quantile" in state else state["moved_levels"][None]
+    )
+    speeds = _with_tails(state["reference_quantile"])
+    return map_in_place(*scores, np.broadcast_to(levels, speeds.shape), speeds)
+
+
+def _scores(record: Record, quantiles: np.ndarray) -> np.ndarray:
+    speeds = _with_tails(quantiles)
+    return map_in_place(
+        record.values.copy(), record.days, speeds, np.broadcast_to(SCORES[:, None], speeds.shape)
+    )
+
+
+def _with_tails(quantiles: np.ndarray) -> np.ndarray:
+    """Beyond the outermost quantiles, speed runs on linearly in the score. No tail is flat: calms would join it."""
+    ends = []
+    for outer, inner, far in ((0, TAIL, 0), (-1, -1 - TAIL, -1)):
+        slope = (quantiles[:, outer] - quantiles[:, inner]) / (SCORES[1:-1][outer] - SCORES[1:-1][inner])
+        ends.append(quantiles[:, outer] + np.maximum(slope, 1e-3) * (SCORES[far] - SCORES[1:-1][outer]))
+    return np.concatenate([ends[0][:, None], quantiles, ends[1][:, None]], axis=1)

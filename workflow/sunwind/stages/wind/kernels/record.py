@@ -1,0 +1,31 @@
+"""What the wind kernels work on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sunwind.core.calendars import Days
+
+State = dict[str, np.ndarray]  # what a fit found, by name; the last axis is the site
+
+
+class Record(NamedTuple):
+    values: np.ndarray  # (time, site), float64, in m s-1
+    days: Days
+
+    def on(self, chosen: np.ndarray) -> "Record":
+        """Some of its days."""
+        return Record(self.values[chosen], self.days[chosen])
+
+    def where(self, kept: np.ndarray) -> "Record":
+        """The same days, with every other value missing."""
+        return self if kept.all() else Record(np.where(kept, self.values, np.nan), self.days)
+
+
+class Options(NamedTuple):
+    method: str = "TC"
+    covariance: str = "nonstationary"
+    transport: str = "symmetric"
+    clusters: int = 20
+    seed: int = 0
+    same_years: bool = True  # whether the reference and the model were cut to one training period

@@ -1,0 +1,1 @@
+"""Reading and writing result stores, tile by tile."""

@@ -1,0 +1,38 @@
+"""The attributes that the CF conventions ask of a store."""
+
+from typing import Any
+
+import xarray as xr
+
+from sunwind import __version__
+from sunwind.core.calendars import calendar_of
+
+WITH_LEAP_SECONDS = ("standard", "proleptic_gregorian", "julian")
+COORDINATES = {
+    "time": {"standard_name": "time", "axis": "T"},
+    "lat": {"standard_name": "latitude", "units": "degrees_north"},
+    "lon": {"standard_name": "longitude", "units": "degrees_east"},
+    "member": {"standard_name": "realization", "long_name": "member", "units": "1"},
+    "site": {"long_name": "site id"},
+}
+
+
+def described(dataset: xr.Dataset, title: str) -> xr.Dataset:
+    """`history` has no date, so that the same study always writes the same store."""
+    dataset = dataset.copy()
+    overall: dict[str, Any] = {"Conventions": "CF-1.11", "title": title}
+    dataset.attrs = {**dataset.attrs, **overall, "history": f"Written by sunwind {__version__}"}
+    for name, variable in dataset.variables.items():
+        attributes = {**variable.attrs, **(COORDINATES.get(str(name), {}) if name in dataset.coords else {})}
+        if not attributes.keys() & {"long_name", "standard_name"}:
+            attributes["long_name"] = str(name).replace("_", " ")
+        if variable.dims == (name,) and name in ("lat", "lon"):
+            attributes["axis"] = "Y" if name == "lat" else "X"
+        variable.attrs = attributes
+    if "time" in dataset.dims and calendar_of(dataset["time"]) in WITH_LEAP_SECONDS:
+        dataset["time"].attrs["units_metadata"] = "leap_seconds: none"
+    series = (set(array.dims) == {"time", "site"} for array in dataset.data_vars.values())
+    if "site" in dataset.coords and dataset.data_vars and all(series):
+        dataset.attrs["featureType"] = "timeSeries"
+        dataset["site"].attrs["cf_role"] = "timeseries_id"
+    return dataset

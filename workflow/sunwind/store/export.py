@@ -1,0 +1,97 @@
+"""A result as CSV or NetCDF, for tools that do not read Zarr."""
+
+import csv
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TextIO
+
+import dask
+import numpy as np
+import xarray as xr
+
+from sunwind.core.geometry.places import places_of
+from sunwind.store.atomic import replacing
+from sunwind.store.tiles import read_cells
+
+FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def as_text(cell: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    return f"'{cell}" if cell.startswith(FORMULA_MARKS) or cell.lstrip().startswith(FORMULA_MARKS) else cell
+
+
+@contextmanager
+def csv_file(path: str | Path) -> Iterator[TextIO]:
+    """Written whole or not at all. The BOM tells Excel that it is UTF-8."""
+    with replacing(path) as partial, partial.open("w", encoding="utf-8-sig", newline="") as file:
+        yield file
+
+
+def write_series_csv(data: xr.DataArray, path: str | Path) -> None:
+    """A row for each day, and for each member or height, and a column for each place. A gap is an empty cell."""
+    places = places_of(data)
+    if "site" in places.coords:
+        names = [as_text(str(site)) for site in places.coords["site"].values]
+    else:
+        names = [f"lat {lat:.6g} lon {lon:.6g}" for lat, lon in zip(places.lat, places.lon, strict=True)]
+    others = [str(dim) for dim in data.dims if dim not in ("time", *places.dims)]
+    time = data["time"].dt
+    dates = [
+        f"{y:04}-{m:02}-{d:02}"
+        for y, m, d in zip(time.year.values, time.month.values, time.day.values, strict=True)
+    ]
+    row = ",".join(["%.6g"] * places.size)
+    with csv_file(path) as file:
+        csv.writer(file).writerow([*others, "date", *names])
+        for index in np.ndindex(*(data.sizes[dim] for dim in others)):
+            part = data.isel(dict(zip(others, index, strict=True)))
+            lead = "".join(f"{as_text(str(part[dim].item())).replace(',', ' ')}," for dim in others)
+            for date, values in zip(dates, read_cells(part, places, np.arange(places.size)), strict=True):
+                file.write(f"{lead}{date},{(row % tuple(values.tolist())).replace('nan', '')}\r\n")
+
+
+def write_long_csv(store: xr.Dataset, path: str | Path) -> None:
+    """A row for each value of each variable, with a column for every coordinate: for fits, whose shapes differ."""
+    columns = dict.fromkeys(
+        str(key) for array in store.data_vars.values() for key in (*array.dims, *array.coords)
+    )
+    with csv_file(path) as file:
+        csv.writer(file).writerow(["variable", *columns, "value", "units"])
+        for name, array in store.data_vars.items():
+            labelled = array.assign_coords(
+                {key: _as_texts(coord) for key, coord in array.coords.items() if coord.dtype.kind in "OTU"}
+            ).rename("value")
+            rows = (labelled if array.ndim else labelled.expand_dims("variable")).to_dataframe().reset_index()
+            rows = rows.assign(variable=name, units=array.attrs.get("units", ""))
+            rows = rows.reindex(columns=["variable", *columns, "value", "units"])
+            rows.to_csv(file, header=False, index=False, lineterminator="\r\n")
+
+
+def _as_texts(labels: xr.DataArray) -> xr.Variable:
+    texts = [as_text(str(label)) for label in labels.values.ravel()]
+    return xr.Variable(labels.dims, np.array(texts, dtype=object).reshape(labels.shape))
+
+
+def write_netcdf(store: xr.Dataset, path: str | Path) -> None:
+    """Compressed NetCDF-4 in the store's own tiles, one at a time."""
+    result, encoding = store.drop_encoding(), {}
+    for name, variable in store.variables.items():
+        own: dict[str, Any] = {} if name in store.data_vars else {"_FillValue": None}
+        if variable.dtype.kind in "TU" or (variable.dtype.kind == "O" and name != "time"):
+            # As characters, labels are auxiliary coordinates. CF allows only numbers in the others.
+            labels = np.array(variable.values.tolist(), dtype=object)
+            result[name] = xr.Variable(variable.dims, labels, variable.attrs)
+            own = {"dtype": "S1", "char_dim_name": f"{name}_length"}
+        elif name == "time":
+            own |= {key: variable.encoding[key] for key in ("units", "calendar", "dtype")}
+        elif name in store.data_vars and variable.ndim and variable.size:
+            tile = tuple(map(min, variable.encoding["chunks"], variable.shape))
+            result[name] = result[name].variable.chunk(tile)
+            own = {"zlib": True, "complevel": 1, "shuffle": True, "chunksizes": tile}
+        encoding[name] = own
+    with replacing(path) as partial, dask.config.set(scheduler="synchronous"):
+        result.to_netcdf(
+            partial, engine="netcdf4", encoding=encoding, unlimited_dims=list({"time"} & set(result.dims))
+        )

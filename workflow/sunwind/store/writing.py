@@ -1,0 +1,141 @@
+"""The one reader and the one writer of result stores. docs/results.md describes the format."""
+
+import json
+import logging
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numcodecs import Blosc
+
+from sunwind import __version__
+from sunwind.core.calendars import calendar_of
+from sunwind.core.errors import InputError
+from sunwind.core.geometry.places import Places, places_of
+from sunwind.store.atomic import replacing
+from sunwind.store.conventions import described
+from sunwind.store.parts import Part, write_tiles
+from sunwind.store.tiles import tile_shape
+
+FORMAT_VERSION = 1
+COMPRESSOR = Blosc(cname="lz4", clevel=5, shuffle=Blosc.SHUFFLE)
+
+log = logging.getLogger(__name__)
+
+
+def open_store(path: str | Path) -> xr.Dataset:
+    """Open lazily and without Dask: stages read the cells that they need, tile by tile."""
+    store = xr.open_zarr(Path(path).absolute(), chunks=None, consolidated=True)
+    if store.attrs.get("sunwind_format", FORMAT_VERSION) > FORMAT_VERSION:
+        raise InputError(f"{path} was written by a later sunwind than {__version__}. Upgrade sunwind.")
+    return store
+
+
+def open_series(path: str | Path) -> xr.DataArray:
+    """The main variable of a store."""
+    store = open_store(path)
+    return store[store.attrs["variable"]]
+
+
+def attributes_of(path: str | Path) -> dict[str, Any]:
+    """A store's own attributes, without opening it; none for any other file."""
+    file = Path(path, ".zattrs")
+    return json.loads(file.read_text(encoding="utf-8")) if file.is_file() else {}
+
+
+def described_like(data: xr.DataArray, places: Places) -> dict[str, Any]:
+    """The attributes of a variable that holds what `data` does, on `places`."""
+    kept = {
+        key: data.attrs[key]
+        for key in ("units", "standard_name", "long_name", "cell_methods")
+        if key in data.attrs
+    }
+    mappings = [name for name, coord in places.coords.items() if "grid_mapping_name" in coord.attrs]
+    return kept | ({"grid_mapping": mappings[0]} if mappings else {})
+
+
+def warn(dataset: xr.Dataset, message: str) -> None:
+    """Tell the user now, and again in the report, through the dataset's `warnings` attribute."""
+    log.warning(message)
+    dataset.attrs["warnings"] = "\n".join([*warnings_of(dataset), message])
+
+
+def warnings_of(*datasets: xr.Dataset) -> list[str]:
+    lines = (line for dataset in datasets for line in dataset.attrs.get("warnings", "").splitlines())
+    return list(dict.fromkeys(lines))
+
+
+def origins(paths: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    """For each role, its file, or its store and where that store's inputs came from. A role may have a list."""
+    return {role: _origin(path) for role, path in paths}
+
+
+def write_store(
+    dataset: xr.Dataset,
+    path: str | Path,
+    *,
+    title: str = "sunwind store",
+    settings: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    inputs: Mapping[str, Any] | None = None,
+    part: Part | None = None,
+) -> None:
+    """Write consolidated Zarr format 2, as whole time series by spatial tile, all or nothing."""
+    dataset = described(_tiled(dataset.drop_encoding()), title)
+    dataset.attrs = {
+        **dataset.attrs,
+        "sunwind_format": FORMAT_VERSION,
+        "sunwind_version": __version__,
+        "settings": json.dumps(settings or {}, sort_keys=True),
+        "inputs": json.dumps(inputs or {}, sort_keys=True),
+        **({} if seed is None else {"seed": seed}),
+    }
+    with replacing(path) as partial:
+        form: dict[str, Any] = {"zarr_format": 2, "consolidated": True, "encoding": _encoding(dataset)}
+        if part and "lat" in dataset.coords:
+            dataset.to_zarr(partial, compute=False, **form)
+            write_tiles(dataset, places_of(dataset).dims, partial, part)
+        else:
+            dataset.to_zarr(partial, **form)
+
+
+def _origin(path: Any) -> Any:
+    if not isinstance(path, str | Path):
+        return [_origin(each) for each in path]
+    if not (attributes := attributes_of(path)):
+        return {"path": str(path)}
+    return {"store": str(path), "inputs": json.loads(attributes.get("inputs", "{}"))}
+
+
+def _tiled(dataset: xr.Dataset) -> xr.Dataset:
+    if "lat" not in dataset.coords:
+        return dataset
+    places = places_of(dataset)
+    standard = dict(zip(places.dims, tile_shape(places.shape), strict=True))
+    dataset = dataset.assign_coords(
+        {name: coord.variable.compute() for name, coord in dataset.coords.items()}
+    )
+    for name, array in list(dataset.data_vars.items()):
+        if set(places.dims) <= set(array.dims):
+            # A stage's own tiles are kept, evened out, because regrouping them would hold many in memory.
+            space = {dim: max(array.chunksizes[dim]) for dim in places.dims} if array.chunks else standard
+            chunks = {dim: 1 if dim == "member" else space.get(str(dim), -1) for dim in array.dims}
+            dataset[name] = array.variable.chunk(chunks)
+        elif array.chunks:
+            dataset[name] = array.variable.compute()
+    return dataset
+
+
+def _encoding(dataset: xr.Dataset) -> dict[str, dict[str, Any]]:
+    encoding: dict[str, dict[str, Any]] = {}
+    for name, variable in dataset.variables.items():
+        encoding[str(name)] = {"compressors": (COMPRESSOR,)}
+        if name in dataset.coords and np.issubdtype(variable.dtype, np.floating):
+            encoding[str(name)]["_FillValue"] = None
+    if "time" in dataset.dims:
+        time = dataset["time"]
+        units = f"days since {int(time[0].dt.year):04d}-01-01 00:00:00"
+        encoding["time"].update(units=units, calendar=calendar_of(time), dtype="int32")
+    return encoding
