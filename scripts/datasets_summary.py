@@ -2,11 +2,10 @@
 
 from typing import Any
 
-from sunwind.store.reading import open_store
-
 import sunwind.runtime.warm_start  # noqa: F401
 from sunwind.report.datasets import datasets_section
 from sunwind.runtime.job import run
+from sunwind.store.reading import open_store
 
 
 def main(job: Any) -> None:

@@ -21,7 +21,7 @@ def main(job: Any) -> None:
         else:
             paths = [Path(file) for file in job.input.files]
             dataset, inputs = ingest(spec, paths, scratch), {"files": [{"path": str(path)} for path in paths]}
-        save(job, dataset, settings, inputs)
+        save(job, dataset, settings, inputs, job.params.kind)
 
 
 if __name__ == "__main__":

@@ -3,9 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from sunwind.core.progress import log
-
 import sunwind.runtime.warm_start  # noqa: F401
+from sunwind.core.progress import log
 from sunwind.runtime.job import run
 from sunwind.store.atomic import replacing
 from sunwind.synthetic.world import world

@@ -4,11 +4,11 @@ import warnings
 import numpy as np
 import pytest
 import xarray as xr
-from sunwind.store.reading import open_store
 
 from radiation_cases import observed
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import places_of, regular_grid
+from sunwind.store.reading import open_store
 from sunwind.store.tiles import Output, map_tiles, read_cells
 from sunwind.store.writing import write_store
 

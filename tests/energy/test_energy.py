@@ -10,7 +10,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import ValidationError
 from scipy import stats
-from sunwind.store.reading import open_store
 
 from running import jobs_of, snakemake
 from sunwind.core.errors import InputError
@@ -24,6 +23,7 @@ from sunwind.stages.energy.kernels.yields import DailyPower
 from sunwind.stages.energy.metrics import summarise
 from sunwind.stages.energy.spec import Energy, packaged_curves
 from sunwind.stages.energy.stage import apply, fit
+from sunwind.store.reading import open_store
 from sunwind.store.writing import write_store
 from sunwind.synthetic.weather import daily_axis, labelled
 

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 import xarray as xr
 from scipy import stats
-from sunwind.store.reading import open_store
 
 import sunwind
 from running import snakemake
@@ -15,6 +14,7 @@ from sunwind.core.geometry.places import sites
 from sunwind.stages.energy.stage import apply, fit
 from sunwind.stages.energy.table import assess
 from sunwind.store import provenance
+from sunwind.store.reading import open_store
 from sunwind.store.writing import write_store
 from sunwind.synthetic.weather import daily_axis, labelled
 

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
-from sunwind.store.reading import open_series
 
 from sunwind.core.errors import InputError
 from sunwind.inputs.ingest import blocks, retile, series
+from sunwind.store.reading import open_series
 from sunwind.store.writing import write_store
 
 

@@ -4,12 +4,12 @@ import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
-from sunwind.store.reading import open_series
 
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import places_of
 from sunwind.core.keys import Region
 from sunwind.inputs.ingest.layout import lay_out
+from sunwind.store.reading import open_series
 from sunwind.store.writing import write_store
 
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 import xarray as xr
-from sunwind.store.reading import open_series
 
 from sunwind.core.calendars import calendar_of
 from sunwind.inputs.ingest.pipeline import ingest
 from sunwind.inputs.keys.dataset import Dataset
+from sunwind.store.reading import open_series
 from sunwind.store.writing import write_store
 
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from sunwind.store.notes import warnings_of
 
 import sunwind
 from sunwind.stages.regression import stage, validation
 from sunwind.stages.regression.metrics import summarise
 from sunwind.stages.regression.safety import harm
+from sunwind.store.notes import warnings_of
 from sunwind.store.provenance import cautions_of
 
 YEAR = range(1, 13)

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 import xarray as xr
-from sunwind.store.notes import warnings_of
 
 from sunwind import energy, regression
 from sunwind.core.geometry.places import regular_grid
 from sunwind.stages.regression import stage, validation
 from sunwind.stages.regression.metrics import summarise
+from sunwind.store.notes import warnings_of
 from sunwind.store.provenance import cautions_of, weather_correlation
 from sunwind.synthetic.weather import daily_axis, labelled
 

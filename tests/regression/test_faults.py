@@ -4,7 +4,6 @@ import pytest
 import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
-from sunwind.store.reading import open_store
 
 from sunwind.core.calendars import days_of, with_leap_day
 from sunwind.core.errors import InputError
@@ -14,6 +13,7 @@ from sunwind.stages.regression.metrics import summarise
 from sunwind.stages.regression.section import regression_section
 from sunwind.stages.regression.stage import apply, fit
 from sunwind.stages.regression.validation import validate
+from sunwind.store.reading import open_store
 from sunwind.store.writing import write_store
 from sunwind.synthetic.radiation import shortwave
 from sunwind.synthetic.weather import Mixture, Weather, daily_axis

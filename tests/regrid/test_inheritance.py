@@ -2,8 +2,6 @@
 
 import numpy as np
 import pytest
-from sunwind.store.notes import warnings_of
-from sunwind.store.reading import open_series
 
 import sunwind
 from regrid_cases import gaussian, januaries, regridded, scattered
@@ -12,6 +10,8 @@ from sunwind.stages.regrid.metrics import summarise
 from sunwind.stages.regrid.stage import apply, fit
 from sunwind.stages.regrid.validation import validate
 from sunwind.store import provenance
+from sunwind.store.notes import warnings_of
+from sunwind.store.reading import open_series
 from sunwind.store.writing import write_store
 from sunwind.synthetic.weather import daily_axis
 

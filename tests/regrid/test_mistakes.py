@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from sunwind.store.notes import warnings_of
 
 from regrid_cases import gaussian, januaries, regridded, scattered
 from sunwind.core.errors import InputError
@@ -12,6 +11,7 @@ from sunwind.stages.regrid.section import regrid_section
 from sunwind.stages.regrid.stage import apply, fit
 from sunwind.stages.regrid.targets import grid_by_resolution
 from sunwind.stages.regrid.validation import validate
+from sunwind.store.notes import warnings_of
 
 TIME, STATIONS, TARGETS = januaries(2), scattered(12), scattered(3, seed=1)
 GRID = regular_grid([50, 51], [5, 6])

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from sunwind.store.notes import warnings_of
 
 from regrid_cases import scattered
 from sunwind.core.calendars import days_of
@@ -16,6 +15,7 @@ from sunwind.stages.synthesis.circulation.stage import apply, fit, validate
 from sunwind.stages.synthesis.fleet import add_fleet, excerpt
 from sunwind.stages.synthesis.kernels import statistics
 from sunwind.stages.synthesis.records import Clearness, top_of_atmosphere
+from sunwind.store.notes import warnings_of
 from sunwind.synthetic.circulation import pressure_and_sun
 from sunwind.synthetic.weather import daily_axis
 

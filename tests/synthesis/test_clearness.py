@@ -5,7 +5,6 @@ import pytest
 import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
-from sunwind.store.notes import warnings_of
 
 from sunwind.core.calendars import days_of
 from sunwind.core.errors import InputError
@@ -17,6 +16,7 @@ from sunwind.stages.synthesis.clearness.kernels.calibration import nearest_root
 from sunwind.stages.synthesis.clearness.kernels.formulas import PUBLISHED
 from sunwind.stages.synthesis.clearness.means import as_array, means_of
 from sunwind.stages.synthesis.records import clearness_of, top_of_atmosphere
+from sunwind.store.notes import warnings_of
 
 CYCLE = 0.45 - 0.08 * np.cos(np.arange(12) * np.pi / 6)[:, None]
 

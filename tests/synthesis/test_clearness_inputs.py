@@ -6,7 +6,6 @@ import json
 import numpy as np
 import pytest
 import xarray as xr
-from sunwind.store.notes import warnings_of
 
 from running import snakemake
 from sunwind.core.calendars import MONTH_LENGTHS
@@ -14,6 +13,7 @@ from sunwind.core.errors import InputError
 from sunwind.stages.synthesis.clearness import stage
 from sunwind.stages.synthesis.clearness.library import read_library
 from sunwind.stages.synthesis.clearness.means import means_of, monthly_top, read_means
+from sunwind.store.notes import warnings_of
 from sunwind.study.checks import find_problems
 from sunwind.study.model import Study
 

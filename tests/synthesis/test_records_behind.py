@@ -2,14 +2,14 @@
 
 import numpy as np
 import pytest
-from sunwind.store.notes import warnings_of
-from sunwind.store.reading import open_series, open_store
-from sunwind.synthesis import circulation, clearness
 
 from regrid_cases import scattered
 from sunwind.stages.synthesis.clearness.means import as_array
 from sunwind.store import provenance
+from sunwind.store.notes import warnings_of
+from sunwind.store.reading import open_series, open_store
 from sunwind.store.writing import write_store
+from sunwind.synthesis import circulation, clearness
 from sunwind.synthetic.circulation import pressure_and_sun
 from sunwind.synthetic.weather import daily_axis
 

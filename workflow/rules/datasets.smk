@@ -1,3 +1,6 @@
+INGEST = Sizing(contract.Resources(base_mb=2000))
+
+
 rule download:
     """Fetch every remote dataset, and stop."""
     input:
@@ -29,7 +32,7 @@ rule download_dataset:
     params:
         subject=subject,
         request=lambda wildcards: study.dataset(wildcards.dataset).download_signature(),
-        code=code("download"),
+        code=code("download", within="inputs/download"),
     script:
         "../../scripts/download.py"
 
@@ -44,14 +47,15 @@ rule ingest_dataset:
     localrule: SMALL
     conda:
         ENVIRONMENT
-    threads: sizing.threads
+    threads: INGEST.threads
     resources:
-        mem_mb=sizing.memory(base=2000),
-        runtime=sizing.runtime(),
+        mem_mb=INGEST.memory,
+        runtime=INGEST.runtime,
     params:
         subject=subject,
         dataset=lambda wildcards: study.dataset(wildcards.dataset).public_settings(),
         state=lambda wildcards: files_signature(results.own_files(wildcards.dataset)),
+        kind=lambda wildcards: study.kind(wildcards.dataset).recorded(),
         seed=study.seed,
         code=code("ingest"),
     script:

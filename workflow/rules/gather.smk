@@ -9,8 +9,8 @@ if study.execution.tiles > 1:
         log:
             results.log("{stage}", "{task}/{store}.gather"),
         wildcard_constraints:
-            stage="|".join(TILED),
-            store=f"work/validation|{NAME_PATTERN}",
+            stage=gathered_stages(),
+            store=f"{VALIDATION}|{NAME_PATTERN}",
         localrule: True
         conda:
             ENVIRONMENT
@@ -23,6 +23,3 @@ if study.execution.tiles > 1:
             code=code("gather"),
         script:
             "../../scripts/gather.py"
-
-    ruleorder: regrid_fit > gather
-    ruleorder: regrid_validate > gather

@@ -1,3 +1,6 @@
+OVERVIEW = Sizing(contract.Resources())
+
+
 rule datasets_summary:
     input:
         [results.store(name) for name in study.datasets],
@@ -8,10 +11,10 @@ rule datasets_summary:
     localrule: SMALL
     conda:
         ENVIRONMENT
-    threads: sizing.threads
+    threads: OVERVIEW.threads
     resources:
-        mem_mb=sizing.memory(),
-        runtime=sizing.runtime(),
+        mem_mb=OVERVIEW.memory,
+        runtime=OVERVIEW.runtime,
     params:
         subject="the report on the datasets",
         names=list(study.datasets),

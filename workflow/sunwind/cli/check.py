@@ -13,6 +13,7 @@ from snakemake.utils import update_config
 from sunwind.cli.launch import known_options, snakemake_command
 from sunwind.cli.sizes import Sizes
 from sunwind.core.errors import InputError
+from sunwind.core.kind import HOUR, Kind
 from sunwind.inputs.download.dataset import volumes
 from sunwind.installation import DEMO_STUDY
 from sunwind.preflight import check_command_line
@@ -37,7 +38,8 @@ def check(file: Path, options: Sequence[str], online: bool = False) -> None:
     if sizes.problems:
         raise InputError("\n".join(dict.fromkeys(sizes.problems)))
     print(f"The study '{sizes.study.name}' is valid. Its results go to {sizes.results.root}/.\n\n{table}\n")
-    for note in sizes.notes:
+    study = sizes.study
+    for note in [*sizes.notes, *(f"{task}: {line}" for task in study.tasks for line in study.warnings(task))]:
         print(f"Warning: {note}")
     print(_jobs(said, sizes.results))
 
@@ -48,7 +50,7 @@ def _size_table(sizes: Sizes) -> str:
         size = sizes.of(name)
         numbers = (f"{size.cells:,}", f"{size.days:,}", f"{size.megabytes:,.1f}") if size else ("?", "?", "?")
         rows.append(
-            (name, study.stage_of.get(name.partition(".")[0], "ingest"), study.variable(name), *numbers)
+            (name, study.stage_of.get(name.partition(".")[0], "ingest"), _holds(study.kind(name)), *numbers)
         )
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = [
@@ -60,6 +62,12 @@ def _size_table(sizes: Sizes) -> str:
     if len(known) < len(sizes.known):
         lines.append("? is known once the files are there. To fetch or make them, run the target `ingest`.")
     return "\n".join(lines)
+
+
+def _holds(kind: Kind) -> str:
+    return " ".join(
+        [",".join(kind.variables), *["hourly"] * (kind.step == HOUR), *["members"] * kind.members]
+    )
 
 
 def _downloads(sizes: Sizes, online: bool) -> str:

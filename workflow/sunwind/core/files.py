@@ -27,3 +27,8 @@ def why_missing(pattern: str) -> str:
         return f"nothing matches '{pattern}': there is no folder '{path.parent}'.{start}"
     present = sorted(entry.name for entry in path.parent.iterdir() if not entry.name.startswith("."))
     return f"nothing matches '{pattern}'. {suggest(path.name, present, 'files')}{start}"
+
+
+def files_under(path: Path) -> list[Path]:
+    found = sorted(path.rglob("*")) if path.is_dir() else [path]
+    return [file for file in found if file.is_file()]

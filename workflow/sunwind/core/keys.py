@@ -1,9 +1,9 @@
-"""Types that the sections of a study share. Nothing in this package may import a heavy library."""
+"""Types that the keys of a study share. Dry runs load them, so they import no heavy library."""
 
 import difflib
 import re
 from collections.abc import Iterable, Iterator
-from typing import Annotated, Any, ClassVar, NamedTuple
+from typing import Annotated, Any
 
 from pydantic import (
     AfterValidator,
@@ -167,47 +167,3 @@ def _years_or_periods(value: Any, either: Any) -> Any:
 
 
 Train = Annotated[Years | Periods, WrapValidator(_years_or_periods)]
-
-
-class Need(NamedTuple):
-    """A dataset that a task reads."""
-
-    key: str
-    dataset: str
-    variables: tuple[str, ...] = ()  # what it may hold; empty for anything
-
-
-class Task(Section):
-    """A task of any stage."""
-
-    # Keys that leave the fitted state as it is, and so are kept out of its job's parameters.
-    not_for_fit: ClassVar[frozenset[str]] = frozenset({"apply", "compare"})
-
-    def main_input(self) -> str | None:
-        """The dataset whose variable the task's output holds."""
-        raise NotImplementedError
-
-    def needs(self, variable: str) -> Iterator[Need]:
-        """Every dataset that the task reads, given the variable of its main input."""
-        raise NotImplementedError
-
-    def problems(self, variable: str) -> Iterator[tuple[str, str]]:
-        """(key, message) for each option that does not suit the variable of the main input."""
-        return iter(())
-
-    def output_variable(self, variable: str) -> str:
-        return variable
-
-    def labels(self) -> list[str]:
-        return list(getattr(self, "apply", {}))
-
-    def written_files(self) -> list[str]:
-        """Results in its folder besides the stores and metrics.json."""
-        return []
-
-    def apply_settings(self) -> dict[str, Any]:
-        """What shapes the data: all but the lists of further results."""
-        return self.model_dump(mode="json", exclude={"apply", "compare"})
-
-    def fit_settings(self) -> dict[str, Any]:
-        return self.model_dump(mode="json", exclude=set(self.not_for_fit))

@@ -28,5 +28,7 @@ BY_PLACE = {
     "reference_years": {"long_name": "years of reference data behind the values", "units": "1"},
     "model_years": {"long_name": "years of the model that its correction was fitted on", "units": "1"},
     "predictive_sd": {"long_name": "typical standard deviation of the truth about a predicted value"},
-    "kriging_sd": {"long_name": "typical kriging error that all days share, of the reference behind the values"},
+    "kriging_sd": {
+        "long_name": "typical kriging error that all days share, of the reference behind the values"
+    },
 }

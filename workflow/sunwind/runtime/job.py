@@ -10,30 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from sunwind.core.errors import InputError
+from sunwind.core.progress import Progress, log
+from sunwind.runtime.allocator import keep_freed_memory
 from sunwind.store.atomic import turn_at
 
 ERROR_MARK = "Error in "
 HOLD_ERRORS = "SUNWIND_HOLD_ERRORS"
-SECONDS_BETWEEN_REPORTS = 10.0
 SECONDS_TO_CONNECT = 15
-
-log = logging.getLogger("sunwind")
-
-
-class Progress:
-    """Logs how far long work has come, every few seconds. Short work stays silent."""
-
-    def __init__(self, what: str, total: float) -> None:
-        self.what, self.total, self.done = what, total, 0.0
-        self.started = self.reported = time.monotonic()
-
-    def advance(self, amount: float = 1) -> None:
-        self.done += amount
-        now = time.monotonic()
-        if now - self.reported >= SECONDS_BETWEEN_REPORTS and 0 < self.done < self.total:
-            self.reported = now
-            left = (now - self.started) * (self.total / self.done - 1)
-            log.info("%s: %.0f %% done, about %.0f s left", self.what, 100 * self.done / self.total, left)
 
 
 def run(main: Callable[[Any], None], snakemake: Any) -> None:
@@ -41,6 +24,7 @@ def run(main: Callable[[Any], None], snakemake: Any) -> None:
     subject, log_path, threads = snakemake.params.subject, snakemake.log[0], snakemake.threads
     _start_log(subject.partition(" (")[0], log_path)
     _limit_threads(threads)
+    keep_freed_memory()
     started = time.monotonic()
     log.debug("started with %d thread(s)", threads)
     try:

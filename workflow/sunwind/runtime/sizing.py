@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from sunwind.core.files import files_under
+from sunwind.stages.contract import Resources
+from sunwind.study.layout import Results
 
 # Below this, start-up dominates, and two jobs side by side beat one job on two threads.
 MEGABYTES_A_THREAD = 30
@@ -17,31 +19,33 @@ def megabytes(paths: Iterable[str]) -> float:
     return sum(file.stat().st_size for path in paths for file in files_under(Path(path))) / 1e6
 
 
-def threads(wildcards: Any, input: Iterable[str]) -> int:
-    return min(MOST_THREADS, 1 + int(megabytes(input) / MEGABYTES_A_THREAD))
+def is_small(results: Results) -> bool:
+    """Whether ingest and the summaries take less time than a cluster takes to start a job."""
+    datasets = results.study.datasets
+    if any(dataset.is_remote for dataset in datasets.values()):
+        return False
+    return megabytes(file for name in datasets for file in results.own_files(name)) < MEGABYTES_A_THREAD
 
 
-def memory(base: int = 1000, per_thread: int = 400, per_megabyte: float = 0) -> Callable[..., int]:
-    """In MB. Work that goes tile by tile follows the threads and not the size. A retry doubles it."""
+class Sizing:
+    """A rule's `threads` and `resources`. Snakemake passes these functions their arguments by name."""
 
-    def estimate(wildcards: Any, input: Iterable[str], threads: int, attempt: int) -> int:
-        whole = per_megabyte * megabytes(input) if per_megabyte else 0
-        return math.ceil(base + per_thread * threads + whole) * 2 ** (attempt - 1)
+    def __init__(self, asked: Resources, task_of: Callable[[Any], Any] = lambda wildcards: None) -> None:
+        self.asked = asked
+        self.task_of = task_of
 
-    return estimate
+    def threads(self, wildcards: Any, input: Iterable[str]) -> int:
+        by_size = 1 + int(megabytes(input) / MEGABYTES_A_THREAD) if self.asked.threaded else 1
+        return min(MOST_THREADS, max(by_size, self.asked.least_threads(self.task_of(wildcards))))
 
+    def memory(self, wildcards: Any, input: Iterable[str], threads: int, attempt: int) -> int:
+        """In MB. A retry doubles it."""
+        asked = self.asked
+        for_input = asked.mb_for_each_input_mb * megabytes(input) if asked.mb_for_each_input_mb else 0
+        return math.ceil(asked.base_mb + asked.mb_a_thread * threads + for_input) * 2 ** (attempt - 1)
 
-def runtime(
-    minutes_a_gigabyte: float = 10, more: Callable[[Any], float] = lambda wildcards: 0
-) -> Callable[..., int]:
-    """In minutes, with `more` of them on one thread for work that the input's size hides. A retry doubles it."""
-
-    def estimate(wildcards: Any, input: Iterable[str], threads: int, attempt: int) -> int:
-        work = minutes_a_gigabyte * megabytes(input) / 1000 + more(wildcards)
-        return math.ceil(10 + work / threads / _parts(wildcards)) * 2 ** (attempt - 1)
-
-    return estimate
-
-
-def _parts(wildcards: Any) -> int:
-    return int(wildcards.get("parts", 1))
+    def runtime(self, wildcards: Any, input: Iterable[str], threads: int, attempt: int) -> int:
+        """In minutes. A retry doubles it."""
+        work = self.asked.minutes_a_gigabyte * megabytes(input) / 1000
+        work += self.asked.extra_minutes(self.task_of(wildcards))
+        return math.ceil(10 + work / threads / int(wildcards.get("parts", 1))) * 2 ** (attempt - 1)

@@ -29,7 +29,12 @@ LIBRARIES = (
     *("xarray", "dask.array", "distributed", "zarr", "numcodecs", "cftime", "netCDF4", "pint"),
     *("scipy.linalg", "scipy.special", "scipy.spatial", "scipy.optimize", "scipy.sparse.csgraph"),
     *("matplotlib.figure", "matplotlib.backends.backend_agg", "PIL.Image", "numba"),
-    *("sunwind.study.model", "sunwind.inputs.ingest.pipeline", "sunwind.runtime.saving"),
+    *(
+        "sunwind.study.model",
+        "sunwind.inputs.ingest.pipeline",
+        "sunwind.runtime.saving",
+        "sunwind.stages.common.running",
+    ),
 )
 
 

@@ -6,6 +6,7 @@ import xarray as xr
 
 from sunwind import __version__
 from sunwind.core.calendars import calendar_of
+from sunwind.core.geometry.places import Places
 
 WITH_LEAP_SECONDS = ("standard", "proleptic_gregorian", "julian")
 COORDINATES = {
@@ -15,6 +16,17 @@ COORDINATES = {
     "member": {"standard_name": "realization", "long_name": "member", "units": "1"},
     "site": {"long_name": "site id"},
 }
+
+
+def described_like(data: xr.DataArray, places: Places) -> dict[str, Any]:
+    """The attributes of a variable that holds what `data` does, on `places`."""
+    kept = {
+        key: data.attrs[key]
+        for key in ("units", "standard_name", "long_name", "cell_methods")
+        if key in data.attrs
+    }
+    mappings = [name for name, coord in places.coords.items() if "grid_mapping_name" in coord.attrs]
+    return kept | ({"grid_mapping": mappings[0]} if mappings else {})
 
 
 def described(dataset: xr.Dataset, title: str) -> xr.Dataset:

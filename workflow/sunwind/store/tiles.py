@@ -15,7 +15,6 @@ import xarray as xr
 from dask import delayed
 
 from sunwind.core.geometry.places import Places
-from sunwind.runtime.allocator import keep_freed_memory
 
 TILE_CELLS = 256
 TILE_EDGE = 16
@@ -94,7 +93,6 @@ def map_tiles(
     cuts = cuts or even_cuts(places.shape)
 
     def shaped(tile: Tile) -> dict[str, np.ndarray]:
-        keep_freed_memory()
         result, inner = work(tile), [part.stop - part.start for part in tile]
         return {
             name: np.asarray(result[name], dtype=output.dtype).reshape(*output.leading.values(), *inner)

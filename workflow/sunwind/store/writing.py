@@ -1,7 +1,6 @@
-"""The one reader and the one writer of result stores. docs/results.md describes the format."""
+"""The one writer of result stores. docs/results.md describes the format."""
 
 import json
-import logging
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -12,59 +11,14 @@ from numcodecs import Blosc
 
 from sunwind import __version__
 from sunwind.core.calendars import calendar_of
-from sunwind.core.errors import InputError
-from sunwind.core.geometry.places import Places, places_of
+from sunwind.core.geometry.places import places_of
 from sunwind.store.atomic import replacing
 from sunwind.store.conventions import described
 from sunwind.store.parts import Part, write_tiles
+from sunwind.store.reading import FORMAT_VERSION, attributes_of
 from sunwind.store.tiles import tile_shape
 
-FORMAT_VERSION = 1
 COMPRESSOR = Blosc(cname="lz4", clevel=5, shuffle=Blosc.SHUFFLE)
-
-log = logging.getLogger(__name__)
-
-
-def open_store(path: str | Path) -> xr.Dataset:
-    """Open lazily and without Dask: stages read the cells that they need, tile by tile."""
-    store = xr.open_zarr(Path(path).absolute(), chunks=None, consolidated=True)
-    if store.attrs.get("sunwind_format", FORMAT_VERSION) > FORMAT_VERSION:
-        raise InputError(f"{path} was written by a later sunwind than {__version__}. Upgrade sunwind.")
-    return store
-
-
-def open_series(path: str | Path) -> xr.DataArray:
-    """The main variable of a store."""
-    store = open_store(path)
-    return store[store.attrs["variable"]]
-
-
-def attributes_of(path: str | Path) -> dict[str, Any]:
-    """A store's own attributes, without opening it; none for any other file."""
-    file = Path(path, ".zattrs")
-    return json.loads(file.read_text(encoding="utf-8")) if file.is_file() else {}
-
-
-def described_like(data: xr.DataArray, places: Places) -> dict[str, Any]:
-    """The attributes of a variable that holds what `data` does, on `places`."""
-    kept = {
-        key: data.attrs[key]
-        for key in ("units", "standard_name", "long_name", "cell_methods")
-        if key in data.attrs
-    }
-    mappings = [name for name, coord in places.coords.items() if "grid_mapping_name" in coord.attrs]
-    return kept | ({"grid_mapping": mappings[0]} if mappings else {})
-
-
-def warn(dataset: xr.Dataset, message: str) -> None:
-    """Tell the user now, and again in the report, through the dataset's `warnings` attribute."""
-    log.warning(message)
-    dataset.attrs["warnings"] = "\n".join([*warnings_of(dataset), message])
-
-
-def warnings_of(*datasets: xr.Dataset) -> list[str]:
-    lines = (line for dataset in datasets for line in dataset.attrs.get("warnings", "").splitlines())
-    return list(dict.fromkeys(lines))
 
 
 def origins(paths: Iterable[tuple[str, Any]]) -> dict[str, Any]:
@@ -80,6 +34,7 @@ def write_store(
     settings: Mapping[str, Any] | None = None,
     seed: int | None = None,
     inputs: Mapping[str, Any] | None = None,
+    kind: Mapping[str, Any] | None = None,
     part: Part | None = None,
 ) -> None:
     """Write consolidated Zarr format 2, as whole time series by spatial tile, all or nothing."""
@@ -91,6 +46,7 @@ def write_store(
         "settings": json.dumps(settings or {}, sort_keys=True),
         "inputs": json.dumps(inputs or {}, sort_keys=True),
         **({} if seed is None else {"seed": seed}),
+        **({} if kind is None else {"kind": json.dumps(kind, sort_keys=True)}),
     }
     with replacing(path) as partial:
         form: dict[str, Any] = {"zarr_format": 2, "consolidated": True, "encoding": _encoding(dataset)}

@@ -1,1 +1,1 @@
-"""The study file: its keys, their checks, and the result paths that follow from it."""
+"""The study file: its own keys, its links and checks, and where its results lie. It imports nothing heavy."""

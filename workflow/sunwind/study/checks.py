@@ -5,13 +5,15 @@ from collections.abc import Collection, Iterator
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
+from sunwind.core.advice import Problem
 from sunwind.core.files import matches, why_missing
 from sunwind.core.keys import Section, suggest
 from sunwind.core.variables import VARIABLES
 from sunwind.stages.contract import Need
-from sunwind.study.model import STAGES, Study
+from sunwind.stages.registry import STAGES
+from sunwind.study.links import Variables
+from sunwind.study.model import Study
 
-Problem = tuple[str, str]  # the key's path, and the message
 GRID_ENDINGS = (".nc", ".nc4", ".zarr")
 FILE_ENDINGS = (*GRID_ENDINGS, ".csv", ".tsv", ".txt", ".xlsx", ".gz", ".zip")
 
@@ -20,7 +22,7 @@ def find_problems(study: Study, generated: Collection[str]) -> list[Problem]:
     """`generated` lists files that a rule makes. Each check of the links needs the ones before it to pass."""
     links = list(_clashing_names(study)) or list(_unknown_datasets(study)) or list(_cycle(study))
     return [
-        *(links or [*_wrong_variables(study), *_crossed_roles(study)]),
+        *(links or _wrong_kinds(study)),
         *_miscased_variables(study),
         *_unmet_services(study),
         *_bad_files(study, generated),
@@ -49,7 +51,7 @@ def _clashing_names(study: Study) -> Iterator[Problem]:
 
 def _unknown_datasets(study: Study) -> Iterator[Problem]:
     for name, task in study.tasks.items():
-        for need in task.needs(""):
+        for need in task.needs():
             if need.dataset not in study.names:
                 hint = _meant(study, name, need)
                 yield (
@@ -75,28 +77,9 @@ def _meant(study: Study, reader: str, need: Need) -> str:
     return suggest(word, (name for name in study.names if name.partition(".")[0] != reader), "datasets")
 
 
-def _crossed_roles(study: Study) -> Iterator[Problem]:
-    """What a correction is applied to must be a run of its model."""
-    for name, task in (study.radiation | study.wind).items():
-        path, regrid = f"{study.stage_of[name]}.{name}", study.regrid.get(task.model)
-        regridded = {source: label for label, source in regrid.apply.items()} if regrid else {}
-        for label, dataset in task.apply.items():
-            if dataset.startswith(f"{task.reference}.") and task.model in study.datasets:
-                yield (
-                    f"{path}.apply.{label}",
-                    f"'{dataset}' belongs to the reference, but the fit corrects the model, '{task.model}'. "
-                    "Swap `reference` and `model`, or name a run of the model.",
-                )
-            elif dataset in regridded:
-                yield (
-                    f"{path}.apply.{label}",
-                    f"the model is regridded, but '{dataset}' is not. Write '{task.model}.{regridded[dataset]}'.",
-                )
-
-
 def _cycle(study: Study) -> Iterator[Problem]:
     reads = {
-        name: {need.dataset.partition(".")[0]: need.key for need in task.needs("")}
+        name: {need.dataset.partition(".")[0]: need.key for need in task.needs()}
         for name, task in study.tasks.items()
     }
     try:
@@ -109,27 +92,45 @@ def _cycle(study: Study) -> Iterator[Problem]:
         )
 
 
-def _wrong_variables(study: Study) -> Iterator[Problem]:
+def _wrong_kinds(study: Study) -> Iterator[Problem]:
     for name, task in study.tasks.items():
-        path = f"{study.stage_of[name]}.{name}"
-        for need in study.needs(name):
-            if need.variables and (held := study.variable(need.dataset)) not in need.variables:
-                yield (
-                    f"{path}.{need.key}",
-                    f"'{need.dataset}' holds {held}, but {' or '.join(need.variables)} is needed here. "
-                    "Name another dataset, or mend its `variable`.",
-                )
-        yield from ((f"{path}.{key}", text) for key, text in task.problems(study.input_variable(task)))
+        variables = study.variables(name)
+        problems = [(need.key, text) for need in variables.needs if (text := _misfit(variables, need))]
+        if task.variable and task.variable not in map(variables.taken, variables.needs):
+            problems.append(
+                ("variable", f"no dataset of this task holds '{task.variable}' in a role that can use it.")
+            )
+        problems += task.problems(study, variables.main)
+        yield from ((f"{study.stage_of[name]}.{name}.{key}", text) for key, text in problems)
+
+
+def _misfit(variables: Variables, need: Need) -> str | None:
+    """Why a dataset is not of the kind that its role takes."""
+    kind = variables.kinds[need.dataset]
+    fitting = variables.fitting(need)
+    if not fitting:
+        return (
+            f"'{need.dataset}' holds {', '.join(kind.variables)}, but {' or '.join(variables.wanted(need))} is "
+            "needed here. Name another dataset, or mend its `variable`."
+        )
+    if len(fitting) > 1:
+        return (
+            f"'{need.dataset}' holds {' and '.join(fitting)}, and any would fit. Say which with the task's "
+            f"`variable`, as in `variable: {fitting[0]}`."
+        )
+    if kind.members and need.role.members == "refused":
+        return f"'{need.dataset}' has members, but one series is needed here. Choose one with its `select`."
+    if kind.several_heights and fitting == ("sfcWind",) and not need.role.several_heights:
+        return f"'{need.dataset}' has several heights, but one is needed here. Choose one with its `height`."
+    return None
 
 
 def _miscased_variables(study: Study) -> Iterator[Problem]:
     known = {variable.lower(): variable for variable in VARIABLES}
     for name, dataset in study.datasets.items():
-        if (meant := known.get(dataset.variable.lower(), dataset.variable)) != dataset.variable:
-            yield (
-                f"datasets.{name}.variable",
-                f"capitals count in '{dataset.variable}'. Did you mean '{meant}'?",
-            )
+        for variable in dataset.kind().variables:
+            if (meant := known.get(variable.lower(), variable)) != variable:
+                yield f"datasets.{name}.variable", f"capitals count in '{variable}'. Did you mean '{meant}'?"
 
 
 def _unmet_services(study: Study) -> Iterator[Problem]:

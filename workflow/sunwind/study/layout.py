@@ -1,10 +1,14 @@
 """Where a study's results lie."""
 
 from sunwind.core.files import expand_paths
-from sunwind.runtime.sizing import MEGABYTES_A_THREAD, megabytes
-from sunwind.study.model import STAGES, Study
+from sunwind.stages.contract import MAIN
+from sunwind.stages.registry import STAGES
+from sunwind.study.model import Study
 
-TILED = ("regrid", "regression", "radiation", "energy")
+FIT = "fit"
+VALIDATION = "work/validation"
+METRICS = "metrics.json"
+SECTION = "work/section.json"
 
 
 class Results:
@@ -28,6 +32,9 @@ class Results:
     def task_folder(self, stage: str, task: str) -> str:
         return f"{self.root}/{stage}/{task}"
 
+    def task_file(self, task: str, file: str) -> str:
+        return f"{self.task_folder(self.study.stage_of[task], task)}/{file}"
+
     def piece(self, stage: str, store: str) -> str:
         """What a job that goes cell by cell writes: the store itself, or a part of it for `gather` to join."""
         folder = self.task_folder(stage, "{task}")
@@ -42,7 +49,7 @@ class Results:
         if name in self.study.datasets:
             return self.ingested(name)
         task, _, label = name.partition(".")
-        return f"{self.task_folder(self.study.stage_of[task], task)}/{label or 'data'}.zarr"
+        return self.task_file(task, f"{label or MAIN}.zarr")
 
     def own_files(self, name: str) -> list[str]:
         """The user's files that a dataset or a task names."""
@@ -53,28 +60,20 @@ class Results:
         spec = self.study.datasets[dataset]
         return [self.downloaded(dataset)] if spec.is_remote else expand_paths(spec.path or ())
 
-    def is_small(self) -> bool:
-        """Whether ingest and the summaries take less time than a cluster takes to start a job."""
-        if any(dataset.is_remote for dataset in self.study.datasets.values()):
-            return False
-        return (
-            megabytes(file for name in self.study.datasets for file in self.own_files(name))
-            < MEGABYTES_A_THREAD
-        )
+    def of_task(self, name: str) -> list[str]:
+        """Every result of a task."""
+        task = self.study.tasks[name]
+        stage = STAGES[self.study.stage_of[name]]
+        stores = [*([MAIN, *task.labels()] if stage.apply else []), *([FIT] if stage.fit else [])]
+        tables = [f"{label}.csv" for label in task.tables()]
+        files = [*(f"{store}.zarr" for store in stores), METRICS, *stage.summary_files, *tables]
+        return [self.task_file(name, file) for file in files]
 
     def of_stage(self, stage: str) -> list[str]:
-        paths = []
-        for name, task in getattr(self.study, stage).items():
-            stores = [f"{store}.zarr" for store in ("data", "fit", *task.labels())]
-            paths += [
-                f"{self.task_folder(stage, name)}/{file}"
-                for file in (*stores, "metrics.json", *task.written_files())
-            ]
-        return paths
+        return [path for name in getattr(self.study, stage) for path in self.of_task(name)]
 
     def sections(self) -> list[str]:
-        folders = (self.task_folder(stage, task) for task, stage in self.study.stage_of.items())
-        return [*(f"{folder}/work/section.json" for folder in folders), self.datasets_section]
+        return [*(self.task_file(task, SECTION) for task in self.study.tasks), self.datasets_section]
 
     def everything(self) -> list[str]:
         stages = (path for stage in STAGES for path in self.of_stage(stage))

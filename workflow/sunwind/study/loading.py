@@ -9,8 +9,9 @@ from pydantic import ValidationError
 
 from sunwind.core.advice import explain, misplaced_entries
 from sunwind.core.errors import InputError
+from sunwind.stages.registry import STAGES
 from sunwind.study.checks import Problem, find_problems
-from sunwind.study.model import STAGES, Study
+from sunwind.study.model import Study
 from sunwind.study.repeats import written_out
 from sunwind.study.text import check_file
 
@@ -25,9 +26,12 @@ def load_study(config: Mapping[str, Any], study_files: Sequence[str | Path], dem
     for file in study_files:
         check_file(Path(file))
     try:
-        if config.get("each"):
-            config = written_out(config, Study.model_validate({"name": "each", "each": config["each"]}).each)
-        study = Study.model_validate(dict(config))
+        each = (
+            Study.model_validate({"name": "each", "each": config["each"]}).each if config.get("each") else {}
+        )
+        entries = written_out(config, each)
+        config = entries.config
+        study = Study.of(entries)
         problems = find_problems(study, generated=demo_files(demo))
     except ValidationError as error:
         problems = _explained(error, config)
@@ -41,9 +45,9 @@ def load_study(config: Mapping[str, Any], study_files: Sequence[str | Path], dem
 
 def _explained(error: ValidationError, config: Mapping[str, Any]) -> list[Problem]:
     """A slip of structure stands for all that follows from it in its part of the study."""
-    slips = list(misplaced_entries(dict(config)))
+    slips = list(misplaced_entries(dict(config), Study))
     parts = {path.partition(".")[0] for path, _ in slips}
-    others = map(explain, error.errors())
+    others = (explain(each, Study) for each in error.errors())
     return [*slips, *((path, text) for path, text in others if path.partition(".")[0] not in parts)]
 
 

@@ -1,29 +1,24 @@
 """The study: datasets and tasks, and what each name stands for."""
 
+from dataclasses import replace
 from functools import cached_property
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, PrivateAttr, create_model, field_validator
 
 from sunwind.core.keys import Name, Region, Section, Text
+from sunwind.core.kind import Kind
 from sunwind.inputs.keys.dataset import Dataset
-from sunwind.stages.contract import Need, Task
-from sunwind.stages.energy.spec import Energy
-from sunwind.stages.radiation.spec import Radiation
-from sunwind.stages.regression.spec import Regression
-from sunwind.stages.regrid.spec import Regrid
-from sunwind.stages.synthesis.spec import Synthesis
-from sunwind.stages.wind.spec import Wind
+from sunwind.stages.contract import MAIN, Need, Task
+from sunwind.stages.registry import STAGES
 from sunwind.study.execution import Execution
+from sunwind.study.links import Variables, carry_labels
+from sunwind.study.repeats import WrittenOut
 
 Each = dict[Name, Annotated[list[Text] | dict[Text, dict[str, Any]], Field(min_length=1)]]
 
-STAGES = ("regrid", "regression", "radiation", "wind", "energy", "synthesis")
 
-
-class Study(Section):
-    """One YAML file that names data and says what to make of it."""
-
+class _OwnKeys(Section):
     name: Name
     """Results go to results/<name>/."""
     description: Text | None = None
@@ -40,31 +35,50 @@ class Study(Section):
     """Name: values. An entry with `{name}` in its name is repeated for each value. See docs/clusters.md."""
     datasets: dict[Name, Dataset] = Field(default_factory=dict)
     """Name: data to ingest."""
-    regrid: dict[Name, Regrid] = Field(default_factory=dict)
-    """Name: a regridding."""
-    regression: dict[Name, Regression] = Field(default_factory=dict)
-    """Name: a regression at each place."""
-    radiation: dict[Name, Radiation] = Field(default_factory=dict)
-    """Name: a bias correction of radiation."""
-    wind: dict[Name, Wind] = Field(default_factory=dict)
-    """Name: an adjustment of wind."""
-    energy: dict[Name, Energy] = Field(default_factory=dict)
-    """Name: turbines, with their energy and revenue."""
-    synthesis: dict[Name, Synthesis] = Field(default_factory=dict)
-    """Name: synthetic radiation at many sites."""
+
+
+if TYPE_CHECKING:
+    _AllKeys = _OwnKeys
+else:
+    _AllKeys = create_model(
+        "_AllKeys",
+        __base__=_OwnKeys,
+        **{
+            name: (dict[Name, stage.task], Field(default_factory=dict, description=f"Name: {stage.about}."))
+            for name, stage in STAGES.items()
+        },
+    )
+
+
+class Study(_AllKeys):
+    """One YAML file that names data and says what to make of it."""
+
+    _written_out: WrittenOut = PrivateAttr(default_factory=lambda: WrittenOut({}, {}))
+    _warnings: dict[str, list[str]] = PrivateAttr()
+    _variables: dict[str, Variables] = PrivateAttr(default_factory=dict)
 
     @field_validator("datasets", *STAGES, mode="before")
     @classmethod
     def _blank_is_empty(cls, section: Any) -> Any:
         return {} if section is None else section
 
-    @field_validator("regression")
+    def model_post_init(self, context: Any) -> None:
+        self._warnings = carry_labels(self.tasks)
+
     @classmethod
-    def _draws_exist(cls, tasks: dict[str, Regression], info: ValidationInfo) -> dict[str, Regression]:
-        for name, task in tasks.items():
-            if "regrid" in info.data and (problem := task.missing_draws(info.data["regrid"])):
-                raise ValueError(f"in '{name}', {problem}")
-        return tasks
+    def of(cls, written_out: WrittenOut) -> "Study":
+        study = cls.model_validate(written_out.config)
+        study._written_out = written_out
+        return study
+
+    @property
+    def config(self) -> dict[str, Any]:
+        """The keys as they were given, with the entries of `each` written out."""
+        return self._written_out.config
+
+    def warnings(self, task: str) -> list[str]:
+        """What is doubtful about a task before it runs."""
+        return self._warnings.get(task, [])
 
     @cached_property
     def stage_of(self) -> dict[str, str]:
@@ -85,20 +99,37 @@ class Study(Section):
         dataset = self.datasets[name]
         return dataset.model_copy(update={"region": dataset.region or self.region})
 
-    def variable(self, name: str) -> str:
-        """What a dataset, or a task's output, holds."""
+    def kind(self, name: str) -> Kind:
+        """The kind of a dataset, of `<task>` or of `<task>.<label>`. The study's links must be sound."""
+        values = self._written_out.values
         if name in self.datasets:
-            return self.datasets[name].variable
-        task = self.tasks[name.partition(".")[0]]
-        return task.output_variable(self.input_variable(task))
+            return replace(self.datasets[name].kind(), each=values.get(f"datasets.{name}", {}))
+        task, _, label = name.partition(".")
+        kind = self.tasks[task].makes(self.variables(task).usual_kind(label or MAIN))
+        path = f"{self.stage_of[task]}.{task}"
+        return replace(
+            kind, each={**kind.each, **values.get(path, {}), **values.get(f"{path}.apply.{label}", {})}
+        )
 
-    def input_variable(self, task: Task) -> str:
-        source = task.main_input()
-        return "" if source is None else self.variable(source)
+    def variables(self, task: str) -> Variables:
+        if task not in self._variables:
+            kinds = {need.dataset: self.kind(need.dataset) for need in self.needs(task)}
+            self._variables[task] = Variables(self.tasks[task], kinds)
+        return self._variables[task]
 
-    def needs(self, name: str) -> list[Need]:
-        task = self.tasks[name]
-        return list(task.needs(self.input_variable(task)))
+    def needs(self, task: str) -> list[Need]:
+        return self.tasks[task].needs()
+
+    def behind(self, name: str) -> list[str]:
+        """The tasks whose values reach a dataset, through any chain, from downstream up."""
+        task, _, label = name.partition(".")
+        if task not in self.tasks:
+            return []
+        needs = (need for need in self.needs(task) if need.key in (need.role.key, f"apply.{label}"))
+        upstream = (
+            found for need in needs if not need.role.only_places for found in self.behind(need.dataset)
+        )
+        return list(dict.fromkeys([task, *upstream]))
 
     def roles(self, name: str, label: str | None = None) -> str:
         """The datasets that a task is fitted on, and that it is applied to under `label`."""

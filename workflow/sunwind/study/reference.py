@@ -10,7 +10,7 @@ from sunwind.study.model import Study
 INTRODUCTION = """\
 # The keys of a study
 
-<!-- Made by `make schema` from workflow/sunwind/study/. Edit the models, not this page. -->
+<!-- Made by `make schema` from the pydantic models. Edit those, not this page. -->
 
 A study is one YAML file: `sunwind run study.yaml`. `config.yaml` is one to start from, `demo.yaml` has every
 stage, `examples/` has real data, and `schema.json` gives an editor completion.

@@ -4,7 +4,7 @@ import itertools
 import math
 import re
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from sunwind.core.errors import InputError
 from sunwind.core.keys import suggest
@@ -15,17 +15,26 @@ MOST_ENTRIES = 100_000
 Bound = dict[str, str]
 
 
-def written_out(config: Mapping[str, Any], each: Mapping[str, Any]) -> dict[str, Any]:
+class WrittenOut(NamedTuple):
+    config: dict[str, Any]
+    values: dict[str, Bound]  # what each repeated key was written out for, by its path
+
+
+def written_out(config: Mapping[str, Any], each: Mapping[str, Any]) -> WrittenOut:
     """A key or list item that holds `{name}` is repeated for each of that name's values, and all inside it follows.
 
     Placeholders that `each` does not define, such as those of a URL template, are left as they are.
     """
+    if not each:
+        return WrittenOut(dict(config), {})
     values = {
         name: given if isinstance(given, dict) else {value: {} for value in given}
         for name, given in each.items()
     }
     if math.prod(map(len, values.values())) > MOST_ENTRIES:
         raise _refusal("each", f"its values have over {MOST_ENTRIES:,} combinations. Split the study.")
+
+    bindings: dict[str, Bound] = {}
 
     def choices(text: Any, bound: Bound) -> Iterator[Bound]:
         named = PLACEHOLDER.findall(text) if isinstance(text, str) else []
@@ -58,7 +67,10 @@ def written_out(config: Mapping[str, Any], each: Mapping[str, Any]) -> dict[str,
                 for chosen in choices(key, bound):
                     if (name := expand(key, chosen, path)) in result:
                         raise _refusal(f"{path}.{name}", "`each` makes this name twice. Rename one of them.")
-                    result[name] = expand(inner, chosen, f"{path}.{name}".lstrip("."))
+                    inner_path = f"{path}.{name}".lstrip(".")
+                    if chosen != bound:
+                        bindings[inner_path] = chosen
+                    result[name] = expand(inner, chosen, inner_path)
             return result
         if isinstance(value, list):
             return [expand(item, chosen, path) for item in value for chosen in choices(item, bound)]
@@ -68,9 +80,8 @@ def written_out(config: Mapping[str, Any], each: Mapping[str, Any]) -> dict[str,
             return replacement(whole, bound, path)
         return PLACEHOLDER.sub(lambda match: str(replacement(match, bound, path)), value)
 
-    return expand({key: value for key, value in config.items() if key != "each"}, {}, "") | {
-        "each": config["each"]
-    }
+    entries = expand({key: value for key, value in config.items() if key != "each"}, {}, "")
+    return WrittenOut(entries | {"each": config["each"]}, bindings)
 
 
 def _refusal(path: str, message: str) -> InputError:

@@ -8,7 +8,7 @@ import xarray as xr
 from sunwind.inputs.download.manifest import read_about, read_manifest
 from sunwind.inputs.ingest.pipeline import ingest
 from sunwind.inputs.keys.dataset import Dataset
-from sunwind.store import writing as stores
+from sunwind.store.notes import warn
 
 
 def ingest_download(spec: Dataset, folder: Path, scratch: Path) -> tuple[xr.Dataset, dict[str, Any]]:
@@ -17,6 +17,6 @@ def ingest_download(spec: Dataset, folder: Path, scratch: Path) -> tuple[xr.Data
     spec = Dataset.model_validate(spec.public_settings() | about.get("settings", {}))
     dataset = ingest(spec, [file.path for file in files], scratch)
     for note in about.get("notes", ()):
-        stores.warn(dataset, note)
+        warn(dataset, note)
     inputs = {"files": [{"url": file.url, "sha256": file.sha256} for file in files]}
     return dataset, inputs | ({"services": about["services"]} if "services" in about else {})

@@ -9,7 +9,7 @@ from typing import Any
 import xarray as xr
 from pydantic import ValidationError
 
-from sunwind.core.advice import explain
+from sunwind.core.advice import explain_all
 from sunwind.core.errors import InputError
 from sunwind.core.files import expand_paths, matches, why_missing
 from sunwind.core.keys import as_list
@@ -38,8 +38,7 @@ def load(source: Source, variable: str, **keys: Any) -> xr.Dataset:
         try:
             spec = Dataset(variable=variable, path=list(map(os.fspath, as_list(source))), **keys)
         except ValidationError as error:
-            problems = (": ".join(explain(each, ("datasets", ""))) for each in error.errors())
-            raise InputError("\n".join(problems)) from None
+            raise InputError(explain_all(error, Dataset)) from None
         for _, pattern in spec.files():
             if not matches(pattern):
                 raise InputError(why_missing(pattern))

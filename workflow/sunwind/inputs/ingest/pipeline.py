@@ -25,7 +25,7 @@ from sunwind.inputs.ingest.losses import Losses
 from sunwind.inputs.ingest.piece import DAY, LEADING, Piece, listed
 from sunwind.inputs.ingest.series import Series, Source, Window, fill_values_of
 from sunwind.inputs.keys.dataset import Dataset
-from sunwind.store import writing as stores
+from sunwind.store.notes import warn
 
 # Each open NetCDF-4 file keeps a cache of chunks.
 OPEN_FILES = 4
@@ -99,7 +99,7 @@ def ingest_pieces(spec: Dataset, pieces: Sequence[Piece], scratch: Path, notes: 
         p.stuck_days for p in pieces
     )
     for note in dict.fromkeys(notes):
-        stores.warn(result, note)
+        warn(result, note)
     return result
 
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, StrictFloat, field_validator, model_validator
 
 from sunwind.core.keys import Name, Region, Text, Years
+from sunwind.core.kind import Kind
 from sunwind.inputs.keys.origin import Origin
 
 
@@ -74,6 +75,23 @@ class Dataset(Origin):
         if self.keep_spread and self.variable != "sfcWind":
             raise ValueError("`keep_spread` is for sfcWind. Remove it.")
         return self
+
+    def kind(self) -> Kind:
+        listed = [
+            key for key, choice in self.select.items() if isinstance(choice, list) and len(set(choice)) > 1
+        ]
+        heights = [key for key in listed if key.lower().startswith("height")]
+        several_heights: bool | None = False
+        if self.variable == "sfcWind" and self.height is None:
+            in_columns = isinstance(self.field, dict) and len(set(self.field.values())) > 1
+            several_heights = bool(in_columns or heights) or None
+        return Kind(
+            (self.variable,),
+            members=len(listed) > len(heights),
+            utc_offset=self.utc_offset,
+            several_heights=several_heights,
+            spread=self.keep_spread,
+        )
 
     def files(self) -> Iterator[tuple[str, str]]:
         yield from super().files()

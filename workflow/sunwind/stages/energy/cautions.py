@@ -7,8 +7,8 @@ from sunwind.store.provenance import cautions_of
 
 
 def cautions(winds: Iterable[Wind], of_tasks: Mapping[str, list[str]] | None = None) -> list[str]:
-    """Each caution once: those of the `wind` tasks upstream, by task, and any other that the winds carry."""
-    named = [(f"the wind task '{task}'", line) for task, lines in (of_tasks or {}).items() for line in lines]
+    """Each caution once: those of the tasks upstream, by a description of each, and any other that the winds carry."""
+    named = [(task, line) for task, lines in (of_tasks or {}).items() for line in lines]
     said = {line for _, line in named}
     named += [("a wind", line) for line in cautions_of(*map(speed_of, winds)) if line not in said]
     return [

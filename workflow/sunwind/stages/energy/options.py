@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from sunwind.core.advice import explain
+from sunwind.core.advice import explain_all
 from sunwind.core.errors import InputError
 from sunwind.stages.energy.spec import Energy
 
@@ -16,5 +16,4 @@ def checked(key: str, value: Any) -> Any:
     try:
         return getattr(Energy.model_validate({"wind": "wind", "farms": "farms", key: given}), key)
     except ValidationError as error:
-        problems = (": ".join(explain(each, ("energy", ""))) for each in error.errors())
-        raise InputError("\n".join(problems)) from None
+        raise InputError(explain_all(error, Energy)) from None

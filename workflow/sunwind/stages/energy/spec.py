@@ -1,17 +1,29 @@
-"""The keys of a task under `energy`."""
+"""The `energy` stage: its keys, the datasets that it takes and makes, and its steps."""
 
 import json
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from sunwind.core.keys import Label, Section, Text, name_or, suggest
-from sunwind.stages.contract import Need, Task
+from sunwind.core.files import expand_paths
+from sunwind.core.keys import Section, Text, name_or, suggest
+from sunwind.core.kind import Kind
+from sunwind.stages.contract import (
+    Apply,
+    Problem,
+    Role,
+    Size,
+    Stage,
+    Step,
+    StudyView,
+    Task,
+)
 
 DEFAULT_SPREAD = (0.2, 0.1)
 HIGHEST_HUB = 400
@@ -28,7 +40,7 @@ Share = Annotated[float, Field(ge=0, le=1)]
 @cache
 def packaged_curves() -> dict[str, dict[str, Any]]:
     """The curves of NREL's turbine-models by name. data/turbines.LICENSE gives their source and units."""
-    return json.loads((Path(__file__).parents[1] / "data/turbines.json").read_bytes())
+    return json.loads((Path(__file__).parent / "data/turbines.json").read_bytes())
 
 
 def is_curve_file(turbine: str) -> bool:
@@ -75,11 +87,24 @@ class GenericTurbine(Section):
 class Energy(Task):
     """Turn wind speed into the power, energy and revenue of turbines."""
 
-    not_for_fit: ClassVar[frozenset[str]] = Task.not_for_fit | {"losses", "tariff", "uncertainty"}
+    roles = (
+        Role(
+            "wind",
+            ("sfcWind",),
+            main=True,
+            drives=True,
+            members="used",
+            companions=True,
+            several_heights=True,
+        ),
+        Role("shear", ("sfcWind",), several_heights=True),
+        Role("spread", ("sfcWind",), companions=True, several_heights=True),
+        Role("temperature", ("tas",)),
+    )
 
     wind: Text
     """The present's wind speed, at a known height."""
-    apply: dict[Label, Text] = Field(default_factory=dict)
+    apply: Apply = Field(default_factory=dict)
     """Label: a wind on the same places. Each drives the same turbines, and becomes `<task>.<label>`."""
     shear: float | Text = 1 / 7
     """The power law's exponent, or a dataset with several heights to fit it from."""
@@ -171,21 +196,35 @@ class Energy(Task):
             raise ValueError(NO_ELEVATION)
         return self
 
-    def apply_settings(self) -> dict[str, Any]:
-        return {key: value for key, value in super().apply_settings().items() if key != "uncertainty"}
+    def problems(self, study: StudyView, variable: str) -> Iterator[Problem]:
+        if isinstance(self.shear, str) and study.kind(self.shear).several_heights is False:
+            yield (
+                "shear",
+                f"'{self.shear}' has one height, and two or more are needed. Name a dataset with "
+                "`field: {column: height, ...}`, or set `shear` to a number.",
+            )
+        if isinstance(self.spread, str) and not study.kind(self.spread).spread:
+            yield (
+                "spread",
+                f"'{self.spread}' has daily means only. Name sub-daily data with `keep_spread: true`.",
+            )
 
-    def main_input(self) -> str:
-        return self.wind
+    def makes(self, usual: Kind) -> Kind:
+        return replace(usual, variables=("power",))
 
-    def output_variable(self, variable: str) -> str:
-        return "power"
+    def size(self, size_of: Callable[[str], Size], label: str) -> Size:
+        from sunwind.stages.energy.fleet import farms_table
 
-    def needs(self, variable: str) -> Iterator[Need]:
-        roles = {"wind": self.wind, "shear": self.shear, "spread": self.spread}
-        roles |= {f"apply.{label}": dataset for label, dataset in self.apply.items()}
-        yield from (Need(key, name, ("sfcWind",)) for key, name in roles.items() if isinstance(name, str))
-        if self.temperature:
-            yield Need("temperature", self.temperature, ("tas",))
+        wind = size_of(self.driving(label)[0])
+        places = len(farms_table(expand_paths([self.farms])[0])) if self.farms else wind.places
+        return wind._replace(places=places, layers=3)
+
+    def further_files(self) -> dict[str, list[str]]:
+        if not self.farms:
+            return {}
+        from sunwind.stages.energy.fleet import curve_files
+
+        return {"farms.curves": curve_files(expand_paths([self.farms])[0])}
 
     def files(self) -> Iterator[tuple[str, str]]:
         if isinstance(self.turbine, str) and is_curve_file(self.turbine):
@@ -193,5 +232,15 @@ class Energy(Task):
         if self.farms:
             yield "farms", self.farms
 
-    def written_files(self) -> list[str]:
-        return ["energy.csv"]
+
+STAGE = Stage(
+    "energy",
+    "turbines, with their energy and revenue",
+    Energy,
+    fit=Step("sunwind.stages.energy.steps:fit", ignores=("losses", "tariff", "uncertainty"), tiled=True),
+    apply=Step("sunwind.stages.energy.steps:apply", ignores=("uncertainty",), tiled=True),
+    summary=Step("sunwind.stages.energy.summary:summary"),
+    summary_files=("energy.csv",),
+    heeds=("wind",),
+    is_fit=lambda dataset: "capacity" in dataset,
+)

@@ -1,12 +1,21 @@
-"""The keys of a task under `radiation`."""
+"""The `radiation` stage: its keys, the datasets that it takes and makes, and its steps."""
 
 from collections.abc import Iterator
-from typing import Annotated, ClassVar
+from typing import Annotated
 
 from pydantic import Field
 
-from sunwind.core.keys import AUTO, Label, Text, Train, choice, one_or_more
-from sunwind.stages.contract import Need, Task
+from sunwind.core.keys import AUTO, Text, Train, choice, one_or_more
+from sunwind.stages.common.corrections import Correction
+from sunwind.stages.contract import (
+    SAME,
+    Apply,
+    Problem,
+    Role,
+    Stage,
+    Step,
+    StudyView,
+)
 
 METHODS = [*(f"BC{v}{t}{p}{x}" for v in "sl" for t in "dm" for p in "ba" for x in "012"), "empirical"]
 LETTERS = {"rsds": "s", "rlds": "l"}
@@ -14,10 +23,14 @@ LETTERS = {"rsds": "s", "rlds": "l"}
 Method = Annotated[str, *choice(METHODS, "methods")]
 
 
-class Radiation(Task):
+class Radiation(Correction):
     """Correct a model's shortwave or longwave radiation to a reference."""
 
-    not_for_fit: ClassVar[frozenset[str]] = Task.not_for_fit | {"preserve_trend"}
+    roles = (
+        Role("reference", (SAME,)),
+        Role("model", tuple(LETTERS), main=True, drives=True),
+        Role("clear_sky", (f"{SAME}cs", SAME)),
+    )
 
     reference: Text
     """The dataset to correct towards."""
@@ -30,7 +43,7 @@ class Radiation(Task):
     """
     train: Train | None = None
     """[first year, last year] to fit on, or such years for each side. By default the overlap of reference and model."""
-    apply: dict[Label, Text] = Field(default_factory=dict)
+    apply: Apply = Field(default_factory=dict)
     """Label: dataset. Each is corrected with the same fit, and becomes the dataset `<task>.<label>`."""
     preserve_trend: bool = True
     """Whether `apply` keeps the model's change: as a ratio for rsds, as a difference for rlds."""
@@ -39,18 +52,21 @@ class Radiation(Task):
     clear_sky: Text | None = None
     """Clear-sky radiation on the reference's places, which raises the fine cells' bounds in variant 1."""
 
-    def main_input(self) -> str:
-        return self.model
-
-    def needs(self, variable: str) -> Iterator[Need]:
-        yield Need("reference", self.reference, (variable,))
-        yield Need("model", self.model, tuple(LETTERS))
-        if self.clear_sky:
-            yield Need("clear_sky", self.clear_sky, (variable, f"{variable}cs"))
-        yield from (Need(f"apply.{label}", dataset, (variable,)) for label, dataset in self.apply.items())
-
-    def problems(self, variable: str) -> Iterator[tuple[str, str]]:
+    def problems(self, study: StudyView, variable: str) -> Iterator[Problem]:
+        yield from super().problems(study, variable)
         letter = LETTERS.get(variable)
         for key, method in [("method", self.method), *(("compare", method) for method in self.compare)]:
             if letter and method and method.startswith("BC") and method[2] != letter:
                 yield key, f"{method} is not for {variable}. Did you mean 'BC{letter}{method[3:]}'?"
+
+
+STAGE = Stage(
+    "radiation",
+    "a bias correction of radiation",
+    Radiation,
+    fit=Step("sunwind.stages.radiation.steps:fit", ignores=("preserve_trend", "compare"), tiled=True),
+    apply=Step("sunwind.stages.radiation.steps:apply", ignores=("compare",), reads=("model",), tiled=True),
+    validate=Step("sunwind.stages.radiation.steps:validate", ignores=("preserve_trend",), tiled=True),
+    summary=Step("sunwind.stages.radiation.summary:summary"),
+    is_fit=lambda dataset: "limit" in dataset,
+)

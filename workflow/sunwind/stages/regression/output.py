@@ -56,7 +56,7 @@ class TurbineOutput:
         )
         measured = self._power(self.data.training.layouts[group].spread(self.data.y))
         both = sample.present & np.isfinite(predicted)
-        self.sums += np.where(both, [predicted, measured], 0).sum(axis=(2, 3))
+        self.sums += np.where(both, np.array([predicted, measured]), 0).sum(axis=(2, 3))
 
     def _power(self, speed: np.ndarray) -> np.ndarray:
         return np.asarray(-np.expm1(-((np.maximum(speed, 0) / self.scale) ** 3)))

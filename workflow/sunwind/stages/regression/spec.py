@@ -1,13 +1,22 @@
-"""The keys of a task under `regression`."""
+"""The `regression` stage: its keys, the datasets that it takes and makes, and its steps."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, StrictInt, ValidationInfo, field_validator
 
 from sunwind.core.keys import Label, Text, Years, as_list, choice, one_or_more
-from sunwind.stages.contract import Need, Task
-from sunwind.stages.regrid.spec import Regrid
+from sunwind.stages.contract import (
+    MAIN,
+    Problem,
+    Role,
+    Size,
+    Stage,
+    Step,
+    StudyView,
+    Task,
+    labelled,
+)
 
 METHODS = ("joint", "naive", "two_step")
 ERRORS = ("independent", "ar1", "ma1")
@@ -27,6 +36,11 @@ Futures = Annotated[
 class Regression(Task):
     """Predict a reference from datasets that share its weather, place by place."""
 
+    roles = (
+        Role("reference", main=True, companions=True, kriging_error=True),
+        Role("predictors", drives=True, companions=True),
+    )
+
     reference: Text
     """The dataset to predict. The output holds its variable, on its places."""
     predictors: Annotated[list[Text], Field(min_length=1), one_or_more(Text)]
@@ -41,7 +55,7 @@ class Regression(Task):
     """How the errors of neighbouring days relate: `independent`, `ar1` or `ma1`."""
     train: Years | None = None
     """[first year, last year] to fit on. By default the overlap of reference and predictors."""
-    apply: dict[Label, Futures] = Field(default_factory=dict)
+    apply: Annotated[dict[Label, Futures], labelled(Futures)] = Field(default_factory=dict)
     """Label: a dataset for each predictor, as a list or as `{predictor: dataset}`. Makes `<task>.<label>`."""
     compare: Annotated[list[Method], one_or_more(Method)] = Field(default_factory=list)
     """Further methods to score on held-out years. They write no data."""
@@ -65,22 +79,26 @@ class Regression(Task):
             raise ValueError("a month is listed twice. Put each in one group at most.")
         return groups
 
-    def main_input(self) -> str:
-        return self.reference
+    def driving(self, label: str) -> list[str]:
+        """What stands for each predictor, in their order."""
+        given = self.predictors if label == MAIN else self.apply[label]
+        if not isinstance(given, dict):
+            return given
+        return [given[name] for name in dict.fromkeys([*self.predictors, *given]) if name in given]
 
-    def datasets_for(self, label: str) -> list[str]:
-        """What stands for each predictor, in their order, in the output `label`."""
-        given = self.predictors if label == "data" else self.apply[label]
-        return [given[name] for name in self.predictors] if isinstance(given, dict) else given
+    def carry_label(self, label: str, datasets: list[str]) -> None:
+        self.apply[label] = datasets
 
-    def needs(self, variable: str) -> Iterator[Need]:
-        yield Need("reference", self.reference)
-        yield from (Need("predictors", name) for name in self.predictors)
-        for label, given in self.apply.items():
-            names = given.values() if isinstance(given, dict) else given
-            yield from (Need(f"apply.{label}", name) for name in names)
+    def size(self, size_of: Callable[[str], Size], label: str) -> Size:
+        predictors = [size_of(name) for name in self.driving(label)]
+        days = min(size.days for size in predictors)
+        return Size(size_of(self.reference).places, days, 3, max(size.members for size in predictors))
 
-    def problems(self, variable: str) -> Iterator[tuple[str, str]]:
+    def problems(self, study: StudyView, variable: str) -> Iterator[Problem]:
+        if "two_step" in (self.method, *self.compare):
+            draws = {name.partition(".")[0]: study.kind(name).draws for name in self.predictors}
+            if problem := draws_problem({name: count for name, count in draws.items() if count is not None}):
+                yield "method" if self.method == "two_step" else "compare", problem
         for label, given in self.apply.items():
             if len(given) != len(self.predictors) or (
                 isinstance(given, dict) and set(given) != set(self.predictors)
@@ -100,14 +118,6 @@ class Regression(Task):
                 )
         return None
 
-    def missing_draws(self, regrids: Mapping[str, Regrid]) -> str | None:
-        """Why `two_step` cannot run on what these regrid tasks make."""
-        if "two_step" not in (self.method, *self.compare):
-            return None
-        tasks = [name.partition(".")[0] for name in self.predictors]
-        kriged = [name for name in tasks if name in regrids and regrids[name].method == "kriging"]
-        return draws_problem({name: regrids[name].members for name in kriged})
-
 
 def draws_problem(members: Mapping[str, int]) -> str | None:
     """What keeps `two_step` from running, given the number of draws of each kriged predictor."""
@@ -116,3 +126,15 @@ def draws_problem(members: Mapping[str, int]) -> str | None:
     if few := [name for name, count in members.items() if count < 2]:
         return f"two_step needs draws of '{few[0]}'. Set `members: 100` in its regrid task."
     return None
+
+
+STAGE = Stage(
+    "regression",
+    "a regression at each place",
+    Regression,
+    fit=Step("sunwind.stages.regression.steps:fit", ignores=("compare",), tiled=True),
+    apply=Step("sunwind.stages.regression.steps:apply", ignores=("compare",), tiled=True),
+    validate=Step("sunwind.stages.regression.steps:validate", tiled=True),
+    summary=Step("sunwind.stages.regression.summary:summary"),
+    is_fit=lambda dataset: "coefficient" in dataset,
+)

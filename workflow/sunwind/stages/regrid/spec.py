@@ -1,12 +1,30 @@
-"""The keys of a task under `regrid`."""
+"""The `regrid` stage: its keys, the datasets that it takes and makes, and its steps."""
 
-from collections.abc import Iterator
-from typing import Annotated, ClassVar, Self
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, Self
 
 from pydantic import Field, model_validator
 
-from sunwind.core.keys import Label, Region, Section, Text, Years, choice, name_or, one_or_more
-from sunwind.stages.contract import Need, Task
+from sunwind.core.files import expand_paths
+from sunwind.core.keys import Region, Section, Text, Years, choice, name_or, one_or_more
+from sunwind.core.kind import Kind
+from sunwind.stages.contract import (
+    MAIN,
+    Apply,
+    Problem,
+    Resources,
+    Role,
+    Size,
+    SizeUnknown,
+    Stage,
+    Step,
+    StudyView,
+    Task,
+)
+
+if TYPE_CHECKING:
+    from sunwind.core.geometry.places import Places
 
 Method = Annotated[str, *choice(("kriging", "bilinear", "nearest", "conservative"), "methods")]
 
@@ -31,7 +49,7 @@ class Target(Section):
 class Regrid(Task):
     """Bring a dataset to other places."""
 
-    not_for_fit: ClassVar[frozenset[str]] = Task.not_for_fit | {"target", "members", "max_distance"}
+    roles = (Role("source", main=True, drives=True), Role("target", only_places=True))
 
     source: Text
     """The dataset to regrid."""
@@ -53,23 +71,17 @@ class Regrid(Task):
     """Targets more km than this from every source stay missing. By default it follows from the source's spacing."""
     train: Years | None = None
     """[first year, last year] to fit on. By default all."""
-    apply: dict[Label, Text] = Field(default_factory=dict)
+    apply: Apply = Field(default_factory=dict)
     """Label: a dataset on the source's places. Each is regridded with the same fit, as `<task>.<label>`."""
     compare: Annotated[list[Method], one_or_more(Method)] = Field(default_factory=list)
     """Further methods to score on held-out cells. They write no data."""
 
-    def main_input(self) -> str:
-        return self.source
-
-    def needs(self, variable: str) -> Iterator[Need]:
-        yield Need("source", self.source)
-        if isinstance(self.target, str):
-            yield Need("target", self.target)
-        yield from (Need(f"apply.{label}", dataset, (variable,)) for label, dataset in self.apply.items())
-
-    def problems(self, variable: str) -> Iterator[tuple[str, str]]:
+    def problems(self, study: StudyView, variable: str) -> Iterator[Problem]:
         if self.members and self.method != "kriging":
             yield "members", f"only kriging makes draws, and {self.method} does not. Remove one or the other."
+        sources = (name for label in (MAIN, *self.apply) for name in self.driving(label))
+        if self.members and (ensemble := next((name for name in sources if study.kind(name).members), None)):
+            yield "members", f"'{ensemble}' has members of its own, and each is regridded. Remove this key."
         if self.smoothness and self.covariance == "exponential":
             yield "smoothness", "the exponential covariance has none to choose. Use `covariance: matern`."
 
@@ -77,7 +89,54 @@ class Regrid(Task):
         if isinstance(self.target, Target) and self.target.sites:
             yield "target.sites", self.target.sites
 
+    def makes(self, usual: Kind) -> Kind:
+        return replace(usual, draws=self.members if self.method == "kriging" else None)
+
+    def size(self, size_of: Callable[[str], Size], label: str) -> Size:
+        from sunwind.stages.regrid.targets import target_places
+
+        places: Places | int
+        if isinstance(self.target, str):
+            places = size_of(self.target).places
+        elif isinstance(source := size_of(self.source).places, int):
+            raise SizeUnknown
+        else:
+            table = expand_paths([self.target.sites])[0] if self.target.sites else None
+            places = target_places(self.target.model_dump(), source, table)
+        layers = 3 + self.members if self.method == "kriging" else 1
+        return size_of(self.driving(label)[0])._replace(places=places, layers=layers)
+
     @property
     def multiplies(self) -> bool:
         """Whether the output may be far larger than the input."""
         return self.members > 20 or (isinstance(self.target, Target) and self.target.resolution is not None)
+
+
+ONLY_FOR_APPLY = ("target", "members", "max_distance")
+
+STAGE = Stage(
+    "regrid",
+    "a regridding",
+    Regrid,
+    fit=Step("sunwind.stages.regrid.steps:fit", ignores=(*ONLY_FOR_APPLY, "compare")),
+    apply=Step(
+        "sunwind.stages.regrid.steps:apply",
+        ignores=("compare",),
+        reads=("target",),
+        tiled=True,
+        resources=Resources(
+            base_mb=2500,
+            minutes_a_gigabyte=200,
+            least_threads=lambda task: 1 + task.multiplies,
+            extra_minutes=lambda task: 240 * task.multiplies,
+        ),
+    ),
+    validate=Step(
+        "sunwind.stages.regrid.steps:validate",
+        ignores=ONLY_FOR_APPLY,
+        resources=Resources(threaded=False),
+        log="held-out.cells",
+    ),
+    summary=Step("sunwind.stages.regrid.summary:summary", ignores=ONLY_FOR_APPLY),
+    is_fit=lambda dataset: "has_data" in dataset,
+)

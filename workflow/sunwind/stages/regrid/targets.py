@@ -1,14 +1,26 @@
 """The places to regrid to."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import Places, edges, regular_grid
+from sunwind.inputs.tables.sites import read_sites
 
 MOST_CELLS = 50_000_000
 FULL_CIRCLE_GAP = 10.0  # degrees; longitudes without such a gap go round the globe, or round a pole
 
 Span = tuple[float, float]
+
+
+def target_places(target: Mapping[str, Any], source: Places, table: str | None) -> Places:
+    """The places that a `target` with keys of its own stands for. `table` is the file that its `sites` matches."""
+    if table is not None:
+        return read_sites(table)
+    region = target["region"]
+    return grid_by_resolution(source, target["resolution"], region and (region["lat"], region["lon"]))
 
 
 def grid_by_resolution(source: Places, resolution: float, box: tuple[Span, Span] | None = None) -> Places:

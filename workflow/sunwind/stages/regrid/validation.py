@@ -11,12 +11,12 @@ import xarray as xr
 from sunwind.core.calendars import days_of
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import Places, places_of, single_series, sites
+from sunwind.core.progress import log
 from sunwind.core.seeding import stream
 from sunwind.numerics.scores.predictions import NORMAL_95
 from sunwind.numerics.windows import weighted_mean
 from sunwind.stages.regrid.stage import apply, fit
 from sunwind.store.notes import warn
-from sunwind.store.writing import log
 
 FOLDS = 5
 MOST_DAYS = 1500

@@ -1,13 +1,28 @@
-"""The keys of a task under `synthesis`."""
+"""The `synthesis` stage: its keys, the datasets that it takes and makes, and its steps."""
 
 import re
-from collections.abc import Iterator
-from typing import Annotated, Any, ClassVar
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Annotated, Any
 
 from pydantic import Field
 
-from sunwind.core.keys import Label, Text, Years, choice, one_or_more, suggest
-from sunwind.stages.contract import Need, Task
+from sunwind.core.files import expand_paths
+from sunwind.core.keys import Text, Years, choice, one_or_more, suggest
+from sunwind.core.kind import Kind
+from sunwind.core.variables import VARIABLES
+from sunwind.stages.contract import (
+    MAIN,
+    Apply,
+    Problem,
+    Resources,
+    Role,
+    Size,
+    Stage,
+    Step,
+    StudyView,
+    Task,
+)
 
 FIELDS = ("psl", "zg")
 OWN_KEYS = {
@@ -25,13 +40,20 @@ FILE = re.compile(r"[/\\]|\.(csv|tsv|txt|dat|tab|xlsx?|xlsm|gz|bz2|xz|zip|tar|tg
 class Synthesis(Task):
     """Generate synthetic daily shortwave radiation at many sites."""
 
-    not_for_fit: ClassVar[frozenset[str]] = Task.not_for_fit | {
-        "members",
-        "period",
-        "sequence",
-        "model",
-        "csv",
-    }
+    roles = (
+        Role("reference", ("rsds",), main=True),
+        Role(
+            "monthly_means",
+            ("rsds",),
+            main=True,
+            step="month",
+            members="used",
+            is_table=lambda data: "month" in data.dims and data.name == "clearness",
+        ),
+        Role("circulation", FIELDS, is_table=lambda data: data.dims == ("time",)),
+        # The members of the output are the synthetic ones, which leaves no room for a model's.
+        Role("model", FIELDS, drives=True, members="refused"),
+    )
 
     method: Annotated[str, *choice(OWN_KEYS, "methods")]
     """`circulation`, from daily records and weather types; or `clearness`, from monthly means alone."""
@@ -61,7 +83,7 @@ class Synthesis(Task):
     """For `circulation`: correlations from `normal_scores`, or from `indicators` of being above the median."""
     sequence: Annotated[str, *choice(("observed", "markov"), "sequences")] | None = None
     """For `circulation`: the `observed` types, or a `markov` chain of them. By default a chain if `period` is given."""
-    apply: dict[Label, Text] = Field(default_factory=dict)
+    apply: Apply = Field(default_factory=dict)
     """For `circulation`. Label: a climate model's fields, whose types drive the dataset `<task>.<label>`."""
     model: Text | None = None
     """That model's historical fields. With them, a change in its mean circulation carries into `apply`."""
@@ -77,22 +99,28 @@ class Synthesis(Task):
     library: Annotated[list[Text], one_or_more(Text)] = Field(default=["built_in"], min_length=1)
     """For `clearness`: the Markov library. It is `built_in`, `fitted` to `reference`, or one or two files."""
 
-    def main_input(self) -> None:
-        return None
+    def datasets_under(self, key: str) -> list[str]:
+        return [] if key in dict(self.files()) else super().datasets_under(key)
 
-    def output_variable(self, variable: str) -> str:
-        return "rsds"
+    def driving(self, label: str) -> list[str]:
+        """The main output follows from the fit alone."""
+        return [] if label == MAIN else super().driving(label)
 
-    def needs(self, variable: str) -> Iterator[Need]:
-        if self.reference:
-            yield Need("reference", self.reference, ("rsds",))
-        if self.monthly_means and not FILE.search(self.monthly_means):
-            yield Need("monthly_means", self.monthly_means, ("rsds",))
-        fields = {"circulation": self.circulation, "model": self.model}
-        fields |= {f"apply.{label}": dataset for label, dataset in self.apply.items()}
-        yield from (Need(key, dataset, FIELDS) for key, dataset in fields.items() if dataset)
+    def makes(self, usual: Kind) -> Kind:
+        return replace(usual, variables=("rsds",), members=True)
 
-    def problems(self, variable: str) -> Iterator[tuple[str, str]]:
+    def size(self, size_of: Callable[[str], Size], label: str) -> Size:
+        from sunwind.inputs.tables.reading import read_table
+
+        if table := dict(self.files()).get("monthly_means"):
+            like = Size(len(read_table(expand_paths([table])[0])), _days(TABLE_PERIOD))
+        else:
+            like = size_of(self.monthly_means or self.reference or "")
+        if label != MAIN:
+            return Size(like.places, size_of(self.apply[label]).days, members=self.members)
+        return Size(like.places, _days(self.period) if self.period else like.days, members=self.members)
+
+    def problems(self, study: StudyView, variable: str) -> Iterator[Problem]:
         for method, keys in OWN_KEYS.items():
             if method != self.method:
                 yield from (
@@ -152,15 +180,46 @@ class Synthesis(Task):
             yield "monthly_means", self.monthly_means
         yield from ((f"library.{n}", path) for n, path in enumerate(self.library) if FILE.search(path))
 
-    def fit_settings(self) -> dict[str, Any]:
-        return self._own(super().fit_settings())
-
-    def apply_settings(self) -> dict[str, Any]:
-        return self._own(super().apply_settings())
-
-    def written_files(self) -> list[str]:
-        return [f"{label}.csv" for label in ("data", *self.apply)] if self.csv else []
-
-    def _own(self, settings: dict[str, Any]) -> dict[str, Any]:
+    def settings(self, label: str = MAIN) -> dict[str, Any]:
         others = {key for method, keys in OWN_KEYS.items() if method != self.method for key in keys}
-        return {key: value for key, value in settings.items() if key not in {*others, "csv"}}
+        return {key: value for key, value in super().settings(label).items() if key not in {*others, "csv"}}
+
+    def tables(self) -> list[str]:
+        return [MAIN, *self.apply] if self.csv else []
+
+
+def _days(years: tuple[int, int]) -> int:
+    return round(365.2425 * (years[1] - years[0] + 1))
+
+
+ONLY_FOR_APPLY = ("members", "period", "sequence", "model")
+
+STAGE = Stage(
+    "synthesis",
+    "synthetic radiation at many sites",
+    Synthesis,
+    fit=Step(
+        "sunwind.stages.synthesis.steps:fit",
+        ignores=ONLY_FOR_APPLY,
+        resources=Resources(threaded=False, base_mb=3000, minutes_a_gigabyte=200),
+    ),
+    apply=Step(
+        "sunwind.stages.synthesis.steps:apply",
+        reads=("model",),
+        resources=Resources(
+            threaded=False,
+            base_mb=2000,
+            mb_a_thread=1000,
+            minutes_a_gigabyte=500,
+            least_threads=lambda task: 1 + task.members // 25,
+            extra_minutes=lambda task: task.members,
+        ),
+    ),
+    csv=Step("sunwind.store.export:write_series_csv", resources=Resources(threaded=False)),
+    summary=Step(
+        "sunwind.stages.synthesis.summary:summary",
+        ignores=ONLY_FOR_APPLY,
+        resources=Resources(threaded=False, base_mb=3000, minutes_a_gigabyte=100),
+    ),
+    is_fit=lambda dataset: not any("time" in dataset[name].dims for name in VARIABLES if name in dataset),
+)

@@ -1,22 +1,25 @@
-"""The keys of a task under `wind`."""
+"""The `wind` stage: its keys, the datasets that it takes and makes, and its steps."""
 
-from collections.abc import Iterator
-from typing import Annotated, ClassVar
+from typing import Annotated
 
 from pydantic import Field
 
-from sunwind.core.keys import AUTO, Label, Text, Train, choice, one_or_more
-from sunwind.stages.contract import Need, Task
+from sunwind.core.keys import AUTO, Text, Train, choice, one_or_more
+from sunwind.stages.common.corrections import Correction
+from sunwind.stages.contract import Apply, Resources, Role, Stage, Step
 
 METHODS = ("M", "MV", "MC", "MN", "T1", "TC", "copula")
 
 Method = Annotated[str, *choice(METHODS, "methods")]
 
 
-class Wind(Task):
+class Wind(Correction):
     """Adjust a model's wind speed to a reference on the same places, jointly across them."""
 
-    not_for_fit: ClassVar[frozenset[str]] = Task.not_for_fit | {"preserve_trend"}
+    roles = (
+        Role("reference", ("sfcWind",), kriging_error=True),
+        Role("model", ("sfcWind",), main=True, drives=True),
+    )
 
     reference: Text
     """The dataset to adjust towards. The output has its height."""
@@ -34,17 +37,26 @@ class Wind(Task):
     """The most clusters of TC."""
     train: Train | None = None
     """[first year, last year] to fit on, or such years for each side. By default the overlap of reference and model."""
-    apply: dict[Label, Text] = Field(default_factory=dict)
+    apply: Apply = Field(default_factory=dict)
     """Label: dataset. Each is adjusted with the same fit, and becomes the dataset `<task>.<label>`."""
     preserve_trend: bool = True
     """Whether `apply` keeps the model's relative change in each place's mean wind, by season and through time."""
     compare: Annotated[list[Method], one_or_more(Method)] = Field(default_factory=list)
     """Further methods to score on held-out years. They write no data."""
 
-    def main_input(self) -> str:
-        return self.model
 
-    def needs(self, variable: str) -> Iterator[Need]:
-        roles = {"reference": self.reference, "model": self.model}
-        roles |= {f"apply.{label}": dataset for label, dataset in self.apply.items()}
-        return (Need(key, dataset, ("sfcWind",)) for key, dataset in roles.items())
+# All places are worked on together, in memory.
+IN_MEMORY = Resources(threaded=False, base_mb=2000, mb_for_each_input_mb=25, minutes_a_gigabyte=200)
+
+STAGE = Stage(
+    "wind",
+    "an adjustment of wind",
+    Wind,
+    fit=Step("sunwind.stages.wind.steps:fit", ignores=("preserve_trend", "compare"), resources=IN_MEMORY),
+    apply=Step(
+        "sunwind.stages.wind.steps:apply", ignores=("compare",), reads=("model",), resources=IN_MEMORY
+    ),
+    validate=Step("sunwind.stages.wind.steps:validate", ignores=("preserve_trend",), resources=IN_MEMORY),
+    summary=Step("sunwind.stages.wind.summary:summary", resources=IN_MEMORY),
+    is_fit=lambda dataset: "cell" in dataset,
+)

@@ -5,7 +5,7 @@ from sunwind.inputs.download.services.template import fetch_templates
 from sunwind.inputs.download.writing import write_netcdf
 from sunwind.inputs.ingest.pipeline import ingest
 from sunwind.inputs.keys.source import Knmi
-from sunwind.store import writing as stores
+from sunwind.store.notes import warnings_of
 
 CREDIT = "Royal Netherlands Meteorological Institute (KNMI), CC BY 4.0."
 
@@ -20,7 +20,7 @@ def deliver(source: Knmi, order: Order) -> Delivery:
     delivery = Delivery(provenance={"credit": CREDIT, "originals": originals}, settings={"sites": None})
     spec = order.spec.model_copy(update={"field": "TG", "units": "0.1 degC", "period": None})
     tenths = ingest(spec, [file.path for file in files], order.scratch)
-    delivery.notes += stores.warnings_of(tenths)
+    delivery.notes += warnings_of(tenths)
     path = order.new_file("knmi_tas.nc")
     write_netcdf(path, (tenths["tas"] / 10).assign_attrs(units="degC"))
     delivery.add_own(path, source.base_url)

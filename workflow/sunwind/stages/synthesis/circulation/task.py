@@ -1,4 +1,4 @@
-"""A circulation task, from its settings and the paths of its inputs. Each generator has these three steps."""
+"""A circulation task's steps. Each generator has these three steps."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,45 +8,51 @@ import xarray as xr
 from sunwind.core.calendars import days_of
 from sunwind.core.geometry.places import places_of
 from sunwind.report.section import Section
+from sunwind.stages.common.job import DRIVING, Job
 from sunwind.stages.synthesis.circulation import stage
 from sunwind.stages.synthesis.circulation.fields import read_catalogue
 from sunwind.store.averages import area_mean, time_mean
 from sunwind.store.notes import warnings_of
-from sunwind.store.reading import open_series
 
 
-def _arguments(settings: Mapping[str, Any], inputs: Mapping[str, Any], seed: int) -> dict[str, Any]:
+def _arguments(job: Job) -> dict[str, Any]:
+    settings = job.settings
     if settings["catalogue"]:
-        circulation = read_catalogue(inputs["catalogue"][0], settings["catalogue_column"])
+        circulation = read_catalogue(job.file("catalogue"), settings["catalogue_column"])
     else:
-        circulation = open_series(inputs["circulation"])
+        circulation = job.series("circulation")
     options = {key: settings[key] for key in ("types", "harmonics", "estimator", "train")}
     return {
-        "reference": open_series(inputs["reference"]),
+        "reference": job.series("reference"),
         "circulation": circulation,
-        "seed": seed,
+        "seed": job.seed,
         **options,
     }
 
 
-def fit(settings: Mapping[str, Any], inputs: Mapping[str, Any], seed: int) -> xr.Dataset:
-    return stage.fit(**_arguments(settings, inputs, seed))
+def fit(job: Job) -> xr.Dataset:
+    return stage.fit(**_arguments(job))
 
 
-def apply(
-    state: xr.Dataset, settings: Mapping[str, Any], inputs: Mapping[str, Any], seed: int, task: str
-) -> xr.Dataset:
-    fields, baseline = (open_series(inputs[role]) if role in inputs else None for role in ("fields", "model"))
+def apply(job: Job) -> xr.Dataset:
+    settings = job.settings
+    fields = job.series_if_any(DRIVING)
+    baseline = None if fields is None else job.series_if_any("model")
     return stage.apply(
-        state, fields, baseline, settings["period"], settings["sequence"], settings["members"], seed, task
+        job.fit(),
+        fields,
+        baseline,
+        settings["period"],
+        settings["sequence"],
+        settings["members"],
+        job.seed,
+        job.name,
     )
 
 
 def summarise(
     section: Section,
-    settings: Mapping[str, Any],
-    inputs: Mapping[str, Any],
-    seed: int,
+    job: Job,
     state: xr.Dataset,
     results: Mapping[str, xr.Dataset],
 ) -> dict[str, Any]:
@@ -54,7 +60,7 @@ def summarise(
     from sunwind.stages.synthesis.circulation.section import add_circulation
     from sunwind.stages.synthesis.fleet import add_fleet, excerpt
 
-    arguments = _arguments(settings, inputs, seed)
+    arguments = _arguments(job)
     observed, validation = arguments["reference"], stage.validate(**arguments)
     observed = observed.isel(time=days_of(observed["time"]).within(state.attrs["train"]))
     metrics = add_fleet(section, *excerpt(results["data"]["rsds"], observed))

@@ -1,0 +1,16 @@
+"""Fits a task of any stage, with the function that the stage's spec names."""
+
+from typing import Any
+
+import sunwind.runtime.warm_start  # noqa: F401
+from sunwind.runtime.job import run
+from sunwind.runtime.saving import save_step
+from sunwind.stages.common.running import fitted
+
+
+def main(job: Any) -> None:
+    save_step(job, fitted(job.params.plan))
+
+
+if __name__ == "__main__":
+    run(main, globals()["snakemake"])

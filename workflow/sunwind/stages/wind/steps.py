@@ -1,0 +1,30 @@
+"""The jobs of a `wind` task that write stores."""
+
+from typing import Any
+
+import xarray as xr
+
+from sunwind.stages.common.job import DRIVING, Job
+from sunwind.stages.wind import stage, validation
+
+
+def fit(job: Job) -> xr.Dataset:
+    return stage.fit(**_arguments(job))
+
+
+def apply(job: Job) -> xr.Dataset:
+    baseline = job.series("model") if job.settings["preserve_trend"] else None
+    # The summary finds the warnings again, and names the label in them.
+    return stage.adjusted(job.fit(), job.series(DRIVING), baseline)[0]
+
+
+def validate(job: Job) -> xr.Dataset:
+    return validation.validate(**_arguments(job))
+
+
+def _arguments(job: Job) -> dict[str, Any]:
+    return job.settings | {
+        "reference": job.series("reference"),
+        "model": job.series("model"),
+        "seed": job.seed,
+    }

@@ -1,0 +1,93 @@
+"""What the links between a study's tasks settle: the labels that travel, and the variable that each role takes."""
+
+from collections.abc import Mapping
+
+from sunwind.core.kind import Kind
+from sunwind.stages.contract import MAIN, SAME, Need, Task
+
+
+def carry_labels(tasks: Mapping[str, Task]) -> dict[str, list[str]]:
+    """Write out every `apply: all`, from upstream down. Returns each task's warnings about labels left out."""
+    warnings: dict[str, list[str]] = {}
+
+    def labels_of(name: str) -> list[str]:
+        if name not in tasks:
+            return []
+        # A task is entered once, so a cycle ends here, and is reported by the checks.
+        if tasks[name].carries_labels and name not in warnings:
+            warnings[name] = []
+            carry(name)
+        return tasks[name].labels()
+
+    def carry(name: str) -> None:
+        task = tasks[name]
+        role = task.driving_role()
+        offered = {source: labels_of(source) for source in task.datasets_under(role.key)} if role else {}
+        for label in dict.fromkeys(label for labels in offered.values() for label in labels):
+            if lacking := [f"'{source}'" for source, labels in offered.items() if label not in labels]:
+                warnings[name].append(
+                    f"`apply: all` leaves out the label '{label}', which is missing from {' and '.join(lacking)}. "
+                    "To mix labels, write `apply` out."
+                )
+            else:
+                task.carry_label(label, [f"{source}.{label}" for source in offered])
+        if role and not any(offered.values()):
+            warnings[name].append(f"`apply: all` makes nothing, as `{role.key}` names no task with labels.")
+
+    for name in tasks:
+        labels_of(name)
+    return warnings
+
+
+class Variables:
+    """The variable that a task takes of each dataset that it reads, given the kinds of those."""
+
+    def __init__(self, task: Task, kinds: Mapping[str, Kind]) -> None:
+        self.task = task
+        self.kinds = kinds
+        self.needs = [need for need in task.needs() if not need.role.only_places]
+        self.main_need = next((need for need in self.needs if need.role.main), None)
+        self.main = ""
+        if self.main_need:
+            self.main = self.taken(self.main_need)
+
+    def wanted(self, need: Need) -> tuple[str, ...]:
+        """What the need can use; empty for anything. An entry of `apply` needs what it stands in place of."""
+        if need.key != need.role.key:
+            entry = [other for other in self.needs if other.key == need.key]
+            fitted = [other for other in self.needs if other.key == need.role.key]
+            if len(entry) == len(fitted):
+                original = fitted[entry.index(need)]
+                if len(fitting := self.fitting(original)) == 1:
+                    return fitting
+        return tuple(variable.replace(SAME, self.main) for variable in need.role.variables)
+
+    def fitting(self, need: Need) -> tuple[str, ...]:
+        """The dataset's variables that are left to choose from. Unless it is just one, the study is wrong."""
+        held = self.kinds[need.dataset].variables
+        wanted = self.wanted(need)
+        fitting = tuple(variable for variable in wanted or held if variable in held)
+        if any(SAME in variable for variable in need.role.variables):
+            return fitting[:1]  # such a role lists its variables by preference
+        chosen = next((name for name in (self.task.variable, self.main) if name in fitting), None)
+        return (chosen,) if chosen else fitting
+
+    def taken(self, need: Need) -> str:
+        return (*self.fitting(need), *self.kinds[need.dataset].variables)[0]
+
+    def usual_kind(self, label: str) -> Kind:
+        """The kind of an output, unless its stage says otherwise."""
+        driving = [self.kinds[name] for name in self.task.driving(label)]
+        days_of = self.days_of(label)
+        return Kind(
+            (self.main,),
+            members=any(kind.members for kind in driving),
+            utc_offset=self.kinds[days_of].utc_offset if days_of else 0,
+            each={key: value for kind in driving[:1] for key, value in kind.each.items()},
+        )
+
+    def days_of(self, label: str = MAIN) -> str | None:
+        """The dataset whose days an output has."""
+        if self.main_need is None:
+            return None
+        return self.task.driving(label)[0] if self.main_need.role.drives else self.main_need.dataset

@@ -1,0 +1,5 @@
+"""Synthetic daily radiation at many sites, with their joint behaviour."""
+
+from sunwind.synthesis import circulation, clearness
+
+__all__ = ["circulation", "clearness"]

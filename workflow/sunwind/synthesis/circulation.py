@@ -1,0 +1,5 @@
+"""Synthesis conditional on circulation types (Matyasovszky and Bogardi 1996)."""
+
+from sunwind.stages.synthesis.circulation.api import apply, fit, read_catalogue, validate
+
+__all__ = ["apply", "fit", "read_catalogue", "validate"]
