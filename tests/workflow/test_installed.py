@@ -52,7 +52,7 @@ def installed(source, folder):
     (packages / "borrowed.pth").write_text("\n".join(site.getsitepackages()))
     call(folder / "env/bin/python", *PIP[1:], "install", *OFFLINE, source)
     assert (packages / "sunwind/bundled/workflow/Snakefile").is_file()
-    assert (packages / "sunwind/data/turbines.json").is_file()
+    assert (packages / "sunwind/stages/energy/data/turbines.json").is_file()
     assert list(packages.glob("sunwind-*.dist-info/licenses/**/turbines.LICENSE"))
     return folder / "env/bin"
 
