@@ -9,7 +9,10 @@ import sunwind
 from release import surface
 from release.comparing import assert_same_numbers
 
-STORES = list(surface.recorded()["variables"])
+# An entry of `apply` is of the same kind as its task's data.zarr. The tests of the fits open those.
+STORES = [
+    path for path in surface.recorded()["variables"] if not path.endswith(("/future.zarr", "/again.zarr"))
+]
 SEED = 1  # as in study.yaml
 
 
