@@ -5,10 +5,10 @@ Tables are (knot, level, cell).
 """
 
 import numpy as np
-from numba import njit
 from numpy.lib.stride_tricks import sliding_window_view
 
 from sunwind.core.calendars import FEBRUARY_28, LEAP_SLOT, YEAR_LENGTH, Days
+from sunwind.numerics.compiling import kernel
 from sunwind.numerics.windows import fold_years
 
 KNOT_STEP = 5
@@ -35,7 +35,7 @@ def window_quantiles(values: np.ndarray, days: Days, reach: int, probabilities: 
     return quantiles.transpose(1, 2, 0)
 
 
-@njit(nogil=True, cache=True)
+@kernel
 def _read_quantiles(
     ordered: np.ndarray, probabilities: np.ndarray, fewest: int, quantiles: np.ndarray
 ) -> None:
@@ -61,7 +61,7 @@ def map_in_place(values: np.ndarray, days: Days, source: np.ndarray, image: np.n
     return values
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@kernel
 def _map_in_place(
     values: np.ndarray, order: np.ndarray, starts: np.ndarray, sources: np.ndarray, images: np.ndarray
 ) -> None:

@@ -4,12 +4,12 @@ Series are (time, cell) and climatologies (365, cell), both float64.
 """
 
 import numpy as np
-from numba import njit
 
 from sunwind.core.calendars import YEAR_LENGTH, Days
+from sunwind.numerics.compiling import kernel
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@kernel
 def daily_statistics(values: np.ndarray, slot: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Mean, sample variance and maximum across the years, for each day but 29 February."""
     cells = values.shape[1]
@@ -44,7 +44,7 @@ def running_mean(table: np.ndarray, reach: int | np.ndarray) -> np.ndarray:
     return _running_mean(np.ascontiguousarray(table), reaches, int(reaches.max()))
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@kernel
 def _running_mean(table: np.ndarray, reach: np.ndarray, farthest: int) -> np.ndarray:
     # Each window is summed afresh: a sliding sum would leave rounding dust in the polar night.
     days, cells = table.shape
@@ -70,7 +70,7 @@ def running_max(table: np.ndarray, reach: int) -> np.ndarray:
     return highest
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@kernel
 def moving_average(values: np.ndarray, number: np.ndarray, reach: int) -> np.ndarray:
     """For each day that has a value, the mean of those within `reach` days. `number` counts the days."""
     times, cells = values.shape

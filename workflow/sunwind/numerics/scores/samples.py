@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from scipy.special import kolmogorov
+
+from sunwind.numerics.compiling import kernel
 
 
 class Sample(NamedTuple):
@@ -33,7 +34,7 @@ def describe(values: np.ndarray, number: np.ndarray) -> Sample:
     return Sample(ordered, size.astype(np.int64), mean, sd, skewness, maximum, lag_one)
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@kernel
 def _sums(values: np.ndarray, number: np.ndarray) -> np.ndarray:
     times, cells = values.shape
     sums = np.zeros((6, cells))
@@ -64,7 +65,7 @@ def distances(one: Sample, other: Sample) -> tuple[np.ndarray, np.ndarray]:
     return np.maximum(above, below), above + below
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@kernel
 def _largest_gaps(
     one: np.ndarray, sizes: np.ndarray, other: np.ndarray, other_sizes: np.ndarray
 ) -> np.ndarray:

@@ -26,10 +26,10 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
+from sunwind.numerics.compiling import kernel
 from sunwind.stages.radiation.kernels.vector_math import (
     clip,
     exp,
@@ -77,7 +77,6 @@ _BATCH = np.dtype(
     align=True,
 )
 
-_kernel = njit(nogil=True, cache=True, error_model="numpy")
 _stage = register_jitable(error_model="numpy")
 
 
@@ -125,7 +124,7 @@ def _tabulate(a: Floats, b: Floats) -> Floats:
     return table
 
 
-@_kernel
+@kernel
 def _complete_table(a: Floats, b: Floats, log_beta: Floats) -> None:
     for i in range(len(a)):
         valid = (a[i] > 0) & (b[i] > 0) & (a[i] + b[i] < math.inf)
@@ -155,7 +154,7 @@ def _stirling_rest(z: float) -> float:
     return inverse * polynomial(inverse * inverse, _STIRLING_SERIES)
 
 
-@_kernel
+@kernel
 def _map_values(
     fraction: Floats, row: NDArray[np.int64], source: Floats, target: Floats, scratch: Batch, mapped: Floats
 ) -> bool:

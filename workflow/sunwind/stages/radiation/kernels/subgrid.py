@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
+from sunwind.numerics.compiling import kernel
 from sunwind.numerics.windows import fold_years, running_mean
 from sunwind.stages.radiation.kernels.parametric import NEAR_BOUND, Marginal, estimate
 from sunwind.stages.radiation.kernels.series import DAILY_REACH, Series
@@ -37,7 +37,7 @@ class Groups:
         return np.take(values, np.unique(self.index, return_index=True)[1], axis=-1)
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@kernel
 def _group_means(values: np.ndarray, index: np.ndarray, area: np.ndarray) -> np.ndarray:
     means = np.zeros((len(values), index.max() + 1))
     weight = np.empty(means.shape[1])
@@ -122,7 +122,7 @@ def _variance_of_mean(series: Series, variance: np.ndarray, groups: Groups, meth
     return total
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@kernel
 def _correlations(folded: np.ndarray, cell: int, others: np.ndarray) -> np.ndarray:
     """Pearson's, across the years that both cells have, as (day, other). `folded` is (cell, year, day)."""
     days = folded.shape[2]
