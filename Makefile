@@ -6,9 +6,10 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 PIP := $(INSTALL) --require-hashes
 # Without bytecode, jobs start 2 to 4 times slower. pip would compile it on one core, packages' tests included.
 COMPILE := $(BIN)/python -m compileall -qq -j0 -x '/tests?/'
+PYTEST := $(BIN)/pytest --numprocesses $(CORES) --dist loadfile --no-loadscope-reorder
 PIN := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
 
-.PHONY: setup demo test lint format schema graph pins oldest
+.PHONY: setup demo test test-long lint format schema graph pins oldest
 
 setup: .venv/.requirements
 
@@ -16,7 +17,11 @@ demo: setup
 	$(BIN)/snakemake --cores $(CORES)
 
 test: .venv/.test
-	$(BIN)/pytest --numprocesses $(CORES) --dist loadfile --no-loadscope-reorder
+	$(PYTEST) -m 'not slow'
+
+# Whole workflows, and the long statistical tests.
+test-long: .venv/.test
+	$(PYTEST) -m slow
 
 lint: .venv/.lint
 	$(BIN)/ruff check .

@@ -24,8 +24,12 @@ def private_cache(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("SUNWIND_CACHE", str(tmp_path_factory.mktemp("cache")))
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
-    """The Slurm test is left out, not skipped, where no Slurm is offered: `make test` needs none."""
+    """All of tests/workflow is slow. The Slurm test is left out, not skipped, where no Slurm is offered."""
+    for item in items:
+        if item.path.parent == Path(__file__).with_name("workflow"):
+            item.add_marker(pytest.mark.slow)
     items.sort(key=lambda item: item.path.parent.name != "workflow")  # long ones first, so no core ends idle
     if not os.environ.get("SUNWIND_TEST_SLURM"):
         items[:] = [item for item in items if not item.get_closest_marker("slurm")]

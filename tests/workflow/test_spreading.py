@@ -62,7 +62,7 @@ def test_an_old_store_is_renamed_before_it_is_deleted(tmp_path):
 def test_a_job_waits_for_one_that_a_killed_run_left(tmp_path):
     script = """
 from types import SimpleNamespace as Names
-from sunwind.job import run
+from sunwind.runtime.job import run
 job = Names(params=Names(subject="it"), log=["log"], threads=1, config={}, output=["result"])
 run(lambda job: open("result", "w").close(), job)
 """

@@ -1,4 +1,4 @@
-"""Has the C library keep freed memory for the next tile."""
+"""Has the C library keep freed memory for the next tile. Only jobs ask for it, as it holds for a whole process."""
 
 import ctypes
 import platform

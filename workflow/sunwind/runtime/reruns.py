@@ -12,7 +12,7 @@ SCRIPTS = {
     "csv": "write_csv"
 }  # where a script's name is not its step's: csv.py would hide the standard library's
 # No edit to these can change a result. What they settle reaches a job as its parameters and inputs.
-PLUMBING = ("runtime", "study", "core/progress.py", "core/advice.py", "store/atomic.py")
+PLUMBING = ("runtime", "study", "core/progress.py", "core/advice.py", "core/locks.py", "store/atomic.py")
 
 
 def files_signature(paths: Iterable[str]) -> str:

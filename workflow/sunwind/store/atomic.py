@@ -1,14 +1,14 @@
 """Write beside the target, then rename, so that nothing half-written ever bears a result's name."""
 
-import fcntl
 import json
 import math
-import os
 import shutil
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import Any
+
+from sunwind.core.locks import file_lock
 
 
 def remove(path: Path) -> None:
@@ -56,22 +56,16 @@ def _claimed(target: Path, purpose: str) -> Iterator[Path]:
     A job can outlive a killed Snakemake. Without the lock, it would write on into the next attempt's folder.
     """
     path = target.with_name(f".{target.name}.{purpose}")
-    path.parent.mkdir(parents=True, exist_ok=True)
     lock = path.with_name(f"{path.name}.lock")
-    while True:
-        with lock.open("a") as file:
-            with suppress(OSError):  # some cluster file systems have no locks
-                fcntl.flock(file, fcntl.LOCK_EX)
-            if not lock.exists() or not os.path.samestat(os.fstat(file.fileno()), lock.stat()):
-                continue  # the holder that we waited for has removed it
-            try:
+    with file_lock(lock):
+        try:
+            remove(path)
+            yield path
+        finally:
+            with suppress(OSError):  # a failed write may still be winding down in other threads
                 remove(path)
-                yield path
-            finally:
-                with suppress(OSError):  # a failed write may still be winding down in other threads
-                    remove(path)
-                lock.unlink(missing_ok=True)
-            return
+            with suppress(OSError):  # Windows removes no file that is open
+                lock.unlink()
 
 
 def write_text(target: str | Path, text: str) -> None:

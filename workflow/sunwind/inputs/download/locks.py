@@ -1,38 +1,20 @@
 """Keep two jobs from writing the same entry of the cache, also where the file system has no locks."""
 
-import fcntl
-import os
 import shutil
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
+
+from sunwind.core.locks import file_lock
 
 LOCK = "lock"
 UNFINISHED = "unfinished"
 
 
-@contextmanager
-def locked(entry: Path, before_waiting: Callable[[], None]) -> Iterator[bool]:
-    """Yields False where locks are refused, as on NFS without its lock service or on Cray's DVS."""
-    while True:
-        entry.mkdir(parents=True, exist_ok=True)
-        with (entry / LOCK).open("a") as file:
-            held = True
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                before_waiting()
-                fcntl.flock(file, fcntl.LOCK_EX)
-            except OSError:
-                held = False
-            try:
-                pruned = not os.path.samestat(os.fstat(file.fileno()), (entry / LOCK).stat())
-            except FileNotFoundError:
-                pruned = True
-            if not (held and pruned):
-                yield held
-                return
+def locked(entry: Path, before_waiting: Callable[[], None]) -> AbstractContextManager[bool]:
+    """Hold an entry of the cache. It yields False where locks are refused."""
+    return file_lock(entry / LOCK, before_waiting)
 
 
 @contextmanager

@@ -60,7 +60,8 @@ def remove(entry: Entry) -> bool:
                     shutil.rmtree(path)
                 elif path.name != LOCK:
                     path.unlink()
-            (entry.folder / LOCK).unlink()
+            with suppress(OSError):  # Windows removes no file that is open
+                (entry.folder / LOCK).unlink()
     except _Busy:
         return False
     with suppress(OSError):  # a job that waited has begun to fill it again

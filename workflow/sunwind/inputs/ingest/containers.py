@@ -1,7 +1,6 @@
 """Open NetCDF files and Zarr stores lazily, with time left as numbers, and refuse damaged ones."""
 
 import errno
-import fcntl
 import mmap
 import warnings
 from pathlib import Path
@@ -12,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from sunwind.core.errors import InputError
+from sunwind.core.locks import shared_lock_refusal
 
 NETCDF_SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n\x1a\n")
 # Blocks follow the chunks, so a cache would only fill up.
@@ -31,7 +31,7 @@ def open_netcdf(path: Path, name: str | None = None) -> xr.Dataset:
         try:
             return _open(path, engine="netcdf4")
         except OSError:
-            refusal = _lock_refusal(path)
+            refusal = shared_lock_refusal(path)
             if refusal is None:
                 raise
         if refusal == errno.EWOULDBLOCK:
@@ -56,16 +56,6 @@ def open_zarr(path: Path) -> xr.Dataset:
 def damaged(source: str, error: Exception) -> InputError:
     cause = getattr(error, "strerror", None) or error
     return InputError(f"{source} is truncated or damaged ({cause}). Fetch or copy it again.")
-
-
-def _lock_refusal(path: Path) -> int | None:
-    """The error number with which the lock that HDF5 takes to read is refused, if it is."""
-    with path.open("rb") as file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
-        except OSError as error:
-            return error.errno
-    return None
 
 
 def _mapped(path: Path, mode: str) -> Any:
