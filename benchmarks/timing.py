@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 
 import yaml
 
+from sunwind.runtime.allocator import keep_freed_memory
+
 ROOT = Path(__file__).parents[1]
 # A process of its own, so that the peak is that of this run's largest job and of no earlier one.
 WATCH = (
@@ -23,7 +25,8 @@ class Run(NamedTuple):
 
 
 def seconds(work: Callable[[], Any], repeats: int = 1) -> float:
-    """The best wall time."""
+    """The best wall time, with memory managed as in a job."""
+    keep_freed_memory()
     times = []
     for _ in range(repeats):
         started = time.perf_counter()

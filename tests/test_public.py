@@ -1,5 +1,11 @@
 """What docs/python.md offers."""
 
+import inspect
+import pickle
+import re
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -91,3 +97,42 @@ def test_both_generators():
         result = generator.apply(state, members=3, seed=1).compute()
         assert float(result["rsds"].mean()) == pytest.approx(float(SUN.mean()), rel=0.03)
     assert "goodness" in clearness.validate(fit=state, result=result, reference=SUN)
+
+
+PACKAGES = [
+    *(getattr(sunwind, name) for name in ("regrid", "regression", "radiation", "wind", "energy")),
+    sunwind.synthesis.circulation,
+    sunwind.synthesis.clearness,
+]
+FUNCTIONS = [sunwind.load, *(getattr(package, name) for package in PACKAGES for name in package.__all__)]
+
+
+@pytest.mark.parametrize("function", FUNCTIONS, ids=lambda each: f"{each.__module__}.{each.__name__}")
+def test_a_public_function_is_an_ordinary_documented_one(function):
+    assert pickle.loads(pickle.dumps(function)) is function
+    text = inspect.getdoc(function)
+    assert all(f"\n{heading}\n---" in text for heading in ("Parameters", "Returns", "Examples"))
+    described = re.findall(r"\w+", " ".join(re.findall(r"(?m)^[*\w][*\w, ]*(?= :|$)", text)))
+    assert set(inspect.signature(function).parameters) <= set(described)
+
+
+def test_dir_lists_what_is_public():
+    assert {"load", "InputError", "wind", "synthesis"} <= set(dir(sunwind))
+    assert all({"fit", "apply"} <= set(dir(package)) for package in PACKAGES)
+
+
+def test_the_interface_needs_no_fcntl_and_leaves_the_allocator_alone():
+    program = """
+import sys
+import netCDF4, xarray, zarr, dask.array  # these choose for themselves what to import on each system
+sys.modules["fcntl"] = None
+import sunwind
+from sunwind.core.geometry.places import sites
+from sunwind.synthetic.weather import Weather, daily_axis
+from sunwind.synthetic.wind import wind_speed
+wind = sunwind.load(wind_speed(Weather(1), daily_axis(2001, 2001), sites(["a"], [50], [5])), "sfcWind")
+sunwind.energy.fit(wind, "IEA_Reference_3.4MW_130", 110).compute()
+sunwind.regrid, sunwind.regression, sunwind.radiation, sunwind.wind, sunwind.synthesis
+assert "sunwind.runtime.allocator" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)

@@ -81,7 +81,7 @@ def test_a_changed_file_or_store_reruns_its_readers(done):
 
 
 def test_an_edited_module_reruns_the_rules_that_import_it(done):
-    with edited(done / "workflow/sunwind/radiation/validation.py", b"\nCHANGED = 1\n"):
+    with edited(done / "workflow/sunwind/stages/radiation/validation.py", b"\nCHANGED = 1\n"):
         assert after(done) == ["radiation_summary", "radiation_validate"]
     with edited(done / "workflow/sunwind/report/page.html", b"\n"):
         assert jobs_of(done, study=STUDY, root=done) == ["report"]
@@ -89,8 +89,8 @@ def test_an_edited_module_reruns_the_rules_that_import_it(done):
 
 def test_a_comment_a_touch_or_a_reinstall_reruns_nothing(done, tmp_path):
     with (
-        edited(done / "workflow/sunwind/stores.py", b"# a remark\n"),
-        edited(done / "scripts/radiation_fit.py"),
+        edited(done / "workflow/sunwind/store/writing.py", b"# a remark\n"),
+        edited(done / "scripts/fit.py"),
     ):
         assert after(done) == []
     for part in ("workflow", "scripts", "config", "envs", "profiles", "Snakefile"):

@@ -44,6 +44,14 @@ def test_tiles_change_no_number_and_a_lost_one_reruns_alone(plain, tmp_path):
     assert jobs_of(tmp_path, DATA, study=study) == ["gather", "radiation_apply"]
 
 
+def test_the_warm_start_changes_no_number(plain, tmp_path, monkeypatch):
+    monkeypatch.setenv("SUNWIND_WARM_START", "0")
+    snakemake(tmp_path, *STORES, study=whole_study(tmp_path))
+    assert_same_results(plain, tmp_path)
+    logs = [folder / "results/spread/logs/radiation/nested/fit.log" for folder in (plain, tmp_path)]
+    assert ["started warm" in log.read_text() for log in logs] == [sys.platform == "linux", False]
+
+
 def test_an_older_file_in_place_of_a_task_s_own_reruns_its_readers(plain):
     curve = plain / "curve.csv"
     curve.write_text(curve.read_text().replace("900", "800"))

@@ -12,6 +12,7 @@ from typing import Any
 from sunwind.core.errors import InputError
 from sunwind.core.progress import Progress, log
 from sunwind.runtime.allocator import keep_freed_memory
+from sunwind.runtime.warm_server import FORKED
 from sunwind.store.atomic import turn_at
 
 ERROR_MARK = "Error in "
@@ -26,7 +27,7 @@ def run(main: Callable[[Any], None], snakemake: Any) -> None:
     _limit_threads(threads)
     keep_freed_memory()
     started = time.monotonic()
-    log.debug("started with %d thread(s)", threads)
+    log.debug("started %s with %d thread(s)", "warm" if os.environ.get(FORKED) else "cold", threads)
     try:
         client = _connect((snakemake.config.get("execution") or {}).get("scheduler"))
         with turn_at(snakemake.output[0]):

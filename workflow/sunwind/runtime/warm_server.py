@@ -23,6 +23,7 @@ import traceback
 from pathlib import Path
 
 ADDRESS = "SUNWIND_WARM_ADDRESS"
+FORKED = "SUNWIND_WARM_JOB"  # set within a job that this server runs
 SWITCH = "SUNWIND_WARM_START"
 LIBRARIES = (
     *("snakemake.iocontainers", "snakemake.logging", "pydantic", "threadpoolctl"),
@@ -110,7 +111,7 @@ def _run(request: dict, streams: list[int]) -> None:
             os.dup2(stream, number)
         os.chdir(request["folder"])
         os.environ.clear()
-        os.environ.update(request["environment"])
+        os.environ.update(request["environment"] | {FORKED: "1"})
         tempfile.tempdir = None
         runpy.run_path(request["script"], run_name="__main__")
         status = 0
