@@ -48,7 +48,7 @@ def changed(path, value):
 def test_a_sound_study_loads_without_the_demo():
     study = load_study(SOUND, [], DEMO)
     assert study.names == ["observed", "model", "longwave", "first", "second", "first.2050"]
-    assert study.variable("second") == "rsds"
+    assert study.kind("second").variables == ("rsds",)
 
 
 def test_the_demo_stands_in_for_no_study_only():
