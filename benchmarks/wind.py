@@ -21,11 +21,13 @@ from sunwind.core.geometry.places import cartesian, regular_grid
 from sunwind.inputs.ingest.pipeline import ingest
 from sunwind.inputs.keys.dataset import Dataset
 from sunwind.numerics.scores.fields import Divergence, energy_distance
-from sunwind.stages.wind.kernels.adjustment import adjust_sites, fit_sites
+from sunwind.stages.wind.adjustment import adjust_sites, fit_sites
+from sunwind.stages.wind.applying import apply
+from sunwind.stages.wind.fitting import fit
 from sunwind.stages.wind.kernels.covariance import nonstationary_correlation, sample_correlation
-from sunwind.stages.wind.kernels.record import Options, Record
+from sunwind.stages.wind.kernels.record import Record
 from sunwind.stages.wind.kernels.transport import transport
-from sunwind.stages.wind.stage import apply, fit
+from sunwind.stages.wind.methods.contract import Options
 from sunwind.synthetic.weather import Weather, daily_axis
 from sunwind.synthetic.wind import wind_speed
 from timing import run_study, seconds, show

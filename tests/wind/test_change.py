@@ -8,9 +8,10 @@ import pytest
 
 from regrid_cases import scattered
 from sunwind.core.calendars import days_of
-from sunwind.stages.wind.kernels.adjustment import adjust_sites, fit_sites
-from sunwind.stages.wind.kernels.record import Options, Record
-from sunwind.stages.wind.spec import METHODS
+from sunwind.stages.wind.adjustment import adjust_sites, fit_sites
+from sunwind.stages.wind.kernels.record import Record
+from sunwind.stages.wind.methods import METHODS
+from sunwind.stages.wind.methods.contract import Options
 from sunwind.synthetic.weather import Weather, daily_axis
 from sunwind.synthetic.wind import wind_speed
 

@@ -8,12 +8,13 @@ import sunwind
 from regrid_cases import regridded, scattered
 from sunwind.core.calendars import days_of
 from sunwind.core.geometry.places import regular_grid
-from sunwind.stages.wind.kernels import copula, moments
-from sunwind.stages.wind.kernels.adjustment import adjust_sites, fit_sites
+from sunwind.stages.wind.adjustment import adjust_sites, fit_sites
+from sunwind.stages.wind.kernels import moments
 from sunwind.stages.wind.kernels.covariance import sample_correlation
-from sunwind.stages.wind.kernels.record import Options, Record
+from sunwind.stages.wind.kernels.record import Record
 from sunwind.stages.wind.kernels.transport import transport
-from sunwind.stages.wind.spec import METHODS
+from sunwind.stages.wind.methods import METHODS, copula
+from sunwind.stages.wind.methods.contract import Options
 from sunwind.synthetic.weather import Weather, daily_axis
 from sunwind.synthetic.wind import wind_speed
 

@@ -17,13 +17,14 @@ from sunwind.inputs.keys.dataset import Dataset
 from sunwind.numerics.matern import matern
 from sunwind.numerics.scores.fields import Divergence, energy_distance
 from sunwind.stages.wind import pairing
-from sunwind.stages.wind.kernels import covariance, power
+from sunwind.stages.wind.applying import apply
+from sunwind.stages.wind.fitting import fit
+from sunwind.stages.wind.kernels import covariance, yeo_johnson
 from sunwind.stages.wind.kernels.record import Record
 from sunwind.stages.wind.kernels.seasons import autoregression
 from sunwind.stages.wind.kernels.transport import transport
+from sunwind.stages.wind.methods import METHODS
 from sunwind.stages.wind.metrics import held_out_scores
-from sunwind.stages.wind.spec import METHODS
-from sunwind.stages.wind.stage import apply, fit
 from sunwind.stages.wind.validation import validate
 from sunwind.store.writing import write_store
 from sunwind.synthetic.weather import Weather, daily_axis
@@ -107,10 +108,10 @@ def test_covariance_models_recover_a_known_one():
 
 def test_lambda_and_autoregression_agree_with_scipy_and_statsmodels():
     values = np.random.default_rng(0).weibull([1.5, 2.5, 4], size=(len(TIME), 3)) * 6
-    found = power.likeliest(power.log_likelihoods(Record(values, days_of(TIME))))
+    found = yeo_johnson.likeliest(yeo_johnson.log_likelihoods(Record(values, days_of(TIME))))
     np.testing.assert_allclose(found, [stats.yeojohnson_normmax(column) for column in values.T], atol=0.03)
     np.testing.assert_allclose(
-        power.forward(values[:, 0], found[0]), stats.yeojohnson(values[:, 0], found[0])
+        yeo_johnson.forward(values[:, 0], found[0]), stats.yeojohnson(values[:, 0], found[0])
     )
     anomalies = Weather(1, lag_one=0.6).at(SITES, len(TIME))[:, :1].astype(float)
     expected = yule_walker(anomalies[:, 0], 2, demean=False, result_object=False)[0]
@@ -121,9 +122,9 @@ def test_lambda_and_autoregression_agree_with_scipy_and_statsmodels():
 def test_the_inverse_transform_is_monotone_bounded_and_a_round_trip(parameter):
     parameter, speeds = np.array(parameter), np.linspace(0, 30, 50)
     np.testing.assert_allclose(
-        power.backward(power.forward(speeds, parameter), parameter, 30.0), speeds, atol=1e-6
+        yeo_johnson.backward(yeo_johnson.forward(speeds, parameter), parameter, 30.0), speeds, atol=1e-6
     )
-    wild = power.backward(np.linspace(-100, 1e6, 500), parameter, 30.0)
+    wild = yeo_johnson.backward(np.linspace(-100, 1e6, 500), parameter, 30.0)
     assert (np.diff(wild) >= 0).all() and wild[0] == 0 and wild[-1] == pytest.approx(30)
 
 
@@ -329,7 +330,7 @@ def test_a_compared_method_tells_of_its_fallback():
 
 
 def test_clusters_have_no_seam_at_the_date_line():
-    table = np.repeat(-((power.LAMBDAS[:, None] - 0.5) ** 2), 6, axis=1)
+    table = np.repeat(-((yeo_johnson.LAMBDAS[:, None] - 0.5) ** 2), 6, axis=1)
     position = np.column_stack([np.zeros(6), [170, 171, 172, 179, -179, -178]])
-    cluster = power.clustered(table, position, 2, (0,))[0]
+    cluster = yeo_johnson.clustered(table, position, 2, (0,))[0]
     assert cluster[0] == cluster[2] != cluster[3] == cluster[5]

@@ -3,22 +3,24 @@
 from collections.abc import Mapping
 from typing import Any
 
-from sunwind.core.errors import InputError
-from sunwind.core.keys import AUTO, suggest
+from sunwind.core.keys import AUTO
 from sunwind.numerics.choices import Choice, choose_by
+from sunwind.stages.wind.adjustment import adjust_sites, fit_sites
 from sunwind.stages.wind.checks import check_training
 from sunwind.stages.wind.held_out import Trial, held_out_harm, hold_out, sampled
-from sunwind.stages.wind.kernels.adjustment import adjust_sites, fit_sites
-from sunwind.stages.wind.kernels.record import Options, Record
+from sunwind.stages.wind.kernels.record import Record
+from sunwind.stages.wind.methods import METHODS
+from sunwind.stages.wind.methods.contract import Options
 from sunwind.stages.wind.pairing import Pair
-from sunwind.stages.wind.spec import METHODS
 
-CANDIDATES = tuple(dict.fromkeys([Options().method, *METHODS[::-1]]))  # the default, then the richest first
+
+def candidates() -> list[str]:
+    """`auto` tries every method. Without scores it prefers the default, and then the richest."""
+    return list(dict.fromkeys([Options().method, *reversed(METHODS)]))
 
 
 def options_for(method: str, pair: Pair, options: Mapping[str, Any]) -> Options:
-    if method not in METHODS:
-        raise InputError(f"'{method}' is no wind method. {suggest(method, [*METHODS, AUTO], 'methods')}")
+    """Gather what a method is told of its task."""
     return Options(method, **options, same_years=pair.training.is_shared)
 
 
@@ -26,7 +28,7 @@ def choose(pair: Pair, name: str, options: Mapping[str, Any]) -> Choice[Options]
     """The method that `name` stands for."""
     if name != AUTO:
         return Choice(options_for(name, pair, options), name)
-    methods = {each: options_for(each, pair, options) for each in CANDIDATES}
+    methods = {each: options_for(each, pair, options) for each in candidates()}
     return best_of(pair, methods, hold_out(pair, methods))
 
 

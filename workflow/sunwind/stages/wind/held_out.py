@@ -8,8 +8,9 @@ import numpy as np
 from sunwind.core.seeding import stream
 from sunwind.numerics.scores.fields import energy_distance
 from sunwind.numerics.scores.safety import Distances, by_month, by_season, harm, monthly_distances
-from sunwind.stages.wind.kernels.adjustment import adjust_sites, fit_sites
-from sunwind.stages.wind.kernels.record import Options, Record
+from sunwind.stages.wind.adjustment import adjust_sites, fit_sites
+from sunwind.stages.wind.kernels.record import Record
+from sunwind.stages.wind.methods.contract import Options
 from sunwind.stages.wind.pairing import Pair
 
 RAW = "raw"

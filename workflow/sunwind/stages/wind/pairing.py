@@ -5,19 +5,21 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from sunwind.core.calendars import days_of
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.matching import match_places
-from sunwind.core.geometry.places import Places, single_series
+from sunwind.core.geometry.places import Places
 from sunwind.numerics.training import Train, Training, training_periods
-from sunwind.stages.wind.kernels.adjustment import FEWEST_DAYS_A_MONTH, fitted_months
+from sunwind.stages.wind.kernels.gaps import FEWEST_DAYS_A_MONTH, fitted_months
 from sunwind.stages.wind.kernels.record import Record
-from sunwind.store.tiles import cells_of, even_cuts, read_cells, tiles_of
+from sunwind.store.series import SeriesReader
+from sunwind.store.tiles import cells_of, even_cuts, tiles_of
 
 MOST_SITES = 6000
 
 
 class Pair(NamedTuple):
+    """The training years of a reference and a model, side by side."""
+
     places: Places  # the model's
     cells: np.ndarray  # those of them that are adjusted, from south to north
     reference_cells: np.ndarray  # the reference's own numbers for those
@@ -28,11 +30,13 @@ class Pair(NamedTuple):
 
     @property
     def position(self) -> np.ndarray:
+        """Each site has its latitude and longitude in a row."""
         return np.column_stack([self.places.lat[self.cells], self.places.lon[self.cells]])
 
     def only(self, sites: np.ndarray) -> "Pair":
+        """Keep only these of the sites."""
         reference, model = (
-            Record(np.take(r.values, sites, axis=1), r.days) for r in (self.reference, self.model)
+            Record(np.take(values, sites, axis=1), days) for values, days in (self.reference, self.model)
         )
         return self._replace(
             cells=self.cells[sites],
@@ -42,36 +46,35 @@ class Pair(NamedTuple):
         )
 
 
-def read_record(
-    data: xr.DataArray, places: Places, cells: np.ndarray, years: tuple[int, int] | None = None
-) -> Record:
-    days = days_of(data["time"])
-    rows = slice(None) if years is None else slice(*np.searchsorted(days.year, [years[0], years[1] + 1]))
-    values = read_cells(data.isel(time=rows), places, cells).astype(np.float32, copy=False).astype(np.float64)
-    values[np.isinf(values)] = np.nan
-    return Record(np.maximum(values, 0, out=values), days[rows])
+def read_record(reader: SeriesReader, cells: np.ndarray, years: tuple[int, int] | None = None) -> Record:
+    """Read the speeds of some cells, from the first year to the last. A negative speed counts as calm."""
+    rows = reader.rows(years)
+    values = reader.read(cells, rows).astype(np.float64)
+    return Record(np.maximum(values, 0, out=values), reader.days[rows])
 
 
 def load_pair(reference: xr.DataArray, model: xr.DataArray, train: Train) -> Pair:
-    theirs, places = single_series(reference, "reference"), single_series(model, "model")
-    training = training_periods(days_of(reference["time"]), days_of(model["time"]), train)
+    """Read the training years at the places where both sides have enough data."""
+    reference_reader = SeriesReader(reference, "reference")
+    model_reader = SeriesReader(model, "model")
+    theirs = reference_reader.places
+    places = model_reader.places
+    training = training_periods(reference_reader.days, model_reader.days, train)
     match = match_places(places, among=theirs)
-    if (match >= 0).sum() < (
-        1 if len(places.dims) == len(theirs.dims) == 1 else min(places.size, theirs.size) / 2
-    ):
+    are_sites = len(places.dims) == len(theirs.dims) == 1
+    fewest_shared = 1 if are_sites else min(places.size, theirs.size) / 2
+    if (match >= 0).sum() < fewest_shared:
         raise InputError(
             f"the reference has {theirs.describe()}, and the model {places.describe()}. Wind needs the same places "
             "in both. Use a `regrid` task first: `conservative` to a coarser grid, or `kriging` to sites."
         )
     cells = np.flatnonzero(match >= 0)
     if len(cells) > MOST_SITES:
-        cells = _with_data(reference, theirs, model, places, match)
+        cells = _cells_with_data(reference_reader, model_reader, match)
     names = np.array(places.coords["site"].values[cells].tolist()) if "site" in places.coords else cells
     cells = cells[np.lexsort([names, places.lon[cells].round(4), places.lat[cells].round(4)])]
-    observed, modelled = (
-        read_record(reference, theirs, match[cells], training.reference),
-        read_record(model, places, cells, training.model),
-    )
+    observed = read_record(reference_reader, match[cells], training.reference)
+    modelled = read_record(model_reader, cells, training.model)
     # A model that never varies at a place holds a fill value there, which no method can give a spread.
     stuck = (_span(modelled) == 0) & (_span(observed) > 0)
     usable = np.flatnonzero((fitted_months(observed) & fitted_months(modelled)).any(axis=0) & ~stuck)
@@ -88,15 +91,14 @@ def _span(record: Record) -> np.ndarray:
     return np.fmax.reduce(record.values, initial=-np.inf) - np.fmin.reduce(record.values, initial=np.inf)
 
 
-def _with_data(
-    reference: xr.DataArray, theirs: Places, model: xr.DataArray, places: Places, match: np.ndarray
-) -> np.ndarray:
-    """The cells that are not masked. It stops reading as soon as they are too many."""
+def _cells_with_data(reference: SeriesReader, model: SeriesReader, match: np.ndarray) -> np.ndarray:
+    """Find the cells that neither side masks, and stop reading as soon as they are too many."""
+    places = model.places
     found: list[int] = []
     for tile in tiles_of(even_cuts(places.shape)):
         cells = cells_of(tile, places.shape).ravel()
         if len(cells := cells[match[cells] >= 0]):
-            both = [read_cells(model, places, cells), read_cells(reference, theirs, match[cells])]
+            both = [model.read(cells), reference.read(match[cells])]
             found += cells[np.all([np.isfinite(values).any(axis=0) for values in both], axis=0)].tolist()
         if len(found) > MOST_SITES:
             raise InputError(

@@ -89,7 +89,9 @@ def _before_and_after(section: Section, validation: xr.Dataset) -> None:
 
 
 def _lambda_maps(section: Section, fit: xr.Dataset) -> None:
-    places, parts = places_of(fit), ["lambda", "cluster"][: 1 + (fit.attrs["method"] == "TC")]
+    places = places_of(fit)
+    has_clusters = fit["reference_cluster"].any() or fit["model_cluster"].any()
+    parts = ["lambda", "cluster"] if has_clusters else ["lambda"]
     figure, axes = figures.panels(2 * len(parts), columns=2)
     for n, part in enumerate(parts):
         fields = {role: np.full(places.size, np.nan) for role in ("reference", "model")}

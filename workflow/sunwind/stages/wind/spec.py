@@ -7,10 +7,9 @@ from pydantic import Field
 from sunwind.core.keys import AUTO, Text, Train, choice, one_or_more
 from sunwind.stages.common.corrections import Correction
 from sunwind.stages.contract import Apply, Resources, Role, Stage, Step
+from sunwind.stages.wind.methods import METHODS
 
-METHODS = ("M", "MV", "MC", "MN", "T1", "TC", "copula")
-
-Method = Annotated[str, *choice(METHODS, "methods")]
+MethodName = Annotated[str, *choice(METHODS, "methods")]
 
 
 class Wind(Correction):
@@ -25,8 +24,10 @@ class Wind(Correction):
     """The dataset to adjust towards. The output has its height."""
     model: Text
     """The dataset to adjust."""
-    method: Annotated[str, *choice([*METHODS, AUTO], "methods")] = "TC"
-    """`auto` for the best on held-out years, or `M`, `MV`, `MC`, `MN`, `T1`, `TC` or `copula`."""
+    method: Annotated[str, *choice([*METHODS, AUTO], "methods")] = Field(
+        default="TC",
+        description=f"`auto` for the best on held-out years, or one of `{'`, `'.join(METHODS)}`.",
+    )
     covariance: Annotated[str, *choice(("nonstationary", "matern", "sample"), "covariances")] = (
         "nonstationary"
     )
@@ -41,7 +42,7 @@ class Wind(Correction):
     """Label: dataset. Each is adjusted with the same fit, and becomes the dataset `<task>.<label>`."""
     preserve_trend: bool = True
     """Whether `apply` keeps the model's relative change in each place's mean wind, by season and through time."""
-    compare: Annotated[list[Method], one_or_more(Method)] = Field(default_factory=list)
+    compare: Annotated[list[MethodName], one_or_more(MethodName)] = Field(default_factory=list)
     """Further methods to score on held-out years. They write no data."""
 
 

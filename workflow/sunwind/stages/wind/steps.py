@@ -5,17 +5,17 @@ from typing import Any
 import xarray as xr
 
 from sunwind.stages.common.job import DRIVING, Job
-from sunwind.stages.wind import stage, validation
+from sunwind.stages.wind import applying, fitting, validation
 
 
 def fit(job: Job) -> xr.Dataset:
-    return stage.fit(**_arguments(job))
+    return fitting.fit(**_arguments(job))
 
 
 def apply(job: Job) -> xr.Dataset:
     baseline = job.series("model") if job.settings["preserve_trend"] else None
     # The summary finds the warnings again, and names the label in them.
-    return stage.adjusted(job.fit(), job.series(DRIVING), baseline)[0]
+    return applying.adjusted(job.fit(), job.series(DRIVING), baseline)[0]
 
 
 def validate(job: Job) -> xr.Dataset:

@@ -15,7 +15,7 @@ from sunwind.numerics.scores.fields import Divergence
 from sunwind.numerics.scores.safety import mend_for
 from sunwind.numerics.training import Train
 from sunwind.numerics.windows import lagged_product, weighted_mean
-from sunwind.stages.wind.choice import CANDIDATES, best_of, options_for
+from sunwind.stages.wind.choice import best_of, candidates, options_for
 from sunwind.stages.wind.held_out import RAW, held_out_harm, hold_out, whole_days
 from sunwind.stages.wind.kernels.record import Record
 from sunwind.stages.wind.pairing import load_pair
@@ -37,22 +37,9 @@ def validate(
     train: Train = None,
     **options: Any,
 ) -> xr.Dataset:
-    """Score an adjustment on the odd years, after a fit to the even ones, and warn if it does harm there.
-
-    Parameters
-    ----------
-    reference, model, method, train, **options
-        As for `fit`.
-    compare
-        Further methods to score. M is always scored, as KL ratios are to it.
-
-    Returns
-    -------
-    xarray.Dataset
-        Scores by `series`, and the curves for the report.
-    """
+    """Score the methods on held-out years, and warn if the chosen one does harm there."""
     pair = load_pair(reference, model, train)
-    names = [*(CANDIDATES if method == AUTO else [method]), *compare, BASELINE]
+    names = [*(candidates() if method == AUTO else [method]), *compare, BASELINE]
     methods = {name: options_for(name, pair, options) for name in names}
     trial = hold_out(pair, methods)
     result = xr.Dataset(

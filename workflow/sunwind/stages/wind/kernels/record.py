@@ -20,12 +20,3 @@ class Record(NamedTuple):
     def where(self, kept: np.ndarray) -> "Record":
         """The same days, with every other value missing."""
         return self if kept.all() else Record(np.where(kept, self.values, np.nan), self.days)
-
-
-class Options(NamedTuple):
-    method: str = "TC"
-    covariance: str = "nonstationary"
-    transport: str = "symmetric"
-    clusters: int = 20
-    seed: int = 0
-    same_years: bool = True  # whether the reference and the model were cut to one training period

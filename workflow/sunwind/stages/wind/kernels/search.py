@@ -8,10 +8,10 @@ import numpy as np
 
 from sunwind.numerics.scores.fields import Divergence
 from sunwind.numerics.windows import weighted_mean
-from sunwind.stages.wind.kernels.power import backward, forward
 from sunwind.stages.wind.kernels.record import Record, State
 from sunwind.stages.wind.kernels.seasons import MeanModel, seasonal_terms
 from sunwind.stages.wind.kernels.transport import Filler
+from sunwind.stages.wind.kernels.yeo_johnson import backward, forward
 
 STEPS = (-0.2, -0.1, 0.1, 0.2)
 MOST_DAYS = 1200

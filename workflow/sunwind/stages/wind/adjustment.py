@@ -2,38 +2,39 @@
 
 import numpy as np
 
-from sunwind.stages.wind.kernels import copula, moments
-from sunwind.stages.wind.kernels.gaps import FEWEST_DAYS_A_MONTH, comparable, fitted_months
-from sunwind.stages.wind.kernels.record import Options, Record, State
+from sunwind.stages.wind.kernels.gaps import comparable, fitted_months
+from sunwind.stages.wind.kernels.record import Record, State
 from sunwind.stages.wind.kernels.trend import with_change_kept
-
-__all__ = ["FEWEST_DAYS_A_MONTH", "adjust_sites", "fit_sites", "fitted_months"]
+from sunwind.stages.wind.methods import load_method
+from sunwind.stages.wind.methods.contract import Options, SiteTable, TrainingSet
 
 HEADROOM = 1.5  # times the reference's highest speed at the site
+COMMON_TABLES = {
+    "highest": SiteTable("highest adjusted speed"),
+    "fitted": SiteTable("whether the month has training data", ("month",)),
+}
 
 
 def fit_sites(
     reference: Record, model: Record, position: np.ndarray, options: Options, notes: list[str]
 ) -> State:
-    """The model's whole record gives the dependence between sites; each site's own years give its distribution."""
+    """Fit the method that `options` names, on the calendar months that both sides have enough of."""
     highest = HEADROOM * np.fmax.reduce(reference.values, initial=0)
     fitted = fitted_months(reference) & fitted_months(model)
     reference, model = (record.where(fitted[record.days.month - 1]) for record in (reference, model))
-    alike = comparable(model, reference, options.same_years)
-    if options.method == "copula":
-        state = copula.fit(reference, model, alike, highest, options)
-    else:
-        state = moments.fit(reference, model, alike, position, highest, options, notes)
-    return state | {"fitted": fitted}
+    training = TrainingSet(
+        reference, model, comparable(model, reference, options.same_years), position, highest
+    )
+    return {"highest": highest, **load_method(options.method).fit(training, options, notes), "fitted": fitted}
 
 
 def adjust_sites(state: State, data: Record, method: str, baseline: Record | None = None) -> np.ndarray:
-    """With a `baseline`, each site's mean changes from the adjusted baseline by the model's own ratios."""
+    """Adjust the speeds. With a `baseline`, each site's mean changes from it by the model's own ratios."""
+    adjust = load_method(method).adjust
 
     def adjusted(record: Record) -> np.ndarray:
         record = record.where(state["fitted"][record.days.month - 1])
-        speeds = copula.adjust(state, record) if method == "copula" else moments.adjust(state, record, method)
-        return np.where(np.isnan(record.values), np.nan, np.clip(speeds, 0, state["highest"]))
+        return np.where(np.isnan(record.values), np.nan, np.clip(adjust(state, record), 0, state["highest"]))
 
     if baseline is None or np.array_equal(data.values, baseline.values, equal_nan=True):
         return adjusted(data)

@@ -13,8 +13,10 @@ from sunwind.numerics.quantiles import KNOTS, map_in_place, window_quantiles
 from sunwind.numerics.windows import weighted_mean
 from sunwind.stages.wind.kernels.covariance import sample_correlation, shrunk
 from sunwind.stages.wind.kernels.gaps import monthly_counts, monthly_means
-from sunwind.stages.wind.kernels.record import Options, Record, State
+from sunwind.stages.wind.kernels.record import Record, State
 from sunwind.stages.wind.kernels.transport import Filler, transport
+from sunwind.stages.wind.methods.contract import Options, SiteTable, TrainingSet
+from sunwind.stages.wind.methods.tables import MAP
 
 REACH = 15  # days on either side
 SPARSE_REACH = 36  # takes in the whole month of any day that the knot serves
@@ -26,14 +28,21 @@ NOISE = 0.5  # of an independent sample's variance: before the map, the scores a
 NEARLY_ALL = 0.8  # of the model's days
 MONTHS = range(1, 13)
 
+QUANTILES = SiteTable("quantiles by season", ("knot", "level"))
+TABLES = MAP | dict.fromkeys(("reference_quantile", "model_quantile", "moved_quantile"), QUANTILES)
 
-def fit(reference: Record, model: Record, alike: np.ndarray, highest: np.ndarray, options: Options) -> State:
-    """`alike` marks the model's values that the reference stands for. They count only after the map."""
-    state, scored = {"highest": highest}, []
+
+def fit(training: TrainingSet, options: Options, notes: list[str]) -> State:
+    """Fit the quantiles and the monthly maps. Which of the model's values are comparable counts only after the map."""
+    reference = training.reference
+    model = training.model
+    sites = len(training.position)
+    state: State = {}
+    scored = []
     for role, record in (("reference", reference), ("model", model)):
         state[f"{role}_quantile"] = _seasonal_quantiles(record)
         scored.append(Record(_scores(record, state[f"{role}_quantile"]), record.days))
-    state["map"] = np.empty((len(MONTHS), len(highest), len(highest)), dtype=np.float32)
+    state["map"] = np.empty((len(MONTHS), sites, sites), dtype=np.float32)
     state["correlation"] = sample_correlation(scored[1].values)
     for month in MONTHS:
         seasons = [values[(days.month - month + 1) % 12 < 3] for values, days in scored]
@@ -41,20 +50,22 @@ def fit(reference: Record, model: Record, alike: np.ndarray, highest: np.ndarray
         samples = [sample_correlation(seasons[0], own), own]
         target, source = shrunk(samples, max(min(map(len, seasons)), 1))
         state["map"][month - 1] = transport(source, target, own, options.transport)
-    _match_speeds(state, reference, scored[1], alike, options)
-    state["moved_quantile"] = _moved_quantiles(Record(_moved(state, scored[1]), model.days), alike)
+    _match_speeds(state, reference, scored[1], training.comparable, options)
+    state["moved_quantile"] = _moved_quantiles(
+        Record(_moved(state, scored[1]), model.days), training.comparable
+    )
     return state
 
 
-def _moved_quantiles(moved: Record, alike: np.ndarray) -> np.ndarray:
+def _moved_quantiles(moved: Record, comparable: np.ndarray) -> np.ndarray:
     """(knot, level, site): the quantiles of the scores after the map.
 
     Windows are noisy, so a site gets them only if it needs them: where the map has left seasons, or where a station
     covers a part of the years, whose weather is in the reference's windows too.
     """
-    own_years = moved.where(alike)
+    own_years = moved.where(comparable)
     quantiles = np.repeat(_nearly_normal_quantiles(own_years.values)[None], len(KNOTS), axis=0)
-    partial = alike.sum(axis=0) < NEARLY_ALL * np.isfinite(moved.values).sum(axis=0)
+    partial = comparable.sum(axis=0) < NEARLY_ALL * np.isfinite(moved.values).sum(axis=0)
     if (windowed := partial | _has_seasons(own_years)).any():
         quantiles[..., windowed] = _seasonal_quantiles(Record(own_years.values[:, windowed], moved.days))
     return quantiles
@@ -98,14 +109,14 @@ def _quantiles(values: np.ndarray) -> np.ndarray:
 
 
 def _match_speeds(
-    state: State, reference: Record, scores: Record, alike: np.ndarray, options: Options
+    state: State, reference: Record, scores: Record, comparable: np.ndarray, options: Options
 ) -> None:
     """Adds one map for all months, which mends the correlation of the speeds themselves.
 
     Equal correlations of scores give equal ones of speeds only if the dependence is Gaussian, which gales are not.
     """
     moved = Record(_moved(state, scores), scores.days)
-    state["moved_quantile"] = _moved_quantiles(moved, alike)
+    state["moved_quantile"] = _moved_quantiles(moved, comparable)
     own = sample_correlation(moved.values)
     found = sample_correlation(_speeds(state, moved))
     wanted = own + sample_correlation(reference.values, found) - found
