@@ -87,7 +87,7 @@ class StepRule:
         label = wildcards.get("label", MAIN)
         inputs: dict[str, list[dict[str, Any]]] = {}
         for role, need in self._needs(task, label):
-            inputs.setdefault(role, []).append(self._input(name, need))
+            inputs.setdefault(role, []).extend(self._inputs(name, need))
         files = {key: expand_paths([pattern]) for key, pattern in task.files() if self._reads(key)}
         if files:
             files |= {key: found for key, found in task.further_files().items() if self._reads(key)}
@@ -119,16 +119,20 @@ class StepRule:
             needs += [(MAIN, Need(key, dataset, role)) for dataset in task.driving(label)]
         return needs
 
-    def _input(self, task: str, need: Need) -> dict[str, Any]:
-        """The fields of a `stages.common.job.Input`."""
-        return {
-            "name": need.dataset,
-            "path": self.results.store(need.dataset),
-            "variable": None if need.role.only_places else self.study.variables(task).taken(need),
-            "keeps_hours": need.role.step == "any",
-            "members": need.role.members,
-            "kriging_error": need.role.kriging_error,
-        }
+    def _inputs(self, task: str, need: Need) -> list[dict[str, Any]]:
+        """The fields of a `stages.common.job.Input`, for each variable that is taken of the dataset."""
+        variables = (None,) if need.role.only_places else self.study.variables(task).all_taken(need)
+        return [
+            {
+                "name": need.dataset,
+                "path": self.results.store(need.dataset),
+                "variable": variable,
+                "keeps_hours": need.role.keeps_hours,
+                "members": need.role.members,
+                "kriging_error": need.role.kriging_error,
+            }
+            for variable in variables
+        ]
 
     def _for_summary(self, name: str) -> dict[str, Any]:
         study = self.study

@@ -38,9 +38,9 @@ class Role:
     variables: tuple[str, ...] = ()  # what it can use; empty for anything
     main: bool = False  # the task works on its variable, and the output's days are its days
     drives: bool = False  # each entry of `apply` stands in its place
-    step: Literal["day", "month", "any"] = (
-        "day"  # the coarsest that it can use; "any" keeps hours as they are
-    )
+    several: bool = False  # it takes each of its `variables` that is there, from one dataset or a list
+    # The coarsest step that it can use. "hour" refuses days, and "any" takes days and hours as they come.
+    step: Literal["hour", "day", "month", "any"] = "day"
     # "mapped": the fit reads the first member, and a driving dataset is applied member by member.
     members: Literal["mapped", "used", "refused"] = "mapped"
     several_heights: bool = False  # whether it can use wind at more than one height
@@ -48,6 +48,10 @@ class Role:
     companions: bool = False  # whether it uses what lies beside the variable, such as its standard deviation
     kriging_error: bool = False  # the typical error of a kriged dataset comes along as provenance
     is_table: Callable[[Any], bool] | None = None  # whether an array from Python is a table, and no series
+
+    @property
+    def keeps_hours(self) -> bool:
+        return self.step in ("hour", "any")
 
 
 class Need(NamedTuple):
@@ -123,6 +127,7 @@ class Task(Section):
     """The keys of one task. A stage adds its own, and lists those that name datasets in `roles`."""
 
     roles: ClassVar[tuple[Role, ...]] = ()
+    carries_by_default: ClassVar[bool] = False  # whether `apply` is `all` unless it is given
     _carries_labels: bool = PrivateAttr(default=False)
 
     variable: Name | None = None
@@ -132,7 +137,7 @@ class Task(Section):
     @classmethod
     def _note_apply_all(cls, given: Any, validate: Callable[[Any], Self]) -> Self:
         """The study fills in the entries, once it knows the labels upstream."""
-        if not isinstance(given, dict) or given.get("apply") != ALL:
+        if not isinstance(given, dict) or given.get("apply", cls.carries_by_default and ALL) != ALL:
             return validate(given)
         task = validate({**given, "apply": {}})
         task._carries_labels = True
@@ -189,7 +194,7 @@ class Task(Section):
         return iter(())
 
     def makes(self, usual: Kind) -> Kind:
-        """The kind of the outputs. The usual one is daily, with the main variable and the driving data's members."""
+        """The kind of the outputs. The usual one has the main role's variables and step, and the driving members."""
         return usual
 
     def size(self, size_of: Callable[[str], Size], label: str) -> Size:

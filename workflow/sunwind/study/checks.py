@@ -8,6 +8,7 @@ from pathlib import Path
 from sunwind.core.advice import Problem
 from sunwind.core.files import matches, why_missing
 from sunwind.core.keys import Section, suggest
+from sunwind.core.kind import HOUR
 from sunwind.core.variables import VARIABLES
 from sunwind.stages.contract import Need
 from sunwind.stages.registry import STAGES
@@ -100,8 +101,18 @@ def _wrong_kinds(study: Study) -> Iterator[Problem]:
             problems.append(
                 ("variable", f"no dataset of this task holds '{task.variable}' in a role that can use it.")
             )
+        problems += _given_twice(variables)
         problems += task.problems(study, variables.main)
         yield from ((f"{study.stage_of[name]}.{name}.{key}", text) for key, text in problems)
+
+
+def _given_twice(variables: Variables) -> Iterator[Problem]:
+    """A role that takes several variables must find each in one dataset only."""
+    source: dict[tuple[str, str], str] = {}
+    for need in variables.needs:
+        for variable in variables.fitting(need) if need.role.several else ():
+            if (first := source.setdefault((need.key, variable), need.dataset)) != need.dataset:
+                yield need.key, f"both '{first}' and '{need.dataset}' hold {variable}. Leave it out of one."
 
 
 def _misfit(variables: Variables, need: Need) -> str | None:
@@ -113,14 +124,16 @@ def _misfit(variables: Variables, need: Need) -> str | None:
             f"'{need.dataset}' holds {', '.join(kind.variables)}, but {' or '.join(variables.wanted(need))} is "
             "needed here. Name another dataset, or mend its `variable`."
         )
-    if len(fitting) > 1:
+    if need.role.step == HOUR and kind.step != HOUR:
+        return f"'{need.dataset}' holds daily means, but hours are needed here. Give it `step: hour`."
+    if len(fitting) > 1 and not need.role.several:
         return (
             f"'{need.dataset}' holds {' and '.join(fitting)}, and any would fit. Say which with the task's "
             f"`variable`, as in `variable: {fitting[0]}`."
         )
     if kind.members and need.role.members == "refused":
         return f"'{need.dataset}' has members, but one series is needed here. Choose one with its `select`."
-    if kind.several_heights and fitting == ("sfcWind",) and not need.role.several_heights:
+    if kind.several_heights and "sfcWind" in fitting and not need.role.several_heights:
         return f"'{need.dataset}' has several heights, but one is needed here. Choose one with its `height`."
     return None
 

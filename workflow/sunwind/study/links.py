@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from sunwind.core.kind import Kind
+from sunwind.core.kind import DAY, Kind
 from sunwind.stages.contract import MAIN, SAME, Need, Task
 
 
@@ -31,7 +31,7 @@ def carry_labels(tasks: Mapping[str, Task]) -> dict[str, list[str]]:
                 )
             else:
                 task.carry_label(label, [f"{source}.{label}" for source in offered])
-        if role and not any(offered.values()):
+        if role and not any(offered.values()) and not task.carries_by_default:
             warnings[name].append(f"`apply: all` makes nothing, as `{role.key}` names no task with labels.")
 
     for name in tasks:
@@ -53,7 +53,7 @@ class Variables:
 
     def wanted(self, need: Need) -> tuple[str, ...]:
         """What the need can use; empty for anything. An entry of `apply` needs what it stands in place of."""
-        if need.key != need.role.key:
+        if need.key != need.role.key and not need.role.several:
             entry = [other for other in self.needs if other.key == need.key]
             fitted = [other for other in self.needs if other.key == need.role.key]
             if len(entry) == len(fitted):
@@ -67,6 +67,8 @@ class Variables:
         held = self.kinds[need.dataset].variables
         wanted = self.wanted(need)
         fitting = tuple(variable for variable in wanted or held if variable in held)
+        if need.role.several:
+            return fitting
         if any(SAME in variable for variable in need.role.variables):
             return fitting[:1]  # such a role lists its variables by preference
         chosen = next((name for name in (self.task.variable, self.main) if name in fitting), None)
@@ -75,12 +77,20 @@ class Variables:
     def taken(self, need: Need) -> str:
         return (*self.fitting(need), *self.kinds[need.dataset].variables)[0]
 
+    def all_taken(self, need: Need) -> tuple[str, ...]:
+        """Every variable that the need takes, which is just one unless its role takes several."""
+        return self.fitting(need) if need.role.several else (self.taken(need),)
+
     def usual_kind(self, label: str) -> Kind:
         """The kind of an output, unless its stage says otherwise."""
         driving = [self.kinds[name] for name in self.task.driving(label)]
         days_of = self.days_of(label)
+        role = self.main_need.role if self.main_need else None
+        held = {variable for kind in driving for variable in kind.variables}
+        several = tuple(name for name in role.variables if name in held) if role and role.several else ()
         return Kind(
-            (self.main,),
+            several or (self.main,),
+            step=self.kinds[days_of].step if role and role.keeps_hours and days_of else DAY,
             members=any(kind.members for kind in driving),
             utc_offset=self.kinds[days_of].utc_offset if days_of else 0,
             each={key: value for kind in driving[:1] for key, value in kind.each.items()},
@@ -90,4 +100,10 @@ class Variables:
         """The dataset whose days an output has."""
         if self.main_need is None:
             return None
-        return self.task.driving(label)[0] if self.main_need.role.drives else self.main_need.dataset
+        role = self.main_need.role
+        if not role.drives:
+            return self.main_need.dataset
+        driving = self.task.driving(label)
+        # Of several variables, the role's first one sets the days and the step.
+        leading = (name for name in driving if role.several and role.variables[0] in self.kinds[name].variables)
+        return next(leading, driving[0])

@@ -15,7 +15,7 @@ import xarray as xr
 
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import Places
-from sunwind.stages.common.arrays import checked_data, placed
+from sunwind.stages.common.arrays import checked_data, checked_variables, placed
 from sunwind.stages.common.keywords import check_keywords, refuse_unknown
 from sunwind.stages.common.members import (
     first_member_warning,
@@ -81,7 +81,7 @@ def _fitted(function: Callable[..., Any], given: dict[str, Any], roles: Mapping[
             if len(members := members_of(data)) > 1:
                 warn(result, first_member_warning(f"`{key}`", members))
     main = next((given[key] for key, role in roles.items() if role.main), None)
-    return result if main is None else with_utc_offset(result, utc_offset_of(main))
+    return result if main is None else with_utc_offset(result, utc_offset_of(_datasets(main)[0]))
 
 
 def _applied(function: Callable[..., Any], given: dict[str, Any], roles: Mapping[str, Role]) -> xr.Dataset:
@@ -92,7 +92,7 @@ def _applied(function: Callable[..., Any], given: dict[str, Any], roles: Mapping
         lambda member: function(**given | {key: _member(given[key], member) for key in driving}), members
     )
     days_of = next((given[key] for key in applied_to if roles[key].main), given["fit"])
-    return with_utc_offset(result, utc_offset_of(days_of))
+    return with_utc_offset(result, utc_offset_of(_datasets(days_of)[0]))
 
 
 def _datasets(value: Any) -> list[Any]:
@@ -121,6 +121,8 @@ def _argument(stage: Stage, key: str, role: Role, value: Any, expected: Any) -> 
                 f"`{key}` is data whose places to take, or a grid: xr.Dataset(coords={{'lat': ..., 'lon': ...}})."
             )
         return placed(key, value)
+    if role.several and value is not None:
+        return checked_variables(stage, key, role, value)
     if key in MAPPINGS and value is not None:
         if is_data or not isinstance(value, Mapping):
             raise InputError(f"`{key}` maps names to data. Write {key}={{'name': data}}.")

@@ -70,6 +70,11 @@ class Job:
         """The variable itself, without companions such as its standard deviation."""
         return main_series(self.store(role))
 
+    def variables(self, role: str) -> dict[str, xr.DataArray]:
+        """Each variable under a role that takes several. There are none if the task leaves the role out."""
+        stores = self.stores(role) if role in self.inputs else []
+        return {store.attrs["variable"]: main_series(store) for store in stores}
+
     def series_if_any(self, role: str) -> xr.DataArray | None:
         return self.series(role) if role in self.inputs else None
 

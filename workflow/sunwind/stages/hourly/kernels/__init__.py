@@ -1,0 +1,1 @@
+"""The mathematics of hours from days, on NumPy arrays."""
