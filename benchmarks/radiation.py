@@ -18,8 +18,9 @@ from threadpoolctl import threadpool_limits
 
 from sunwind.core.calendars import days_of, with_leap_day
 from sunwind.core.geometry.places import regular_grid
-from sunwind.stages.radiation.kernels.parametric import Marginal, beta_shapes
-from sunwind.stages.radiation.stage import apply, fit
+from sunwind.stages.radiation.applying import apply
+from sunwind.stages.radiation.fitting import fit
+from sunwind.stages.radiation.kernels.marginals import Marginal, beta_shapes
 from sunwind.stages.radiation.validation import validate
 from sunwind.synthetic.radiation import longwave, shortwave
 from sunwind.synthetic.weather import Weather, daily_axis

@@ -3,14 +3,15 @@
 import numpy as np
 
 from sunwind.core.geometry.places import regular_grid
-from sunwind.stages.radiation.spec import METHODS
-from sunwind.stages.radiation.stage import apply, fit
+from sunwind.stages.radiation.applying import apply
+from sunwind.stages.radiation.fitting import fit
+from sunwind.stages.radiation.methods import LANGE_METHODS
 from sunwind.synthetic.radiation import longwave, shortwave
 from sunwind.synthetic.weather import Weather, daily_axis
 
 COARSE = regular_grid([50.5, 51.5], [4.5, 5.5])
 FINE = regular_grid(np.arange(50.25, 52, 0.5), np.arange(4.25, 6, 0.5))
-EVERY_METHOD = [("rsds" if m[2] == "s" else "rlds", m) for m in METHODS[:-1]] + [
+EVERY_METHOD = [("rsds" if m[2] == "s" else "rlds", m) for m in LANGE_METHODS] + [
     ("rsds", "empirical"),
     ("rlds", "empirical"),
 ]

@@ -152,7 +152,7 @@ def test_years_may_be_numpy_numbers_and_are_checked(name):
 @pytest.mark.filterwarnings("error")
 def test_a_study_takes_either_form_of_train():
     for train in ([1991, 2000], {"reference": [1991, 2000], "model": None}):
-        assert Radiation(reference="a", model="b", train=train).fit_settings()["train"] == train
+        assert Radiation(reference="a", model="b", train=train).settings()["train"] == train
     with pytest.raises(ValidationError) as error:
         Radiation(reference="a", model="b", train={"model": 1991})
     assert [each["loc"] for each in error.value.errors()] == [("train", "model")]

@@ -8,7 +8,8 @@ import xarray as xr
 from radiation_cases import EVERY_KIND, FINE, corrected, modelled, observed
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import regular_grid
-from sunwind.stages.radiation.stage import apply, fit
+from sunwind.stages.radiation.applying import apply
+from sunwind.stages.radiation.fitting import fit
 from sunwind.stages.radiation.validation import validate
 from sunwind.store.changes import projected_changes
 from sunwind.store.writing import write_store

@@ -9,7 +9,8 @@ from sunwind.core.calendars import days_of, with_leap_day
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import regular_grid
 from sunwind.numerics.solar import SOLAR_CONSTANT, insolation_climatology
-from sunwind.stages.radiation.stage import apply, fit
+from sunwind.stages.radiation.applying import apply
+from sunwind.stages.radiation.fitting import fit
 
 
 def test_insolation_averages_a_quarter_of_the_solar_constant():

@@ -31,7 +31,8 @@ def summarise(fit: xr.Dataset, validation: xr.Dataset, changes: Changes) -> dict
 def _cross_validation(validation: xr.Dataset) -> dict[str, Any]:
     if "cycle" not in validation:
         return {"cross_validation": {}, "best": None}
-    places, table = places_of(validation), {}
+    places = places_of(validation)
+    table = {}
     names = [name for name, scores in validation.data_vars.items() if "time_scale" in scores.dims]
     for method in map(str, validation["correction"].values):
         scores = validation.sel(correction=method)

@@ -1,30 +1,29 @@
 """A reference and a model side by side: how their places relate, and what a tile needs of each."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from sunwind.core.caching import cached
-from sunwind.core.calendars import Days, days_of
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.bilinear import Stencil, bilinear_stencil
-from sunwind.core.geometry.matching import match_places
 from sunwind.core.geometry.nesting import find_nesting, nested_cuts
-from sunwind.core.geometry.places import Places, area_weights, single_series
+from sunwind.core.geometry.places import area_weights
 from sunwind.core.variables import VARIABLES
 from sunwind.numerics.training import FEWEST_YEARS, Train, training_periods, years_of_data
 from sunwind.numerics.windows import blank_years_without
+from sunwind.stages.radiation.correction import apply_cells, fit_aggregates, fit_cells, fit_downscaled
 from sunwind.stages.radiation.kernels.bounds import advanced_bound
-from sunwind.stages.radiation.kernels.correction import apply_cells, fit_aggregates, fit_cells, fit_downscaled
-from sunwind.stages.radiation.kernels.series import Series, Tables
+from sunwind.stages.radiation.kernels.fluxes import Fluxes, Tables
+from sunwind.stages.radiation.kernels.recipe import Recipe
 from sunwind.stages.radiation.kernels.subgrid import Groups
-from sunwind.stages.radiation.methods import Method
+from sunwind.stages.radiation.methods import LANGE_METHODS
 from sunwind.stages.radiation.sampling import sample_cells
 from sunwind.store import provenance
-from sunwind.store.tiles import Tile, cells_of, even_cuts, read_cells, tile_shape, tiles_of
+from sunwind.store.series import SeriesReader
+from sunwind.store.tiles import Tile, cells_of, even_cuts, tile_shape, tiles_of
 
 
 class Split(NamedTuple):
@@ -34,38 +33,17 @@ class Split(NamedTuple):
     model: np.ndarray
 
 
-@dataclass(frozen=True)
-class Source:
-    """A daily series to read cells from. `order` gives its own number for each cell that is asked for."""
-
-    data: xr.DataArray
-    places: Places
-    days: Days
-    order: np.ndarray | None = None
-
-    def read(self, cells: np.ndarray) -> Series:
-        """Cell -1 is all missing. Values pass through single precision, as they do in every store."""
-        own = np.where(cells < 0, cells.max(initial=0), cells)
-        own = own if self.order is None else self.order[own]
-        values = read_cells(self.data, self.places, own).astype(np.float32, copy=False).astype(np.float64)
-        values[:, cells < 0] = np.nan
-        values[np.isinf(values)] = np.nan
-        return Series(np.maximum(values, 0, out=values), self.days, self.places.lat[own])
-
-
-def open_source(data: xr.DataArray, role: str, on: Places | None = None) -> Source:
-    """With `on`, the data must have all those places, and is read by their numbers."""
-    places = single_series(data, role)
-    order = None if on is None else match_places(on, among=places)
-    if on is not None and order is not None and (order < 0).any():
-        raise InputError(
-            f"the {role} has {places.describe()}, but needs {on.describe()}. "
-            "Give both the same `region`, or regrid it first."
-        )
-    return Source(data, places, days_of(data["time"]), order)
+def read_fluxes(reader: SeriesReader, cells: np.ndarray) -> Fluxes:
+    """Read the whole series of some cells. Cell -1 is all missing, and a negative flux counts as 0."""
+    known = np.where(cells < 0, cells.max(initial=0), cells)
+    values = reader.read(known).astype(np.float64)
+    values[:, cells < 0] = np.nan
+    return Fluxes(np.maximum(values, 0, out=values), reader.days, reader.places.lat[reader.own_cells(known)])
 
 
 class Pairing:
+    """A reference and a model whose training years and places are matched, and whose values are not yet read."""
+
     def __init__(
         self,
         reference: xr.DataArray,
@@ -77,9 +55,10 @@ class Pairing:
             raise InputError(
                 f"the reference holds {reference.name}, but the model {model.name}. Use a matching pair."
             )
-        self.reference, self.model = open_source(reference, "reference"), open_source(model, "model")
+        self.reference = SeriesReader(reference, "reference")
+        self.model = SeriesReader(model, "model")
         self.clear_sky = (
-            None if clear_sky is None else open_source(clear_sky, "clear sky", self.reference.places)
+            None if clear_sky is None else SeriesReader(clear_sky, "clear sky", on=self.reference.places)
         )
         self.training = training_periods(self.reference.days, self.model.days, train)
         self.years = Split(*(np.arange(first, last + 1) for first, last in self.training[:2]))
@@ -105,7 +84,7 @@ class Pairing:
         return PairedTile(self, cells_of(window, self.places.shape).ravel())
 
     def sample(self, most: int) -> "PairedTile | None":
-        """About so many cells with data on both sides in the training years, or None if there is none."""
+        """Draw about `most` cells that have training data on both sides. Return None if no cell has."""
         tiles = []
 
         def has_data(cells: np.ndarray) -> np.ndarray:
@@ -122,16 +101,16 @@ class Pairing:
         return bilinear_stencil(self.reference.places, lat, lon, lone_width=360 if self.nesting else 0)
 
     def uncovered(self) -> int:
-        """How many of the model's places lie outside the reference."""
+        """Count the model's places that lie outside the reference."""
         if self.nesting:
             return int((self.nesting.parent < 0).sum())
         return int((self.stencil(np.arange(self.places.size)).weights.sum(axis=0) == 0).sum())
 
-    def warnings(self, method: Method) -> Iterator[str]:
+    def warnings(self, recipe: Recipe) -> Iterator[str]:
         yield from self.training.warnings
         if outside := self.uncovered():
             yield f"{outside} of the model's {self.places.size} places lie outside the reference and stay missing."
-        if self.clear_sky and not (self.is_finer and method.variant == 1):
+        if self.clear_sky and not (self.is_finer and recipe.variant == 1):
             yield "`clear_sky` has no effect: only variant 1 on a finer model uses it."
         if (
             self.nesting is None
@@ -142,7 +121,7 @@ class Pairing:
         if self.nesting is None or not self.is_finer:
             return
         children = np.unique(self.nesting.parent[self.nesting.parent >= 0], return_counts=True)[1]
-        if method.variant != 0 and (partial := int((children < np.prod(self.nesting.ratio)).sum())):
+        if recipe.variant != 0 and (partial := int((children < np.prod(self.nesting.ratio)).sum())):
             yield (
                 f"The model covers {partial} reference cell(s) only in part, and that part is corrected to the whole "
                 "cell's climate. To avoid it, put the edges of `region` on those of the reference's cells."
@@ -154,14 +133,15 @@ class Pairing:
             )
 
     def require_values(self) -> None:
-        """It stops at the first tile that has any."""
+        """Refuse a model without any value. Reading stops at the first tile that has one."""
         tiles = (cells_of(tile, self.places.shape) for tile in tiles_of(self.cuts))
-        if all(np.isnan(read_cells(self.model.data, self.places, cells)).all() for cells in tiles):
+        if all(np.isnan(self.model.read(cells)).all() for cells in tiles):
             raise InputError(
                 "the model has no value at all. If it is regridded, check that its source covers the target."
             )
 
-    def check(self, method: Method) -> None:
+    def check(self, recipe: Recipe) -> None:
+        """Refuse a method that cannot bridge the reference's places and the model's."""
         if self.nesting:
             return
         pair = (
@@ -175,10 +155,10 @@ class Pairing:
                     f"{pair} A single row or column has no known width. Widen the reference's `region`."
                 )
             raise InputError(f"{pair} They do not overlap. Check their files and `region`.")
-        if method.variant != 0 and not method.empirical:
+        if recipe.variant != 0 and recipe.name in LANGE_METHODS:
             raise InputError(
-                f"{pair} {method.name} needs equal places, or model cells that nest in the reference's. Use "
-                f"variant 0 (`method: {method.name[:5]}0`) or `auto`, which interpolate the reference, "
+                f"{pair} {recipe.name} needs equal places, or model cells that nest in the reference's. Use "
+                f"variant 0 (`method: {recipe.name[:5]}0`) or `auto`, which interpolate the reference, "
                 "or a `regrid` task first."
             )
 
@@ -194,19 +174,20 @@ class PairedTile:
         self.groups = Groups(index, pairing.area[self.cells]) if pairing.is_finer else None
 
     @cached
-    def model(self) -> Series:
-        """Without the years in which a place's reference is empty, so that a trend is not taken for a bias."""
-        model, reference = self.pairing.model.read(self.cells), self.reference
+    def model(self) -> Fluxes:
+        """The model lacks the years in which a place's reference is empty, so that no trend is taken for a bias."""
+        model = read_fluxes(self.pairing.model, self.cells)
+        reference = self.reference
         if self.pairing.training.is_shared:
             blank_years_without(model.values, model.days, self.spread(reference.values), reference.days)
         return model
 
     @cached
-    def reference(self) -> Series:
-        """On the coarse cells if the model is finer; else on the model's own."""
+    def reference(self) -> Fluxes:
+        """The reference lies on its coarse cells if the model is finer, and else on the model's cells."""
         if self.pairing.nesting is None:
             return self._interpolated
-        return self.pairing.reference.read(self.parents if self.groups else self.parent)
+        return read_fluxes(self.pairing.reference, self.parents if self.groups else self.parent)
 
     @cached
     def _stencil(self) -> Stencil:
@@ -214,53 +195,57 @@ class PairedTile:
         return stencil._replace(weights=stencil.weights * (self.parent >= 0))
 
     @cached
-    def _around(self) -> Series:
-        return self.pairing.reference.read(self._stencil.cells)
+    def _around(self) -> Fluxes:
+        return read_fluxes(self.pairing.reference, self._stencil.cells)
 
     @cached
-    def _interpolated(self) -> Series:
+    def _interpolated(self) -> Fluxes:
         return self._around.across_cells(self._stencil.interpolate, self.pairing.places.lat[self.cells])
 
     def spread(self, values: np.ndarray) -> np.ndarray:
-        """From the reference's scale to the model's cells."""
+        """Repeat values at the reference's scale for each of the model's cells."""
         return values if self.groups is None else self.groups.spread(values)
 
     def names(self) -> list[str]:
-        """What to call each place at the reference's scale."""
+        """Name each place at the reference's scale, for messages."""
         return self.pairing.places.names(self.cells if self.groups is None else self.groups.first(self.cells))
 
-    def aggregate(self, series: Series) -> Series:
-        """From the model's cells to the reference's scale."""
+    def aggregate(self, series: Fluxes) -> Fluxes:
+        """Average a series on the model's cells to the reference's scale."""
         return series if self.groups is None else self.groups.aggregate(series)
 
-    def fit(self, method: Method, years: Split) -> Tables:
+    def fit(self, recipe: Recipe, years: Split) -> Tables:
+        """Fit these years. The variants differ only where the model is finer than the reference."""
         model = self.model.in_years(years.model)
-        if self.groups is not None and method.variant == 0:
-            return fit_cells(self._interpolated.in_years(years.reference), model, method)
+        if self.groups is not None and recipe.variant == 0:
+            return fit_cells(self._interpolated.in_years(years.reference), model, recipe)
         reference = self.reference.in_years(years.reference)
         if self.groups is None:
-            return fit_cells(reference, model, method)
-        if method.variant == 2:
-            return fit_downscaled(reference, model, self.groups, method)
-        bound = advanced_bound(self._around.in_years(years.reference), method)
+            return fit_cells(reference, model, recipe)
+        if recipe.variant == 2:
+            return fit_downscaled(reference, model, self.groups, recipe)
+        bound = advanced_bound(self._around.in_years(years.reference), recipe)
         if self.pairing.clear_sky is not None:
-            bound = np.fmax(bound, advanced_bound(self.pairing.clear_sky.read(self._stencil.cells), method))
-        return fit_aggregates(reference, model, self.groups, self._stencil.interpolate(bound), method)
+            clear_sky = read_fluxes(self.pairing.clear_sky, self._stencil.cells)
+            bound = np.fmax(bound, advanced_bound(clear_sky, recipe))
+        return fit_aggregates(reference, model, self.groups, self._stencil.interpolate(bound), recipe)
 
-    def held_out(self, method: Method) -> Series:
-        """The model, with each half of the years corrected by a fit to the other half."""
-        model, halves = self.model, self.pairing.halves
+    def held_out(self, recipe: Recipe) -> Fluxes:
+        """Correct each half of the model's years with a fit to the other half."""
+        model = self.model
+        halves = self.pairing.halves
         values = np.full(model.values.shape, np.nan)
         for training, testing in (halves, halves[::-1]):
             chosen = np.isin(model.days.year, testing.model)
             values[chosen] = apply_cells(
-                self.fit(method, training), model.select(chosen), self.groups, method
+                self.fit(recipe, training), model.select(chosen), self.groups, recipe
             )
-        return Series(values, model.days, model.lat)
+        return Fluxes(values, model.days, model.lat)
 
     def years_of_data(self) -> Tables:
-        """For each cell, how many years of either side are behind its fit."""
-        years, upstream = self.pairing.years, self.pairing.upstream_years
+        """Count the years of either side that are behind each cell's fit."""
+        years = self.pairing.years
+        upstream = self.pairing.upstream_years
         own = self.spread(years_of_data(self.reference.in_years(years.reference).values))
         if upstream is not None and self.pairing.nesting is None:
             upstream = self._stencil.interpolate(upstream[None, self._stencil.cells])[0]

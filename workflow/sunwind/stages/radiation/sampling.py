@@ -15,7 +15,7 @@ TRIES = 8  # after so many draws, whatever was found will do
 def sample_cells(
     size: int, nesting: Nesting | None, most: int, has_data: Callable[[np.ndarray], np.ndarray]
 ) -> np.ndarray:
-    """About `most` of the cells that have data, or all if they fit in one tile. A coarse cell comes whole.
+    """Draw about `most` of the cells that have data, or all if they fit in one tile. A coarse cell comes whole.
 
     The draw depends on the places alone, so every job of a task makes the same one.
     """

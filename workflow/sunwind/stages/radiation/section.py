@@ -79,10 +79,8 @@ def _score_tables(section: Section, metrics: dict[str, Any]) -> None:
 
 def _annual_cycle(section: Section, validation: xr.Dataset) -> None:
     figure, axes = figures.panels(3, height=3.2)
-    styles, cycle = (
-        list(figures.series_styles(validation["series"].values[2:]).items())[:3],
-        validation["cycle"],
-    )
+    styles = list(figures.series_styles(validation["series"].values[2:]).items())[:3]
+    cycle = validation["cycle"]
     titles = {"mean": "Mean", "sd": "Standard deviation", "maximum": "Maximum"}
     for panel, (statistic, title) in zip(axes, titles.items(), strict=True):
         for series, style in styles:
@@ -118,13 +116,12 @@ def _quantile_plots(section: Section, validation: xr.Dataset) -> None:
 
 def _bias_maps(section: Section, validation: xr.Dataset) -> None:
     figure, axes = figures.panels(4, columns=2, height=2.8)
-    method, daily = validation.attrs["method"], validation.sel(time_scale="daily")
-    for row, (statistic, title) in zip(
-        (axes[:2], axes[2:]), {"mean": "mean", "sd": "sd"}.items(), strict=True
-    ):
+    method = validation.attrs["method"]
+    daily = validation.sel(time_scale="daily")
+    for row, statistic in ((axes[:2], "mean"), (axes[2:], "sd")):
         fields = {
             ROW_NAMES.get(m, m): daily[f"{statistic}_bias"].sel(correction=m).values for m in ("raw", method)
         }
-        figures.draw_maps(row, places_of(validation), fields, f"Bias of {title}, {FLUX}", centred=True)
+        figures.draw_maps(row, places_of(validation), fields, f"Bias of {statistic}, {FLUX}", centred=True)
     caption = "Bias of the mean and of the standard deviation of daily values: the median over months."
     section.figure(caption, figures.picture(figure))

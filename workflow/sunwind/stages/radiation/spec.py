@@ -16,11 +16,9 @@ from sunwind.stages.contract import (
     Step,
     StudyView,
 )
+from sunwind.stages.radiation.methods import LANGE_METHODS, LETTERS, METHODS
 
-METHODS = [*(f"BC{v}{t}{p}{x}" for v in "sl" for t in "dm" for p in "ba" for x in "012"), "empirical"]
-LETTERS = {"rsds": "s", "rlds": "l"}
-
-Method = Annotated[str, *choice(METHODS, "methods")]
+MethodName = Annotated[str, *choice(METHODS, "methods")]
 
 
 class Radiation(Correction):
@@ -47,7 +45,7 @@ class Radiation(Correction):
     """Label: dataset. Each is corrected with the same fit, and becomes the dataset `<task>.<label>`."""
     preserve_trend: bool = True
     """Whether `apply` keeps the model's change: as a ratio for rsds, as a difference for rlds."""
-    compare: Annotated[list[Method], one_or_more(Method)] = Field(default_factory=list)
+    compare: Annotated[list[MethodName], one_or_more(MethodName)] = Field(default_factory=list)
     """Further methods to score on held-out years. They write no data."""
     clear_sky: Text | None = None
     """Clear-sky radiation on the reference's places, which raises the fine cells' bounds in variant 1."""
@@ -56,7 +54,7 @@ class Radiation(Correction):
         yield from super().problems(study, variable)
         letter = LETTERS.get(variable)
         for key, method in [("method", self.method), *(("compare", method) for method in self.compare)]:
-            if letter and method and method.startswith("BC") and method[2] != letter:
+            if letter and method and method in LANGE_METHODS and method[2] != letter:
                 yield key, f"{method} is not for {variable}. Did you mean 'BC{letter}{method[3:]}'?"
 
 

@@ -5,13 +5,13 @@ from typing import Any
 import xarray as xr
 
 from sunwind.stages.common.job import DRIVING, Job
-from sunwind.stages.radiation import stage
-from sunwind.stages.radiation.projection import Projection
+from sunwind.stages.radiation import fitting
+from sunwind.stages.radiation.applying import Projection
 from sunwind.stages.radiation.validation import lazy_scores
 
 
 def fit(job: Job) -> xr.Dataset:
-    return stage.fit(**_arguments(job))
+    return fitting.fit(**_arguments(job))
 
 
 def apply(job: Job) -> xr.Dataset:

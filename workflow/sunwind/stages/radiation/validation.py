@@ -12,6 +12,7 @@ from sunwind.numerics.training import Train, seasons_of_data, short_records
 from sunwind.numerics.windows import running_mean
 from sunwind.stages.radiation.checks import in_training
 from sunwind.stages.radiation.choice import choose
+from sunwind.stages.radiation.kernels.fluxes import DAILY_REACH, Fluxes
 from sunwind.stages.radiation.kernels.held_out import (
     RAW,
     SAMPLING,
@@ -21,14 +22,14 @@ from sunwind.stages.radiation.kernels.held_out import (
     score,
     subgrid_deviations,
 )
-from sunwind.stages.radiation.kernels.series import DAILY_REACH, Series
-from sunwind.stages.radiation.methods import Method, parse_method
+from sunwind.stages.radiation.kernels.recipe import Recipe
+from sunwind.stages.radiation.methods import recipe_of
 from sunwind.stages.radiation.pairing import PairedTile, Pairing, Split
 from sunwind.store.notes import warn
 from sunwind.store.provenance import caution
 from sunwind.store.tiles import TILE_CELLS, Output, Tile, cells_of, map_tiles, tiles_of
 
-FEWEST_DAYS = 60  # in each half, for the place that the report shows
+FEWEST_DAYS_TO_SHOW = 60  # in each half, for the place that the report shows
 PERCENTILES = np.array([0.1, 0.5, *range(1, 100, 2), 99.5, 99.9])
 
 
@@ -40,21 +41,7 @@ def validate(
     train: Train = None,
     clear_sky: xr.DataArray | None = None,
 ) -> xr.Dataset:
-    """Score a correction on years that it was not fitted on, and warn if it does harm there.
-
-    Parameters
-    ----------
-    reference, model, method, train, clear_sky
-        As for `fit`.
-    compare
-        Further methods to score.
-
-    Returns
-    -------
-    xarray.Dataset
-        Scores for each place and `correction`, and the curves of one central place. Fine cells carry the scores
-        of their coarse cell.
-    """
+    """Score the methods on held-out years, and warn if the chosen one does harm there."""
     scores = lazy_scores(reference, model, method, compare, train, clear_sky).compute()
     caution(scores, cautions_from(scores))
     for message in warnings_from(scores):
@@ -63,7 +50,7 @@ def validate(
 
 
 def cautions_from(scores: xr.Dataset) -> list[str]:
-    """Where these scores show the method to be worse than the raw model, or to miss its reference."""
+    """Say where these scores show the method to be worse than the raw model, or to miss its reference."""
     if "seasonal_ks" not in scores:
         return []
     places = places_of(scores)
@@ -78,7 +65,7 @@ def cautions_from(scores: xr.Dataset) -> list[str]:
 
 
 def warnings_from(scores: xr.Dataset) -> list[str]:
-    """The short records of a large grid."""
+    """Warn of short records anywhere on a large grid, of which the fit saw only a sample."""
     if "training_years" not in scores:
         return []
     return short_records(scores["training_years"].values.ravel(), scores.attrs["reference_train"])
@@ -92,14 +79,14 @@ def lazy_scores(
     train: Train,
     clear_sky: xr.DataArray | None = None,
 ) -> xr.Dataset:
-    """The result of `validate`, tile by tile and not yet judged, so that several jobs can share it."""
-    further = [parse_method(name, str(model.name)) for name in compare]
+    """Return the scores tile by tile and not yet judged, so that several jobs can share the work."""
+    further = [recipe_of(name, str(model.name)) for name in compare]
     pairing = Pairing(reference, model, train, clear_sky)
     choice = choose(pairing, method)
     if pairing.places.size <= TILE_CELLS:  # on more places, the losers are not worth their time
-        further += [parse_method(name, str(model.name)) for name in choice.scores or ()]
-    methods = list(dict.fromkeys([choice.method, *further]))
-    for each in methods:
+        further += [recipe_of(name, str(model.name)) for name in choice.scores or ()]
+    recipes = list(dict.fromkeys([choice.method, *further]))
+    for each in recipes:
         pairing.check(each)
     attributes = {"variable": str(model.name), **choice.attributes(), **pairing.training.attributes()}
     if not pairing.can_hold_out:
@@ -109,7 +96,7 @@ def lazy_scores(
         warn(skipped, "Not validated: that needs two odd and two even years in both reference and model.")
         return skipped
 
-    names = [RAW, *(each.name for each in methods), SAMPLING]
+    names = [RAW, *(each.name for each in recipes), SAMPLING]
     outputs = {name: Output({"correction": len(names), "time_scale": len(TIME_SCALES)}) for name in SCORES}
     if pairing.places.size > TILE_CELLS:  # `fit` has checked only a sample of so many
         outputs |= {"training_error": Output({"moment": 2}), "training_years": Output({})}
@@ -117,13 +104,13 @@ def lazy_scores(
     if pairing.is_finer:
         outputs["subgrid_rmsd"] = Output({"correction": len(names), "coarse_grid": 2})
     scores = map_tiles(
-        lambda tile: _score_tile(pairing, tile, methods), pairing.places, outputs, pairing.cuts
+        lambda tile: _score_tile(pairing, tile, recipes), pairing.places, outputs, pairing.cuts
     )
     scores = scores.assign_coords(correction=names, time_scale=list(TIME_SCALES), season=list(SEASONS))
     if pairing.is_finer:
         scores.coords["coarse_grid"] = ["plain", "staggered"]
     if (cell := _central_cell(pairing)) is not None:
-        scores.update(_portrait(pairing, cell, methods))
+        scores.update(_portrait(pairing, cell, recipes))
     else:
         warn(scores, "Not validated: no place has data in both odd and even years of reference and model.")
     scores.attrs |= attributes
@@ -132,24 +119,28 @@ def lazy_scores(
     return scores
 
 
-def _score_tile(pairing: Pairing, core: Tile, methods: list[Method]) -> dict[str, np.ndarray]:
-    shape, ratio = pairing.places.shape, pairing.nesting.ratio if pairing.nesting else ()
+def _score_tile(pairing: Pairing, core: Tile, recipes: list[Recipe]) -> dict[str, np.ndarray]:
+    shape = pairing.places.shape
+    ratio = pairing.nesting.ratio if pairing.nesting else ()
     window = core
     if pairing.is_finer:  # staggered cells reach into the next coarse cell
         window = tuple(
             slice(part.start, min(part.stop + r, n)) for part, r, n in zip(core, ratio, shape, strict=True)
         )
     tile = pairing.tile(window)
-    shortwave, groups = methods[0].shortwave, tile.groups
+    shortwave = recipes[0].shortwave
+    groups = tile.groups
     halves = [half.model for half in pairing.halves]
     observed = Samples(tile.reference, [half.reference for half in pairing.halves], shortwave)
-    rows, deviations, training = [], [], {}
-    for method in (None, *methods):
-        series = tile.model if method is None else tile.held_out(method)
+    rows = []
+    deviations = []
+    training = {}
+    for recipe in (None, *recipes):
+        series = tile.model if recipe is None else tile.held_out(recipe)
         samples = Samples(tile.aggregate(series), halves, shortwave)
         rows.append(score(samples, observed))
-        if method == methods[0] and pairing.places.size > TILE_CELLS:
-            training = _training_scores(tile, method, observed, samples)
+        if recipe == recipes[0] and pairing.places.size > TILE_CELLS:
+            training = _training_scores(tile, recipe, observed, samples)
         if groups:
             tested = series.in_years(np.concatenate(halves))
             deviations.append(
@@ -165,19 +156,19 @@ def _score_tile(pairing: Pairing, core: Tile, methods: list[Method]) -> dict[str
 
 
 def _training_scores(
-    tile: PairedTile, method: Method, observed: Samples, held_out: Samples
+    tile: PairedTile, recipe: Recipe, observed: Samples, held_out: Samples
 ) -> dict[str, np.ndarray]:
     """A correction that meets the mean and the spread on held-out years is not fitted again to check its own."""
     reference = tile.reference.in_years(tile.pairing.years.reference)
     errors = moment_errors(observed.of["daily"], held_out.of["daily"])
     years = seasons_of_data(reference.values, reference.days)
     if ((errors != 0) & (years > 0) & np.isfinite(tile.aggregate(tile.model).values).any(axis=0)).any():
-        errors = moment_errors(by_month(reference), by_month(in_training(tile, method)[2]))
+        errors = moment_errors(by_month(reference), by_month(in_training(tile, recipe)[2]))
     return {"training_error": errors, "training_years": years}
 
 
 def _central_cell(pairing: Pairing) -> int | None:
-    """The place nearest the middle that has data in both halves of the years. Tiles are read outwards until one has."""
+    """Find the place nearest the middle that has data in both halves of the years, reading tiles outwards."""
     places = pairing.places
     offset = np.hypot(places.lat - np.median(places.lat), places.lon - np.median(places.lon))
     for window in sorted(tiles_of(pairing.cuts), key=lambda tile: offset[cells_of(tile, places.shape)].min()):
@@ -189,13 +180,13 @@ def _central_cell(pairing: Pairing) -> int | None:
                 tile.spread(np.isfinite(tile.reference.in_years(half.reference).values).sum(axis=0))
             )
         fewest = np.min(counts, axis=0)
-        if len(cells := tile.cells[fewest >= FEWEST_DAYS]):
+        if len(cells := tile.cells[fewest >= FEWEST_DAYS_TO_SHOW]):
             return int(cells[offset[cells].argmin()])
     return None
 
 
-def _portrait(pairing: Pairing, cell: int, methods: list[Method]) -> xr.Dataset:
-    """Annual cycles and quantiles at one place: a mean of climates would show none."""
+def _portrait(pairing: Pairing, cell: int, recipes: list[Recipe]) -> xr.Dataset:
+    """Describe the annual cycle and the quantiles at one place, since a mean of climates would blur them."""
     places = pairing.places
     window = next(tile for tile in tiles_of(pairing.cuts) if cell in cells_of(tile, places.shape))
     same = cells_of(window, places.shape) == cell
@@ -204,7 +195,7 @@ def _portrait(pairing: Pairing, cell: int, methods: list[Method]) -> xr.Dataset:
     spans = zip(window, np.nonzero(same), strict=True)
     tile = pairing.tile(tuple(slice(part.start + at.min(), part.start + at.max() + 1) for part, at in spans))
     years = Split(*map(np.concatenate, zip(*pairing.halves, strict=True)))
-    fine = [tile.model, *map(tile.held_out, methods)]
+    fine = [tile.model, *map(tile.held_out, recipes)]
     everything = [
         tile.reference.in_years(years.reference),
         *(tile.aggregate(series).in_years(years.model) for series in fine),
@@ -213,18 +204,18 @@ def _portrait(pairing: Pairing, cell: int, methods: list[Method]) -> xr.Dataset:
         [running_mean(mean, DAILY_REACH), np.sqrt(running_mean(variance, DAILY_REACH)), highest]
         for mean, variance, highest in (series.statistics for series in everything)
     ]
-    tables = tile.fit(methods[0], years)
+    tables = tile.fit(recipes[0], years)
     bound = tile.groups.mean(tables["limit"]) if tile.groups else tables["limit"]
     quantiles = [[_quantiles(series, months) for months in SEASONS.values()] for series in everything]
     position = {"lat": float(places.lat[tile.cells].mean()), "lon": float(places.lon[tile.cells].mean())}
     return xr.Dataset(
         {
             "cycle": (("series", "statistic", "day"), np.array(cycles)[..., 0], position),
-            "bound": ("day", bound[:, 0] * (np.nan if methods[0].normal else 1)),
+            "bound": ("day", bound[:, 0] * (np.nan if recipes[0].normal else 1)),
             "quantiles": (("series", "season", "percentile"), quantiles),
         },
         coords={
-            "series": ["reference", RAW, *(method.name for method in methods)],
+            "series": ["reference", RAW, *(recipe.name for recipe in recipes)],
             "statistic": ["mean", "sd", "maximum"],
             "day": np.arange(1, YEAR_LENGTH + 1),
             "season": list(SEASONS),
@@ -233,7 +224,7 @@ def _portrait(pairing: Pairing, cell: int, methods: list[Method]) -> xr.Dataset:
     )
 
 
-def _quantiles(series: Series, months: tuple[int, ...]) -> np.ndarray:
+def _quantiles(series: Fluxes, months: tuple[int, ...]) -> np.ndarray:
     values = series.values[np.isin(series.days.month, months), 0]
     values = values[np.isfinite(values)]
     return np.percentile(values, PERCENTILES) if len(values) else PERCENTILES * np.nan

@@ -6,7 +6,7 @@ from sunwind.core.calendars import SLOT_MONTHS
 from sunwind.numerics.scores.safety import by_season
 from sunwind.numerics.scores.samples import Sample, describe, distances, p_values
 from sunwind.numerics.windows import weighted_mean
-from sunwind.stages.radiation.kernels.series import Series
+from sunwind.stages.radiation.kernels.fluxes import Fluxes
 from sunwind.stages.radiation.kernels.subgrid import Groups
 
 RAW = "raw"
@@ -22,8 +22,8 @@ FEWEST_DAYS_IN_MONTH = 20
 SIGNIFICANCE = 0.1
 
 
-def _lit_months(series: Series, shortwave: bool) -> np.ndarray:
-    """(month, cell)."""
+def _lit_months(series: Fluxes, shortwave: bool) -> np.ndarray:
+    """Mark the months that are bright enough to score, as (month, cell)."""
     if not shortwave:
         return np.ones((12, len(series.lat)), dtype=bool)
     return (
@@ -33,9 +33,9 @@ def _lit_months(series: Series, shortwave: bool) -> np.ndarray:
 
 
 class Samples:
-    """A series by time scale, then by half and month."""
+    """The samples of one series: for each time scale, one for each half of the years and calendar month."""
 
-    def __init__(self, series: Series, halves: list[np.ndarray], shortwave: bool) -> None:
+    def __init__(self, series: Fluxes, halves: list[np.ndarray], shortwave: bool) -> None:
         days = series.days
         self.lit = np.tile(_lit_months(series, shortwave), (len(halves), 1))
         self.of: dict[str, list[Sample]] = {scale: [] for scale in TIME_SCALES}
@@ -65,8 +65,9 @@ def _monthly_means(values: np.ndarray, year: np.ndarray) -> np.ndarray:
 
 
 def score(tested: Samples, reference: Samples, crossed: bool = False) -> dict[str, np.ndarray]:
-    """Each as (time scale, cell). Biases and p-values are medians over halves and months; the rest are means.
+    """Compare samples with the reference's, and return each score as (time scale, cell).
 
+    Biases and p-values are medians over halves and months; the rest are means.
     With `crossed`, each half is compared with the reference's other half. Signed biases then cancel, and are NaN.
     `seasonal_ks` is (season, cell), and of daily values.
     """
@@ -85,7 +86,8 @@ def score(tested: Samples, reference: Samples, crossed: bool = False) -> dict[st
         gaps = [distances(*pair) for pair in pairs]
         chances = [p_values(*pair, *gap) for pair, gap in zip(pairs, gaps, strict=True)]
         for n, test in enumerate(("ks", "kuiper")):
-            gap, chance = np.array(gaps)[:, n] + hidden, np.array(chances)[:, n] + hidden
+            gap = np.array(gaps)[:, n] + hidden
+            chance = np.array(chances)[:, n] + hidden
             scores[test].append(weighted_mean(gap))
             if (scale, test) == ("daily", "ks"):
                 seasonal["seasonal_ks"] = by_season(gap)
@@ -97,13 +99,14 @@ def score(tested: Samples, reference: Samples, crossed: bool = False) -> dict[st
 
 
 def _median(values: np.ndarray) -> np.ndarray:
-    """Down the first axis, of the values that there are."""
-    ordered, last = np.sort(values, axis=0), np.maximum(np.isfinite(values).sum(axis=0) - 1, 0)
+    """Take the median down the first axis, leaving out missing values."""
+    ordered = np.sort(values, axis=0)
+    last = np.maximum(np.isfinite(values).sum(axis=0) - 1, 0)
     return np.take_along_axis(ordered, np.array([last // 2, (last + 1) // 2]), axis=0).mean(axis=0)
 
 
 def subgrid_deviations(
-    series: Series, groups: Groups, shape: tuple[int, ...], ratio: tuple[int, ...], shortwave: bool
+    series: Fluxes, groups: Groups, shape: tuple[int, ...], ratio: tuple[int, ...], shortwave: bool
 ) -> np.ndarray:
     """The RMS deviation of fine cells from their coarse mean, as (plain or staggered, coarse cell).
 

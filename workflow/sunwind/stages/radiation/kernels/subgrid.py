@@ -6,9 +6,9 @@ import numpy as np
 
 from sunwind.numerics.compiling import kernel
 from sunwind.numerics.windows import fold_years, running_mean
-from sunwind.stages.radiation.kernels.parametric import NEAR_BOUND, Marginal, estimate
-from sunwind.stages.radiation.kernels.series import DAILY_REACH, Series
-from sunwind.stages.radiation.methods import Method
+from sunwind.stages.radiation.kernels.fluxes import DAILY_REACH, Fluxes
+from sunwind.stages.radiation.kernels.marginals import NEAR_BOUND, Marginal, estimate
+from sunwind.stages.radiation.kernels.recipe import Recipe
 
 LARGEST_VARIANCE_SHARE = 0.4
 FEWEST_YEARS_FOR_CORRELATION = 4
@@ -16,24 +16,24 @@ FEWEST_YEARS_FOR_CORRELATION = 4
 
 @dataclass(frozen=True)
 class Groups:
-    """Fine cells by coarse cell."""
+    """The fine cells of a tile, grouped by the coarse cell that holds them."""
 
     index: np.ndarray  # for each fine cell, its coarse one: 0, 1, ...
     area: np.ndarray
 
     def mean(self, values: np.ndarray) -> np.ndarray:
-        """(time, fine) to (time, coarse): the area-weighted mean of the cells that have a value."""
+        """Average (time, fine) to (time, coarse), by area, over the cells that have a value."""
         return _group_means(np.ascontiguousarray(values, dtype=np.float64), self.index, self.area)
 
-    def aggregate(self, series: Series) -> Series:
+    def aggregate(self, series: Fluxes) -> Fluxes:
         return series.across_cells(self.mean, self.mean(series.lat[None])[0])
 
     def spread(self, values: np.ndarray) -> np.ndarray:
-        """(..., coarse) to (..., fine)."""
+        """Repeat (..., coarse) values as (..., fine)."""
         return np.take(values, self.index, axis=-1)
 
     def first(self, values: np.ndarray) -> np.ndarray:
-        """The inverse of `spread`."""
+        """Take each coarse cell's value from its first fine cell, which undoes `spread`."""
         return np.take(values, np.unique(self.index, return_index=True)[1], axis=-1)
 
 
@@ -58,9 +58,11 @@ def disaggregate(fine: np.ndarray, bound: np.ndarray, coarse: np.ndarray, groups
     Where even the bounds average to less, they are raised in proportion.
     """
     clamped = np.clip(fine, 0, bound)
-    mean, top = groups.mean(clamped), groups.mean(np.where(np.isnan(clamped), np.nan, bound))
+    mean = groups.mean(clamped)
+    top = groups.mean(np.where(np.isnan(clamped), np.nan, bound))
     with np.errstate(invalid="ignore", divide="ignore"):
-        lowered, raised = coarse <= mean, coarse > top
+        lowered = coarse <= mean
+        raised = coarse > top
         of_value = np.where(lowered, np.where(mean > 0, coarse / mean, 0), (top - coarse) / (top - mean))
         of_value[raised] = 0
         of_bound = np.where(lowered, 0, np.where(raised, coarse / top, 1 - of_value))
@@ -80,11 +82,12 @@ def shift_to(fine: np.ndarray, coarse: np.ndarray, groups: Groups) -> np.ndarray
 
 
 def downscale_moments(
-    series: Series, fine: Marginal, coarse: Marginal, groups: Groups, method: Method
+    series: Fluxes, fine: Marginal, coarse: Marginal, groups: Groups, recipe: Recipe
 ) -> Marginal:
     """Variant 2: the fine cells' targets, which aggregate to the coarse one and keep the model's pattern."""
-    mean, bound = shift_to(fine.mean, coarse.mean, groups), shift_to(fine.bound, coarse.bound, groups)
-    aggregated = _variance_of_mean(series, fine.variance, groups, method)
+    mean = shift_to(fine.mean, coarse.mean, groups)
+    bound = shift_to(fine.bound, coarse.bound, groups)
+    aggregated = _variance_of_mean(series, fine.variance, groups, recipe)
     with np.errstate(invalid="ignore", divide="ignore"):
         factor = np.where(aggregated > 0, coarse.variance / aggregated, coarse.variance * 0)
     return Marginal(mean, fine.variance * groups.spread(factor), bound)
@@ -97,9 +100,9 @@ def keep_unimodal(target: Marginal) -> Marginal:
     return Marginal(mean, np.minimum(target.variance, largest), target.bound)
 
 
-def _variance_of_mean(series: Series, variance: np.ndarray, groups: Groups, method: Method) -> np.ndarray:
-    """The sum in Eq. 2, with correlations averaged over 25 days after Fisher's transformation."""
-    folded = fold_years(series.monthly if method.monthly else series.values, series.days)
+def _variance_of_mean(series: Fluxes, variance: np.ndarray, groups: Groups, recipe: Recipe) -> np.ndarray:
+    """Sum the variance of each coarse mean (Eq. 2), with correlations averaged over 25 days as Fisher's z."""
+    folded = fold_years(series.monthly if recipe.monthly else series.values, series.days)
     folded = np.ascontiguousarray(folded.transpose(2, 0, 1))
     present = np.isfinite(variance)
     weighted_sd = np.where(present, groups.area * np.sqrt(variance), 0)
@@ -118,13 +121,13 @@ def _variance_of_mean(series: Series, variance: np.ndarray, groups: Groups, meth
             total[:, group] /= (present[:, cells] * groups.area[cells]).sum(axis=1) ** 2
     # With too few years for correlations, the aggregate's own variance estimates the same thing.
     if (unknown := np.isnan(total) & (groups.mean(present) > 0)).any():
-        total = np.where(unknown, estimate(groups.aggregate(series), method).variance, total)
+        total = np.where(unknown, estimate(groups.aggregate(series), recipe).variance, total)
     return total
 
 
 @kernel
 def _correlations(folded: np.ndarray, cell: int, others: np.ndarray) -> np.ndarray:
-    """Pearson's, across the years that both cells have, as (day, other). `folded` is (cell, year, day)."""
+    """Correlate a cell with others across their shared years, as (day, other). `folded` is (cell, year, day)."""
     days = folded.shape[2]
     correlation = np.empty((days, len(others)))
     sums = np.empty((6, days))

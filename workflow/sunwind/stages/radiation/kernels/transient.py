@@ -12,9 +12,9 @@ import numpy as np
 from sunwind.core.calendars import LEAP_SLOT, Days
 from sunwind.numerics.windows import daily_statistics, running_mean
 from sunwind.stages.radiation.kernels.bounds import ceiling
-from sunwind.stages.radiation.kernels.series import Series
+from sunwind.stages.radiation.kernels.fluxes import Fluxes
+from sunwind.stages.radiation.kernels.recipe import Recipe
 from sunwind.stages.radiation.kernels.trend import Change, change_between, correct_with_trend, room_to_bend
-from sunwind.stages.radiation.methods import Method
 
 ONE_CLIMATE = 30  # years
 SEASON_YEARS = 10  # in fewer, a season's mean is mostly weather
@@ -36,9 +36,9 @@ class Move(NamedTuple):
     def across_cells(self, combine: Callable[[np.ndarray], np.ndarray]) -> "Move":
         return Move(*(Change(*map(combine, change)) for change in self if change is not None))
 
-    def of(self, bound: np.ndarray, series: Series, method: Method) -> np.ndarray:
-        """The moved bound, as (time, cell)."""
-        highest = np.broadcast_to(ceiling(series, method), bound.shape)
+    def of(self, bound: np.ndarray, series: Fluxes, recipe: Recipe) -> np.ndarray:
+        """Return the moved bound, as (time, cell)."""
+        highest = np.broadcast_to(ceiling(series, recipe), bound.shape)
         daily = series.each_day(np.minimum(self.steady.of(bound), highest))
         return daily if self.drift is None else np.minimum(self.drift.of(daily), series.each_day(highest))
 
@@ -61,24 +61,25 @@ class Months:
 
 
 def with_change_kept(
-    future: Series,
-    baseline: Series,
-    correct: Callable[[Series], np.ndarray],
+    future: Fluxes,
+    baseline: Fluxes,
+    correct: Callable[[Fluxes], np.ndarray],
     limit: np.ndarray,
-    method: Method,
+    recipe: Recipe,
 ) -> tuple[np.ndarray, Move]:
-    """The corrected future, and how the bound moved. `limit` is that of the plain correction."""
+    """Return the corrected future, and how the bound moved. `limit` is that of the plain correction."""
     normal = daily_statistics(correct(baseline), baseline.days.slot)[0]
     years = len(np.unique(future.days.year))
-    drift, steady = None, future
+    drift = None
+    steady = future
     if years > ONE_CLIMATE and not np.array_equal(future.values, baseline.values, equal_nan=True):
-        drift = _drift(future, method)
-        steady = Series(np.maximum((future.values - drift.shift) / drift.scale, 0), future.days, future.lat)
-    values, change = correct_with_trend(steady, baseline, correct, limit, normal, method)
+        drift = _drift(future, recipe)
+        steady = Fluxes(np.maximum((future.values - drift.shift) / drift.scale, 0), future.days, future.lat)
+    values, change = correct_with_trend(steady, baseline, correct, limit, normal, recipe)
     move = Move(change, drift)
     if years < SEASON_YEARS:
         return values, move
-    top = move.of(limit, future, method)
+    top = move.of(limit, future, recipe)
     if drift is not None:
         values = np.minimum(drift.of(values), top)
 
@@ -99,12 +100,12 @@ def with_change_kept(
             _ratio(_pooled(table, groups, weights), days)
             for table in (before, raw, corrected, months.sums(values), months.sums(room))
         )
-        bend = _ratio(change_between(old, new, method).of(normal) - found, leeway)
+        bend = _ratio(change_between(old, new, recipe).of(normal) - found, leeway)
         values += np.clip(bend, -1, 1)[months.of_days] * np.nan_to_num(room)
     return np.clip(values, 0, top), move
 
 
-def _drift(run: Series, method: Method) -> Change:
+def _drift(run: Fluxes, recipe: Recipe) -> Change:
     """For each day, its month's slow change from the run's own mean: a local line, which holds to the run's ends."""
     climate = run.each_day(_filled(run.statistics[0]))
     months = Months(run.days, np.isfinite(run.values + climate))
@@ -115,16 +116,17 @@ def _drift(run: Series, method: Method) -> Change:
         return _ratio(np.tensordot(weights * apart**order, table, 1), np.tensordot(weights, months.days, 1))
 
     anomalies = months.sums(run.values - climate)
-    mean, centre = moment(anomalies, 0), moment(months.days, 1)
+    mean = moment(anomalies, 0)
+    centre = moment(months.days, 1)
     # The floor gives little slope to a cell that has only a few years here.
     slope = (moment(anomalies, 1) - mean * centre) / np.maximum(moment(months.days, 2) - centre**2, 0.1)
     level = moment(months.sums(climate), 0)
-    change = change_between(level, level + mean - slope * centre, method)
+    change = change_between(level, level + mean - slope * centre, recipe)
     return Change(*(table[months.of_days] for table in change))
 
 
 def _filled(climatology: np.ndarray) -> np.ndarray:
-    """With the few days that a 360-day year skips."""
+    """Fill in the few days of a climatology that a 360-day year skips."""
     return np.where(np.isnan(climatology), running_mean(climatology, 1), climatology)
 
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from sunwind.numerics.windows import daily_statistics, running_mean, weighted_mean
 from sunwind.stages.radiation.kernels.bounds import ceiling, daily_bound
-from sunwind.stages.radiation.kernels.series import DAILY_REACH, Series
-from sunwind.stages.radiation.methods import Method
+from sunwind.stages.radiation.kernels.fluxes import DAILY_REACH, Fluxes
+from sunwind.stages.radiation.kernels.recipe import Recipe
 
 # A ratio of fluxes below this (W m-2), at the edge of the polar night, says nothing of climate change.
 FAINT = 1.0
@@ -22,7 +22,7 @@ MOST_ANNUAL_PASSES = 4
 
 
 class Change(NamedTuple):
-    """x -> scale x + shift."""
+    """A change of climate, which takes a flux x to scale x + shift."""
 
     scale: np.ndarray
     shift: np.ndarray
@@ -31,8 +31,8 @@ class Change(NamedTuple):
         return np.maximum(self.scale * values + self.shift, 0)
 
 
-def change_between(before: np.ndarray, after: np.ndarray, method: Method) -> Change:
-    if method.shortwave:
+def change_between(before: np.ndarray, after: np.ndarray, recipe: Recipe) -> Change:
+    if recipe.shortwave:
         ratio = np.maximum(after, FAINT) / np.maximum(before, FAINT)
         return Change(np.nan_to_num(ratio, nan=1.0), np.zeros_like(ratio))
     return Change(np.ones_like(after), np.nan_to_num(after - before))
@@ -43,24 +43,24 @@ def room_to_bend(values: np.ndarray, top: np.ndarray) -> np.ndarray:
 
 
 def correct_with_trend(
-    future: Series,
-    baseline: Series,
-    correct: Callable[[Series], np.ndarray],
+    future: Fluxes,
+    baseline: Fluxes,
+    correct: Callable[[Fluxes], np.ndarray],
     limit: np.ndarray,
     corrected_mean: np.ndarray,
-    method: Method,
+    recipe: Recipe,
 ) -> tuple[np.ndarray, Change]:
-    """The corrected future, and how the bound moved.
+    """Return the corrected future, and how the bound moved.
 
     `limit` is that of the plain correction, and `corrected_mean` the climatology that it gives the baseline.
     """
-    move = change_between(daily_bound(baseline, method), daily_bound(future, method), method)
-    moved_limit = np.minimum(move.of(limit), ceiling(future, method))
+    move = change_between(daily_bound(baseline, recipe), daily_bound(future, recipe), recipe)
+    moved_limit = np.minimum(move.of(limit), ceiling(future, recipe))
     back = np.maximum((future.values - future.each_day(move.shift)) / future.each_day(move.scale), 0)
-    if method.shortwave:
+    if recipe.shortwave:
         move = move._replace(scale=np.divide(moved_limit, limit, out=move.scale.copy(), where=limit > 0))
     top = future.each_day(moved_limit)
-    values = correct(Series(back, future.days, future.lat))
+    values = correct(Fluxes(back, future.days, future.lat))
     values = np.minimum(Change(*map(future.each_day, move)).of(values), top)
 
     means = np.array([baseline.statistics[0], future.statistics[0], corrected_mean])
@@ -74,7 +74,7 @@ def correct_with_trend(
 
     for average, passes in ((seasonal, SEASONAL_PASSES), (annual, MOST_ANNUAL_PASSES)):
         before, after, corrected = map(average, means)
-        wanted = change_between(before, after, method).of(corrected)
+        wanted = change_between(before, after, recipe).of(corrected)
         for _ in range(passes):
             room = room_to_bend(values, top)
             mean, mean_room = (average(daily_statistics(x, future.days.slot)[0]) for x in (values, room))

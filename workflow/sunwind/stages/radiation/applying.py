@@ -1,4 +1,4 @@
-"""One run of a model, corrected with a fit."""
+"""Corrects one run of a model with a fit. The result is lazy, tile by tile."""
 
 from dataclasses import replace
 
@@ -11,22 +11,35 @@ from sunwind.core.geometry.places import area_weights, places_of
 from sunwind.core.variables import BY_PLACE, cf_attributes
 from sunwind.numerics.training import baseline_gaps, baseline_warnings, years_of_data
 from sunwind.numerics.windows import weighted_mean
-from sunwind.stages.radiation.kernels.correction import apply_cells
-from sunwind.stages.radiation.kernels.series import Series, Tables
+from sunwind.stages.radiation.correction import apply_cells
+from sunwind.stages.radiation.kernels.fluxes import Fluxes, Tables
 from sunwind.stages.radiation.kernels.subgrid import Groups
-from sunwind.stages.radiation.methods import parse_method
-from sunwind.stages.radiation.pairing import Source, open_source
+from sunwind.stages.radiation.methods import recipe_of
+from sunwind.stages.radiation.pairing import read_fluxes
 from sunwind.stages.radiation.sampling import sample_cells
 from sunwind.store import provenance
 from sunwind.store.averages import common_dates, date_weights, period_warnings
 from sunwind.store.changes import change_of, lost_values, missed_change
 from sunwind.store.conventions import described_like
+from sunwind.store.notes import warn
+from sunwind.store.series import SeriesReader
 from sunwind.store.tiles import Output, Tile, cells_of, map_tiles, read_cells, tile_shape
 
 MOST_CHECKED = 16  # cells at which the kept change is checked, on a large grid
 
 
+def apply(fit: xr.Dataset, data: xr.DataArray, baseline: xr.DataArray | None = None) -> xr.Dataset:
+    """Correct a run of the model, and warn of what could not be corrected."""
+    projection = Projection(fit, data, baseline)
+    result = projection.result()
+    for message in projection.warnings():
+        warn(result, message)
+    return result
+
+
 class Projection:
+    """A run of a model with the fit that corrects it. A study takes only the result, and its summary warns."""
+
     def __init__(self, fit: xr.Dataset, data: xr.DataArray, baseline: xr.DataArray | None) -> None:
         self.fit = fit
         self.variable = fit.attrs["variable"]
@@ -35,19 +48,20 @@ class Projection:
                 raise InputError(
                     f"the fit is for {self.variable}, but the {role} is named {series.name!r}. Use a matching pair."
                 )
-        self.method = parse_method(fit.attrs["method"], self.variable)
+        self.recipe = recipe_of(fit.attrs["method"], self.variable)
         self.places = places_of(fit)
         self.area = area_weights(self.places)
-        self.data = open_source(data, "data to correct", on=self.places)
-        self.baseline = None if baseline is None else open_source(baseline, "baseline", on=self.places)
+        self.data = SeriesReader(data, "data to correct", on=self.places)
+        self.baseline = None if baseline is None else SeriesReader(baseline, "baseline", on=self.places)
         self.remarks = baseline_warnings(self.baseline.days, fit.attrs["train"]) if self.baseline else []
-        self.nesting, self.cuts = None, None
+        self.nesting = None
+        self.cuts = None
         if "parent" in fit:
             self.nesting = Nesting(fit["parent"].values, tuple(fit["parent"].attrs["ratio"]))
             self.cuts = nested_cuts(self.nesting, tile_shape(self.places.shape))
 
     def result(self) -> xr.Dataset:
-        """The corrected run, lazy, with what it rests on."""
+        """Return the corrected run, lazy, with what it rests on."""
         data = self.data.data
 
         def correct(tile: Tile) -> dict[str, np.ndarray]:
@@ -61,13 +75,13 @@ class Projection:
         result[self.variable].attrs = described_like(data, self.places) | cf_attributes(self.variable)
         result.attrs = {
             "variable": self.variable,
-            "method": self.method.name,
+            "method": self.recipe.name,
             "preserve_trend": int(self.baseline is not None),
         }
         return provenance.from_fit(result, self.fit, data)
 
     def warnings(self) -> list[str]:
-        """What a study finds in the finished result, found here without computing all of it."""
+        """Find what a study's summary would warn of, without computing the whole result."""
         lost = map_tiles(self._lost, self.places, {"lost": Output({}, np.int64)}, self.cuts)["lost"].values
         return [
             *(self.remarks or self._baseline_gaps()),
@@ -98,7 +112,7 @@ class Projection:
         return baseline_gaps(counts["years"].values, counts["fitted"].values)
 
     def _lost(self, tile: Tile) -> dict[str, np.ndarray]:
-        """Only a place whose fit has a hole can lose values."""
+        """Count the values that have no correction. Only a place whose fit has a hole can lose any."""
         cells = cells_of(tile, self.places.shape).ravel()
         holes = np.any(
             [np.isnan(table).reshape(-1, len(cells)).any(axis=0) for table in self._tables(cells).values()],
@@ -124,16 +138,17 @@ class Projection:
             weights = date_weights(series.days, dates)[:, None]
             sides = (series.values, self._corrected(series, cells, past))
             means.append(np.array([weighted_mean(values, weights) for values in sides]))
-        model, corrected = change_of(means[0], means[1], self.method.shortwave)
+        model, corrected = change_of(means[0], means[1], self.recipe.shortwave)
         return [*warnings, *missed_change("data", model, corrected, self.area[cells])]
 
     def _is_fitted(self, cells: np.ndarray) -> np.ndarray:
         return np.isfinite(read_cells(self.fit["limit"], self.places, cells)).sum(axis=0) > 0
 
-    def _read(self, source: Source, cells: np.ndarray) -> Series:
-        return replace(source.read(cells), lat=self.places.lat[cells])  # the fit's, to the last digit
+    def _read(self, reader: SeriesReader, cells: np.ndarray) -> Fluxes:
+        # The latitudes are the fit's, to the last digit.
+        return replace(read_fluxes(reader, cells), lat=self.places.lat[cells])
 
-    def _history(self, cells: np.ndarray) -> Series | None:
+    def _history(self, cells: np.ndarray) -> Fluxes | None:
         if self.baseline is None:
             return None
         return self._read(self.baseline, cells).select(self.baseline.days.within(self.fit.attrs["train"]))
@@ -145,10 +160,10 @@ class Projection:
             if name != "parent" and name not in BY_PLACE
         }
 
-    def _corrected(self, series: Series, cells: np.ndarray, history: Series | None) -> np.ndarray:
+    def _corrected(self, series: Fluxes, cells: np.ndarray, history: Fluxes | None) -> np.ndarray:
         groups = None
         if self.nesting:
             groups = Groups(
                 np.unique(self.nesting.parent.flat[cells], return_inverse=True)[1], self.area[cells]
             )
-        return apply_cells(self._tables(cells), series, groups, self.method, history)
+        return apply_cells(self._tables(cells), series, groups, self.recipe, history)

@@ -17,28 +17,30 @@ Tables = dict[str, np.ndarray]  # fitted state by name; the last axis is the cel
 
 
 @dataclass(frozen=True)
-class Series:
+class Fluxes:
+    """The daily mean radiation at some cells, in W m-2."""
+
     values: np.ndarray  # (time, cell), float64
     days: Days
     lat: np.ndarray
-    cut_from: "tuple[Series, np.ndarray] | None" = None
+    cut_from: "tuple[Fluxes, np.ndarray] | None" = None
 
-    def select(self, chosen: np.ndarray) -> "Series":
+    def select(self, chosen: np.ndarray) -> "Fluxes":
         return (
-            self if chosen.all() else Series(self.values[chosen], self.days[chosen], self.lat, (self, chosen))
+            self if chosen.all() else Fluxes(self.values[chosen], self.days[chosen], self.lat, (self, chosen))
         )
 
-    def in_years(self, years: np.ndarray) -> "Series":
+    def in_years(self, years: np.ndarray) -> "Fluxes":
         return self.select(np.isin(self.days.year, years))
 
-    def across_cells(self, combine: Callable[[np.ndarray], np.ndarray], lat: np.ndarray) -> "Series":
-        """The series of other cells, each a combination of these."""
+    def across_cells(self, combine: Callable[[np.ndarray], np.ndarray], lat: np.ndarray) -> "Fluxes":
+        """Make the series of other cells, each a combination of these."""
         if self.cut_from is None:
-            return Series(combine(self.values), self.days, lat)
+            return Fluxes(combine(self.values), self.days, lat)
         return self.cut_from[0].across_cells(combine, lat).select(self.cut_from[1])
 
     def each_day(self, table: np.ndarray) -> np.ndarray:
-        """A (365, cell) climatology as (time, cell)."""
+        """Lay a (365, cell) climatology out as (time, cell)."""
         return with_leap_day(table)[self.days.slot]
 
     @cached
