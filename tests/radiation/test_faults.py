@@ -176,6 +176,8 @@ def test_doubtful_nesting_is_named():
     )
     with pytest.raises(InputError, match="matching pair"):
         fit(observed("rlds"), modelled())
+    with pytest.raises(InputError, match="clear sky holds rldscs, but the model rsds"):
+        fit(observed(), modelled(places=FINE), "BCsdb1", clear_sky=observed("rlds").rename("rldscs"))
 
 
 def test_a_future_of_one_summer_is_compared_with_summers():

@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 from statsmodels.regression.linear_model import yule_walker
 
+import sunwind
 from regrid_cases import distances, gaussian, scattered
 from sunwind.core.calendars import days_of
 from sunwind.core.errors import InputError
@@ -221,7 +222,7 @@ def test_refusals_and_notes(monkeypatch):
     assert "shrunk sample" in fit(reference, model, "MN").attrs["warnings"]
     with pytest.raises(InputError, match="regrid"):
         fit(reference, pair(scattered(6, seed=3))[1])
-    monkeypatch.setattr(pairing, "MOST_SITES", 5)
+    monkeypatch.setattr(pairing, "MOST_ADJUSTED_SITES", 5)
     with pytest.raises(InputError, match="at most 5 with data"):
         fit(reference, model)
     assert fit(reference.where(reference.site != "s0-0"), model).sizes["point"] == 5
@@ -334,3 +335,12 @@ def test_clusters_have_no_seam_at_the_date_line():
     position = np.column_stack([np.zeros(6), [170, 171, 172, 179, -179, -178]])
     cluster = yeo_johnson.clustered(table, position, 2, (0,))[0]
     assert cluster[0] == cluster[2] != cluster[3] == cluster[5]
+
+
+def test_the_public_functions_pass_their_keywords_on():
+    reference, model = (data[: 4 * 365] for data in pair(scattered(6)))
+    options = {"covariance": "matern", "transport": "cholesky", "clusters": 2, "seed": 3}
+    xr.testing.assert_equal(sunwind.wind.fit(reference, model, **options), fit(reference, model, **options))
+    scores = sunwind.wind.validate(reference, model, **options)
+    xr.testing.assert_equal(scores, validate(reference, model, **options))
+    assert not scores.equals(validate(reference, model))

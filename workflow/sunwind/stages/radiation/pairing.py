@@ -55,6 +55,10 @@ class Pairing:
             raise InputError(
                 f"the reference holds {reference.name}, but the model {model.name}. Use a matching pair."
             )
+        if clear_sky is not None and str(clear_sky.name).removesuffix("cs") in set(VARIABLES) - {model.name}:
+            raise InputError(
+                f"the clear sky holds {clear_sky.name}, but the model {model.name}. Use {model.name}cs."
+            )
         self.reference = SeriesReader(reference, "reference")
         self.model = SeriesReader(model, "model")
         self.clear_sky = (

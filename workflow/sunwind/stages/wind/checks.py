@@ -17,7 +17,7 @@ CURVE_SCALE = 9.5 / 7.5
 
 
 def check_training(pair: Pair, adjusted: Record, mend: str) -> list[str]:
-    """The cautions for the adjusted training years, from those days of the model that the reference stands for."""
+    """Caution where the adjusted training years miss, judging by the model's days that the reference stands for."""
     alike = comparable(pair.model, pair.reference, pair.training.is_shared)
     raw = pair.model.where(alike)
     adjusted = adjusted.where(alike)
@@ -40,8 +40,9 @@ def check_training(pair: Pair, adjusted: Record, mend: str) -> list[str]:
 
 
 def steady_years(reference: Record, adjusted: Record, names: list[str]) -> list[str]:
-    """A warning where the adjusted years differ far less from each other than the reference's. No method mends that."""
-    (theirs, their_years), (ours, our_years) = _annual_variance(reference), _annual_variance(adjusted)
+    """Warn where the adjusted years differ far less from each other than the reference's. No method mends that."""
+    theirs, their_years = _annual_variance(reference)
+    ours, our_years = _annual_variance(adjusted)
     with np.errstate(invalid="ignore", divide="ignore"):
         ratio = ours / theirs
         chance = special.fdtr(our_years - 2, their_years - 2, ratio)
@@ -53,14 +54,15 @@ def steady_years(reference: Record, adjusted: Record, names: list[str]) -> list[
 
 
 def _annual_variance(record: Record) -> tuple[np.ndarray, np.ndarray]:
-    """The variance of the annual means about their trend, and their number."""
+    """Return the variance of the annual means about their trend, and their number."""
     years = np.unique(record.days.year)
     each = [record.values[record.days.year == year] for year in years]
     means = np.array(
         [np.where(np.isfinite(days).sum(axis=0) >= WHOLE_YEAR, weighted_mean(days), np.nan) for days in each]
     )
     time = years[:, None] + 0 * means
-    means, time = means - weighted_mean(means), time - weighted_mean(time)
+    means = means - weighted_mean(means)
+    time = time - weighted_mean(time)
     count = np.isfinite(means).sum(axis=0)
     with np.errstate(invalid="ignore", divide="ignore"):
         residuals = means - time * weighted_mean(means * time) / weighted_mean(time**2)

@@ -25,7 +25,7 @@ def options_for(method: str, pair: Pair, options: Mapping[str, Any]) -> Options:
 
 
 def choose(pair: Pair, name: str, options: Mapping[str, Any]) -> Choice[Options]:
-    """The method that `name` stands for."""
+    """Find the method that `name` stands for."""
     if name != AUTO:
         return Choice(options_for(name, pair, options), name)
     methods = {each: options_for(each, pair, options) for each in candidates()}

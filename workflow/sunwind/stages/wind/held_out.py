@@ -14,12 +14,14 @@ from sunwind.stages.wind.methods.contract import Options
 from sunwind.stages.wind.pairing import Pair
 
 RAW = "raw"
-MOST_SITES = 700
-MOST_DAYS = 6000
-FEWEST_DAYS = 30
+MOST_HELD_OUT_SITES = 700
+MOST_SCORED_DAYS = 6000
+FEWEST_COMPLETE_DAYS = 30
 
 
 class Trial(NamedTuple):
+    """What some methods made of the odd years."""
+
     pair: Pair  # at the sites that were tried
     series: dict[str, Record]  # the odd years: "reference", RAW, and each method
     sites: np.ndarray  # those that share enough days for joint scores
@@ -28,14 +30,16 @@ class Trial(NamedTuple):
 
 
 def sampled(pair: Pair) -> Pair:
-    """At no more sites than it is worth trying methods on."""
-    if len(pair.cells) <= MOST_SITES:
+    """Keep a random sample of the sites, where there are more than it is worth trying methods on."""
+    if len(pair.cells) <= MOST_HELD_OUT_SITES:
         return pair
-    return pair.only(np.sort(stream("validation sites").choice(len(pair.cells), MOST_SITES, replace=False)))
+    return pair.only(
+        np.sort(stream("validation sites").choice(len(pair.cells), MOST_HELD_OUT_SITES, replace=False))
+    )
 
 
 def hold_out(pair: Pair, methods: Mapping[str, Options]) -> Trial | str:
-    """The trial, or why there can be none."""
+    """Fit each method to the even years and adjust the odd ones, or else say why that cannot be done."""
     pair = sampled(pair)
     (observed, truth), (modelled, raw) = (
         [r.on(r.days.year % 2 == odd) for odd in (0, 1)] for r in (pair.reference, pair.model)
@@ -53,16 +57,16 @@ def hold_out(pair: Pair, methods: Mapping[str, Options]) -> Trial | str:
     sites = _shared_sites(truth, series[RAW])
     if not len(sites):
         return "no place has enough data in both the odd and the even years."
-    fields = whole_days(truth, sites, MOST_DAYS)
+    fields = whole_days(truth, sites, MOST_SCORED_DAYS)
     distances = {
-        name: energy_distance(*fields, *whole_days(record, sites, MOST_DAYS))
+        name: energy_distance(*fields, *whole_days(record, sites, MOST_SCORED_DAYS))
         for name, record in series.items()
     }
     return Trial(pair, {"reference": truth} | series, sites, distances, notes)
 
 
 def held_out_harm(trial: Trial, method: str, mend: str) -> list[str]:
-    """A warning if the method left the odd years further from the reference than the raw model is."""
+    """Warn if the method left the odd years further from the reference than the raw model is."""
     reference = trial.pair.reference
     truth = by_month(trial.series["reference"])
     others = (
@@ -79,12 +83,12 @@ def _shared_sites(*records: Record) -> np.ndarray:
     present = [np.isfinite(record.values) for record in records]
     order = np.argsort(-np.min([mask.mean(axis=0) for mask in present], axis=0), kind="stable")
     complete = [np.logical_and.accumulate(mask[:, order], axis=1).sum(axis=0) for mask in present]
-    enough = np.all([count >= max(count[0] / 4, FEWEST_DAYS) for count in complete], axis=0)
+    enough = np.all([count >= max(count[0] / 4, FEWEST_COMPLETE_DAYS) for count in complete], axis=0)
     return np.sort(order[enough])
 
 
 def whole_days(record: Record, sites: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
-    """The values and dates of at most so many days that have all the sites."""
+    """Return the values and dates of at most `most` days that have all the sites."""
     rows = np.flatnonzero(np.isfinite(record.values[:, sites]).all(axis=1))
     rows = rows[np.unique(np.linspace(0, len(rows) - 1, most).astype(int))]
     return record.values[np.ix_(rows, sites)], record.days.year[rows] * 400 + record.days.slot[rows]

@@ -25,10 +25,12 @@ def summarise(fit: xr.Dataset, validation: xr.Dataset, changes: Changes) -> dict
 
 
 def held_out_scores(validation: xr.Dataset) -> dict[str, dict[str, Any]]:
-    """For the raw model, then each method."""
+    """Tabulate the held-out scores of the raw model, and then of each method."""
     if "kl" not in validation:
         return {}
-    truth, baseline, table = validation.sel(series="reference"), validation.sel(series="M"), {}
+    truth = validation.sel(series="reference")
+    baseline = validation.sel(series="M")
+    table = {}
     for name in validation["series"].values[1:]:
         row = validation.sel(series=name)
         # A ratio to a divergence that is not positive would turn better into worse.
@@ -56,5 +58,5 @@ def held_out_scores(validation: xr.Dataset) -> dict[str, dict[str, Any]]:
 
 
 def _relative_error(found: xr.DataArray, truth: xr.DataArray) -> float:
-    """The mean over sites, in per cent."""
+    """Average the absolute relative error over the sites, in per cent."""
     return float(100 * weighted_mean(np.abs((found / truth.where(truth > 0)).values - 1)))

@@ -14,7 +14,7 @@ from sunwind.stages.wind.kernels.record import Record
 from sunwind.store.series import SeriesReader
 from sunwind.store.tiles import cells_of, even_cuts, tiles_of
 
-MOST_SITES = 6000
+MOST_ADJUSTED_SITES = 6000
 
 
 class Pair(NamedTuple):
@@ -69,7 +69,7 @@ def load_pair(reference: xr.DataArray, model: xr.DataArray, train: Train) -> Pai
             "in both. Use a `regrid` task first: `conservative` to a coarser grid, or `kriging` to sites."
         )
     cells = np.flatnonzero(match >= 0)
-    if len(cells) > MOST_SITES:
+    if len(cells) > MOST_ADJUSTED_SITES:
         cells = _cells_with_data(reference_reader, model_reader, match)
     names = np.array(places.coords["site"].values[cells].tolist()) if "site" in places.coords else cells
     cells = cells[np.lexsort([names, places.lon[cells].round(4), places.lat[cells].round(4)])]
@@ -100,9 +100,9 @@ def _cells_with_data(reference: SeriesReader, model: SeriesReader, match: np.nda
         if len(cells := cells[match[cells] >= 0]):
             both = [model.read(cells), reference.read(match[cells])]
             found += cells[np.all([np.isfinite(values).any(axis=0) for values in both], axis=0)].tolist()
-        if len(found) > MOST_SITES:
+        if len(found) > MOST_ADJUSTED_SITES:
             raise InputError(
-                f"wind adjusts all places together, and takes at most {MOST_SITES:,} with data; these have "
+                f"wind adjusts all places together, and takes at most {MOST_ADJUSTED_SITES:,} with data; these have "
                 f"{places.describe()}. Split the area by `region`, or `regrid` to a coarser grid or to sites."
             )
     return np.array(found, dtype=int)

@@ -23,7 +23,7 @@ from sunwind.store.notes import warn
 from sunwind.store.provenance import caution
 
 BASELINE = "M"
-MOST_DAYS = {"kl": 3000, "subsample": 800}
+MOST_DAYS_FOR = {"kl": 3000, "subsample": 800}
 SUBSAMPLES = 20
 DISTANCE_BINS = 15
 PERCENTILES = np.array([1, 5, *range(10, 91, 10), 95, 98, 99, 99.5, 99.9])
@@ -77,10 +77,10 @@ def _divergences(series: dict[str, Record], sites: np.ndarray, seed: int) -> dic
     random = stream(seed, "subsamples of sites")
     halves = (np.sort(random.choice(sites, -(-len(sites) // 2), replace=False)) for _ in range(SUBSAMPLES))
     return {
-        "kl": ("series", divergences(sites, MOST_DAYS["kl"])),
+        "kl": ("series", divergences(sites, MOST_DAYS_FOR["kl"])),
         "subsample_kl": (
             ("subsample", "series"),
-            [divergences(half, MOST_DAYS["subsample"]) for half in halves],
+            [divergences(half, MOST_DAYS_FOR["subsample"]) for half in halves],
         ),
     }
 
@@ -95,7 +95,8 @@ def _site_scores(series: dict[str, Record]) -> dict[str, Any]:
     }
     for values, days in series.values():
         anomalies = values - weighted_mean(values)
-        variance, some = weighted_mean(anomalies**2), np.isfinite(values).any(axis=0)
+        variance = weighted_mean(anomalies**2)
+        some = np.isfinite(values).any(axis=0)
         quantiles = np.full((len(PERCENTILES), len(some)), np.nan)
         quantiles[:, some] = np.nanpercentile(values[:, some], PERCENTILES, axis=0)
         lag_one = lagged_product(anomalies, days, 1) / np.where(variance > 0, variance, np.nan)

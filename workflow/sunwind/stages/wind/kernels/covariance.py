@@ -26,12 +26,13 @@ HIGHEST_CORRELATION = 0.999
 
 
 def sample_correlation(values: np.ndarray, guide: np.ndarray | None = None) -> np.ndarray:
-    """One correlation matrix without negative eigenvalues, whatever the gaps in (time, site).
+    """Estimate a correlation matrix without negative eigenvalues, whatever the gaps in (time, site).
 
     A pair that shares few days or none leans on `guide`, the correlations of another record at the same sites.
     A site that does not vary counts as uncorrelated.
     """
-    found, present = pairwise_correlation(values), np.isfinite(values)
+    found = pairwise_correlation(values)
+    present = np.isfinite(values)
     known = np.isfinite(found)
     correlation = np.nan_to_num(found, copy=False)
     np.fill_diagonal(correlation, 1)
@@ -42,15 +43,17 @@ def sample_correlation(values: np.ndarray, guide: np.ndarray | None = None) -> n
         mask = present.astype(np.float32)
         shared = (mask.T @ mask) * known
         # A pair that has every day keeps its own correlation.
-        doubt = DAYS_A_GUESS / (DAYS_A_GUESS + shared) * (1 - shared / len(mask))
+        guess_weight = DAYS_A_GUESS / (DAYS_A_GUESS + shared) * (1 - shared / len(mask))
         varies = known.diagonal()
-        correlation += doubt * np.outer(varies, varies) * (_guessed(correlation, shared, guide) - correlation)
+        correlation += (
+            guess_weight * np.outer(varies, varies) * (_guessed(correlation, shared, guide) - correlation)
+        )
         np.fill_diagonal(correlation, 1)
     return consistent(correlation)
 
 
 def _guessed(correlation: np.ndarray, shared: np.ndarray, guide: np.ndarray) -> np.ndarray:
-    """The guide, corrected by a line through the pairs that are known. Fisher's z keeps it between -1 and 1."""
+    """Correct the guide by a line through the pairs that are known. Fisher's z keeps it between -1 and 1."""
     pairs = np.triu(shared > 0, 1)
     if not pairs.any():
         return guide
@@ -67,8 +70,9 @@ def _guessed(correlation: np.ndarray, shared: np.ndarray, guide: np.ndarray) -> 
 
 
 def consistent(correlation: np.ndarray) -> np.ndarray:
-    """Positive definite. A negative eigenvalue shows the size of the noise, so none is left smaller than that.
+    """Make a correlation matrix positive definite.
 
+    A negative eigenvalue shows the size of the noise, so none is left smaller than that.
     Eigenvalues that were only raised to zero would make a map amplify the noise without bound.
     """
     values, vectors = eigh(correlation, driver="evd", check_finite=False)
@@ -80,7 +84,7 @@ def consistent(correlation: np.ndarray) -> np.ndarray:
 
 
 def shrunk(samples: Sequence[np.ndarray], days: int) -> list[np.ndarray]:
-    """Towards no correlation, by Schafer and Strimmer's rule. All get one weight, which then biases no map."""
+    """Shrink correlations towards 0 by Schafer and Strimmer's rule. One weight for all biases no map."""
     weight = LEAST_SHRINKAGE
     for sample in samples:
         weight = max(weight, min(_noise(sample, days) / max((sample**2).sum() - len(sample), 1e-12), 1))
@@ -91,10 +95,9 @@ def shrunk(samples: Sequence[np.ndarray], days: int) -> list[np.ndarray]:
 
 
 def blended(models: Sequence[np.ndarray], samples: Sequence[np.ndarray], days: int) -> list[np.ndarray]:
-    """Each sample shrunk towards its model by the same rule: a model counts for as much as the data bear it out."""
-    weight = len(samples[0]) / (
-        len(samples[0]) + days
-    )  # no less than the noise of so many dimensions calls for
+    """Shrink each sample towards its model, which counts for as much as the data bear it out."""
+    # The weight is no less than the noise of so many dimensions calls for.
+    weight = len(samples[0]) / (len(samples[0]) + days)
     misfit = sum(((sample - model) ** 2).sum() for sample, model in zip(samples, models, strict=True))
     weight = min(max(weight, sum(_noise(sample, days) for sample in samples) / max(misfit, 1e-12)), 1)
     return [
@@ -104,12 +107,12 @@ def blended(models: Sequence[np.ndarray], samples: Sequence[np.ndarray], days: i
 
 
 def _noise(sample: np.ndarray, days: int) -> float:
-    """The sampling variance of all its correlations together."""
+    """Sum the sampling variances of all the correlations in a matrix."""
     return float(((1 - sample**2) ** 2).sum() * DAYS_A_DEGREE_OF_FREEDOM / days)
 
 
 def usable(kind: str, xyz: np.ndarray) -> tuple[str, str | None]:
-    """The kind that so many sites can bear, and a note if that is less than was asked."""
+    """Return the kind of covariance that so many sites can bear, and a note if that is less than was asked."""
     sites = len(np.unique(xyz.round(2), axis=0))
     knots = min(KNOTS, sites // SITES_A_KNOT)
     if (kind == "nonstationary" and knots < 2) or (kind == "matern" and sites < FEWEST_FOR_MATERN):
@@ -137,7 +140,7 @@ def _likeliest(
 
 
 def _knots(points: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
-    """Their positions, and the sites round each."""
+    """Place knots among the points, and return their positions and the sites round each."""
     count = int(np.clip(len(np.unique(points.round(2), axis=0)) // SITES_A_KNOT, 1, KNOTS))
     knots = k_means(points, count, ("knots",))[0]
     size = min(SITES_A_LIKELIHOOD, max(2 * len(points) // (count + 1), SITES_A_KNOT))
@@ -145,7 +148,10 @@ def _knots(points: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
 
 
 def matern_correlation(sample: np.ndarray, xyz: np.ndarray) -> np.ndarray:
-    """By maximum likelihood, with a nugget. Many sites are taken in patches, and one sample that spans them."""
+    """Fit a Matern correlation with a nugget, by maximum likelihood.
+
+    Many sites are taken in patches, and in one sample that spans them.
+    """
     groups = [np.arange(len(xyz))]
     if len(xyz) > 1.5 * SITES_A_LIKELIHOOD:
         groups = [*_knots(xyz)[1], np.linspace(0, len(xyz) - 1, SITES_A_LIKELIHOOD).astype(int)]
@@ -169,7 +175,7 @@ def matern_correlation(sample: np.ndarray, xyz: np.ndarray) -> np.ndarray:
 
 
 def nonstationary_correlation(sample: np.ndarray, xyz: np.ndarray) -> np.ndarray:
-    """Paciorek and Schervish's, with exponential kernels that are fitted round each knot and blended between them."""
+    """Fit Paciorek and Schervish's correlation, from exponential kernels at knots that are blended between them."""
     plane = _azimuthal(xyz)
     knots, groups = _knots(plane)
     local = [_local_kernel(plane[group], positive_definite(sample[np.ix_(group, group)])) for group in groups]
@@ -208,7 +214,7 @@ def _local_kernel(points: np.ndarray, sample: np.ndarray) -> list[float]:
 
 
 def _azimuthal(xyz: np.ndarray) -> np.ndarray:
-    """km east and north of the middle, true in distance and bearing from there."""
+    """Project points to km east and north of their middle, true in distance and bearing from there."""
     local = xyz @ tangent_axes(xyz.mean(axis=0)).T
     sideways = np.hypot(local[:, 0], local[:, 1])
     return (

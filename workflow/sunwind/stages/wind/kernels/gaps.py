@@ -9,23 +9,23 @@ FEWEST_DAYS_A_MONTH = 20  # over all the training years
 
 
 def fitted_months(record: Record) -> np.ndarray:
-    """(month, site): whether there is enough data. Harmonics must not be followed into a season without any."""
+    """Mark each (month, site) that has enough data. Harmonics must not be followed into an empty season."""
     return monthly_counts(record) >= FEWEST_DAYS_A_MONTH
 
 
 def monthly_counts(record: Record) -> np.ndarray:
-    """(month, site): the number of values."""
+    """Count the values, as (month, site)."""
     present = np.isfinite(record.values)
     return np.array([present[record.days.month == month].sum(axis=0) for month in range(1, 13)])
 
 
 def monthly_means(record: Record) -> np.ndarray:
-    """(month, site): the mean of the values that there are."""
+    """Average the values that there are, as (month, site)."""
     return np.array([weighted_mean(record.values[record.days.month == month]) for month in range(1, 13)])
 
 
 def comparable(model: Record, reference: Record, same_years: bool) -> np.ndarray:
-    """(time, site): the model's values that a site's reference stands for.
+    """Mark the model's values that a site's reference stands for, as (time, site).
 
     In one training period, those are the months in which the station ran, so that neither a trend nor a windy year
     is taken for a bias. Otherwise, or where the model has too few of them, every year counts.

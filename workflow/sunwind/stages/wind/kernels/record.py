@@ -10,13 +10,15 @@ State = dict[str, np.ndarray]  # what a fit found, by name; the last axis is the
 
 
 class Record(NamedTuple):
+    """Daily wind speeds at some sites."""
+
     values: np.ndarray  # (time, site), float64, in m s-1
     days: Days
 
     def on(self, chosen: np.ndarray) -> "Record":
-        """Some of its days."""
+        """Keep only the chosen days."""
         return Record(self.values[chosen], self.days[chosen])
 
     def where(self, kept: np.ndarray) -> "Record":
-        """The same days, with every other value missing."""
+        """Keep all the days, but make each value that is not `kept` missing."""
         return self if kept.all() else Record(np.where(kept, self.values, np.nan), self.days)

@@ -14,20 +14,22 @@ from sunwind.stages.wind.kernels.transport import Filler
 from sunwind.stages.wind.kernels.yeo_johnson import backward, forward
 
 STEPS = (-0.2, -0.1, 0.1, 0.2)
-MOST_DAYS = 1200
-FEWEST_DAYS = 20
+MOST_SEARCH_DAYS = 1200
+FEWEST_SEARCH_DAYS = 20
 LEVELS = (np.arange(40) + 0.5) / 40
 ROUNDING = 1e-4
 
 
-class Trial:
+class Draft:
     """The adjustment of a subsample of the training days, cheap to redo for one cluster."""
 
     def __init__(self, reference: Record, model: Record, state: State, target: np.ndarray) -> None:
         self.records = {"reference": _subsample(reference), "model": _subsample(model)}
-        self.models = {role: MeanModel(np.isfinite(r.values), r.days) for role, r in self.records.items()}
-        self.terms, self.state = seasonal_terms(self.records["model"].days), state
-        self.map, everywhere = state["map"][0].astype(np.float32), np.arange(len(state["highest"]))
+        self.models = {side: MeanModel(np.isfinite(r.values), r.days) for side, r in self.records.items()}
+        self.terms = seasonal_terms(self.records["model"].days)
+        self.state = state
+        self.map = state["map"][0].astype(np.float32)
+        everywhere = np.arange(len(state["highest"]))
         self.mean, self.sd, anomalies = self.parts("reference", everywhere, state["reference_lambda"])
         # Gaps in the reference get their expectation from the other sites.
         scores = Filler(target).filled(anomalies / self.sd)
@@ -42,10 +44,10 @@ class Trial:
         self.speeds = self.output(self.mapped)
 
     def parts(
-        self, role: str, sites: np.ndarray, power: np.ndarray
+        self, side: str, sites: np.ndarray, power: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The transformed record's mean on the model's days, its standard deviation, and its anomalies."""
-        fitted = self.models[role].fit(forward(self.records[role].values[:, sites], power), sites)
+        """Return the transformed record's mean on the model's days, its standard deviation, and its anomalies."""
+        fitted = self.models[side].fit(forward(self.records[side].values[:, sites], power), sites)
         sd = np.sqrt(np.fmax(weighted_mean(fitted.anomalies**2), 1e-12))
         return self.terms @ fitted.cycle, sd, fitted.anomalies
 
@@ -54,50 +56,57 @@ class Trial:
 
 
 def _subsample(record: Record) -> Record:
-    """Evenly among the days on which most sites have a value."""
+    """Take days evenly from among those on which most sites have a value."""
     present = np.isfinite(record.values).mean(axis=1)
     rows = np.flatnonzero(present >= min(np.median(present[present > 0]), 0.9))
-    return record.on(rows[np.unique(np.linspace(0, len(rows) - 1, MOST_DAYS).astype(int))])
+    return record.on(rows[np.unique(np.linspace(0, len(rows) - 1, MOST_SEARCH_DAYS).astype(int))])
 
 
 def refine(reference: Record, model: Record, state: State, target: np.ndarray) -> None:
-    """Changes the lambdas of `state`. What depends on them must then be fitted again.
+    """Change the lambdas of `state`. What depends on them must then be fitted again.
 
     `target` is the reference's correlation.
     """
-    trial = Trial(reference, model, state, target)
-    if min(len(trial.truth), len(trial.speeds)) < FEWEST_DAYS:
+    draft = Draft(reference, model, state, target)
+    if min(len(draft.truth), len(draft.speeds)) < FEWEST_SEARCH_DAYS:
         return
-    divergence = Divergence(trial.truth)
-    least = divergence.of(trial.speeds)
-    for role in ("reference", "model"):
-        for cluster in np.unique(state[f"{role}_cluster"]):
-            sites = np.flatnonzero(state[f"{role}_cluster"] == cluster)
-            wanted, start = np.quantile(trial.truth[:, sites], LEVELS, axis=0), state[f"{role}_lambda"][sites]
-            spread, misfit = _marginals(trial.speeds[:, sites], wanted)
+    divergence = Divergence(draft.truth)
+    least = divergence.of(draft.speeds)
+    for side in ("reference", "model"):
+        for cluster in np.unique(state[f"{side}_cluster"]):
+            sites = np.flatnonzero(state[f"{side}_cluster"] == cluster)
+            wanted = np.quantile(draft.truth[:, sites], LEVELS, axis=0)
+            start = state[f"{side}_lambda"][sites]
+            spread, misfit = _marginals(draft.speeds[:, sites], wanted)
             for step in STEPS:
-                mean, sd, anomalies = trial.parts(role, sites, start + step)
-                scores, mapped = trial.scores[:, sites], trial.mapped
-                if role == "reference":
+                mean, sd, anomalies = draft.parts(side, sites, start + step)
+                scores = draft.scores[:, sites]
+                mapped = draft.mapped
+                if side == "reference":
                     own = backward(mean + sd * mapped[:, sites], start + step, state["highest"][sites])
                 else:
                     scores = np.where(np.isnan(anomalies), scores, anomalies / sd).astype(np.float32)
-                    mapped = mapped + (scores - trial.scores[:, sites]) @ trial.map[sites]
-                    value = trial.mean[:, sites] + trial.sd[sites] * mapped[:, sites]
+                    mapped = mapped + (scores - draft.scores[:, sites]) @ draft.map[sites]
+                    value = draft.mean[:, sites] + draft.sd[sites] * mapped[:, sites]
                     own = backward(value, state["reference_lambda"][sites], state["highest"][sites])
                 new_spread, new_misfit = _marginals(own, wanted)
                 if new_spread < spread * (1 - ROUNDING) or new_misfit > misfit:
                     continue
-                speeds = trial.speeds.copy() if role == "reference" else trial.output(mapped)
+                speeds = draft.speeds.copy() if side == "reference" else draft.output(mapped)
                 speeds[:, sites] = own
                 if (found := divergence.of(speeds)) < least:
-                    least, trial.speeds, trial.mapped, trial.scores[:, sites] = found, speeds, mapped, scores
-                    state[f"{role}_lambda"][sites] = start + step
-                    if role == "reference":
-                        trial.mean[:, sites], trial.sd[sites] = mean, sd
+                    least = found
+                    draft.speeds = speeds
+                    draft.mapped = mapped
+                    draft.scores[:, sites] = scores
+                    state[f"{side}_lambda"][sites] = start + step
+                    if side == "reference":
+                        draft.mean[:, sites] = mean
+                        draft.sd[sites] = sd
 
 
 def _marginals(speeds: np.ndarray, wanted: np.ndarray) -> tuple[float, float]:
-    return float(speeds.std(axis=0).mean()), float(
-        np.abs(np.quantile(speeds, LEVELS, axis=0) - wanted).mean()
-    )
+    """Measure the sites' mean spread, and how far their quantiles lie from the wanted ones."""
+    spread = speeds.std(axis=0).mean()
+    misfit = np.abs(np.quantile(speeds, LEVELS, axis=0) - wanted).mean()
+    return float(spread), float(misfit)

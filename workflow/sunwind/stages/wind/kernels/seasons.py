@@ -29,11 +29,12 @@ class MeanModel:
         self.year = days.year - days.year.mean()
 
     def fit(self, values: np.ndarray, sites: np.ndarray | slice = slice(None)) -> Fitted:
-        """`values` has the columns `sites`.
+        """Fit the seasonal cycle and the trend of `values`, whose columns are `sites`.
 
         The cycle comes first. Fitted together, a trend would take the seasons of a record that spans one new year.
         """
-        cycle, present = self.squares.solve(values, sites), self.squares.present[:, sites]
+        cycle = self.squares.solve(values, sites)
+        present = self.squares.present[:, sites]
         anomalies = values - self.squares.terms @ cycle
         count = np.maximum(present.sum(axis=0), 1)
         middle = self.year @ present / count

@@ -14,7 +14,7 @@ TAIL = 8  # levels that give a tail its slope
 
 
 def levels(record: Record, like: Record) -> np.ndarray:
-    """(level, site): the quantiles of `record`, with each calendar month weighted as it is in `like`."""
+    """Find the quantiles of `record` as (level, site), with each calendar month weighted as it is in `like`."""
     weights = monthly_counts(like) / np.maximum(monthly_counts(record), 1)
     table = np.zeros((len(PROBABILITIES), weights.shape[1]))
     for site, values in enumerate(record.values.T):
@@ -27,7 +27,7 @@ def levels(record: Record, like: Record) -> np.ndarray:
 
 
 def reshaped(values: np.ndarray, source: np.ndarray, image: np.ndarray) -> np.ndarray:
-    """From one table of `levels` to another. Beyond the training years' range, the tails run on in a line."""
+    """Map values from one table of `levels` to another. Beyond the tables, the tails run on in a line."""
     result = np.column_stack([np.interp(*site) for site in zip(values.T, source.T, image.T, strict=True)])
     for end, inner, beyond in ((0, TAIL, np.minimum), (-1, -1 - TAIL, np.maximum)):
         run = source[end] - source[inner]

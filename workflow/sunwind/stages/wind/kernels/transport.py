@@ -10,7 +10,7 @@ FILLING_RIDGE = 1e-4  # a larger one leaves differences between close sites, whi
 
 
 def transport(source: np.ndarray, target: np.ndarray, sample: np.ndarray, kind: str) -> np.ndarray:
-    """M, such that rows x with correlation `source` become rows x M with correlation `target`.
+    """Find M, such that rows x with correlation `source` become rows x M with correlation `target`.
 
     `symmetric` is the optimal transport S^-1/2 (S^1/2 T S^1/2)^1/2 S^-1/2, which moves values least. `cholesky` is
     L_T L_S^-1. Each site is then scaled to variance 1 for the source's `sample`, which a model never fits exactly.
@@ -31,7 +31,8 @@ class Filler:
     """Gives missing standardised values their expectation from the day's other sites, so a gap does not spread."""
 
     def __init__(self, correlation: np.ndarray) -> None:
-        self.correlation, self.precision = correlation, np.empty(0)
+        self.correlation = correlation
+        self.precision = np.empty(0)
 
     def filled(self, scores: np.ndarray) -> np.ndarray:
         missing = np.isnan(scores)

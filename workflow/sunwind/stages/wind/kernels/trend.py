@@ -31,7 +31,7 @@ Groups = list[list[int]]
 
 
 def with_change_kept(adjust: Callable[[Record], np.ndarray], data: Record, baseline: Record) -> np.ndarray:
-    """The adjusted `data`, which differs from the adjusted `baseline` by the ratios that the model's own do."""
+    """Adjust `data`, such that it differs from the adjusted `baseline` by the ratios that the model's own do."""
     years, row = np.unique(data.days.year, return_inverse=True)
     cell = (row, data.days.month - 1)
     short = min(len(years), len(np.unique(baseline.days.year))) < YEARS_FOR_MONTHS
@@ -45,11 +45,14 @@ def with_change_kept(adjust: Callable[[Record], np.ndarray], data: Record, basel
         np.add.at(sums, cell, np.where(counted, values, 0))
         return sums
 
-    days, raw = table(1), table(data.values)
+    days = table(1)
+    raw = table(data.values)
     if (dead := _totals(raw, groups).sum(axis=0) <= CALM * _totals(days, groups).sum(axis=0)).any():
         counted &= ~dead[cell[1]]
-        days, raw = table(1), table(data.values)
-    raw_unchanged, unchanged = days * np.nan_to_num(raw_normal), days * np.nan_to_num(normal)
+        days = table(1)
+        raw = table(data.values)
+    raw_unchanged = days * np.nan_to_num(raw_normal)
+    unchanged = days * np.nan_to_num(normal)
     change = _slow_ratio(raw, raw_unchanged, days, years, groups)
     speeds = adjust(Record(data.values / change[cell], data.days))
     found = table(speeds)
@@ -74,7 +77,7 @@ def _ratio(above: np.ndarray, below: np.ndarray) -> np.ndarray:
 def _wanted(
     raw: np.ndarray, raw_unchanged: np.ndarray, unchanged: np.ndarray, days: np.ndarray, years: np.ndarray
 ) -> np.ndarray:
-    """The sums that have the model's ratios.
+    """Find the sums of adjusted speeds that would have the model's ratios.
 
     Where the seasonal cycles differ, the seasons' ratios do not add up to the year's. They give way by MOST_SHIFT.
     """
@@ -90,7 +93,7 @@ def _wanted(
 
 
 def _pooled(table: np.ndarray, days: np.ndarray, groups: Groups) -> np.ndarray:
-    """The totals of each group. One with only a few days borrows those of the whole year."""
+    """Sum each group of months. One with only a few days borrows those of the whole year."""
     enough = _totals(days, groups).sum(axis=0) >= FEWEST_DAYS_A_MONTH
     return np.where(enough, _totals(table, groups), _totals(table, YEAR))
 
@@ -98,8 +101,9 @@ def _pooled(table: np.ndarray, days: np.ndarray, groups: Groups) -> np.ndarray:
 def _slow_ratio(
     above: np.ndarray, below: np.ndarray, days: np.ndarray, years: np.ndarray, groups: Groups
 ) -> np.ndarray:
-    """For each group of months: a local line through the years, which follows a trend to the record's ends."""
-    above, below = _pooled(above, days, groups), _pooled(below, days, groups)
+    """Smooth each group's ratio by a local line through the years, which follows a trend to the record's ends."""
+    above = _pooled(above, days, groups)
+    below = _pooled(below, days, groups)
     overall = np.maximum(_ratio(above.sum(axis=0), below.sum(axis=0)), CALM)
     if len(years) < YEARS_FOR_A_TREND:
         return np.repeat(overall[None], len(years), axis=0)
@@ -109,7 +113,8 @@ def _slow_ratio(
     def moment(table: np.ndarray, order: int) -> np.ndarray:
         return _ratio(np.tensordot(kernel * apart**order, table, 1), np.tensordot(kernel, below, 1))
 
-    mean, centre = moment(above, 0), moment(below, 1)
+    mean = moment(above, 0)
+    centre = moment(below, 1)
     # The floor gives no slope to a site that has only a few years here.
     slope = (moment(above, 1) - mean * centre) / np.maximum(moment(below, 2) - centre**2, 0.25)
     return np.maximum(np.clip(mean - slope * centre, mean / 2, mean * 2), CALM)
@@ -118,7 +123,7 @@ def _slow_ratio(
 def _tightened(
     factor: np.ndarray, found: np.ndarray, wanted: np.ndarray, groups: Groups, days: np.ndarray
 ) -> np.ndarray:
-    """Scales each period that still misses its sum by as little as will do, until none does."""
+    """Scale each period that still misses its sum by as little as will do, until none does."""
     starts = range(len(found) - CLIMATE_YEARS + 1) if len(found) > CLIMATE_YEARS else ()
     windows = [slice(start, start + CLIMATE_YEARS) for start in starts]
 

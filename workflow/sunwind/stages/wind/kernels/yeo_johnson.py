@@ -8,7 +8,7 @@ from sunwind.stages.wind.kernels.record import Record
 from sunwind.stages.wind.kernels.seasons import MeanModel
 
 LAMBDAS = np.linspace(-2, 3, 21)
-MOST_DAYS = 3000
+MOST_LIKELIHOOD_DAYS = 3000
 CLUSTER_WEIGHTS = np.array([0.98, 0.01, 0.01])  # of lambda, latitude and longitude
 
 
@@ -21,19 +21,17 @@ def forward(speed: np.ndarray, power: np.ndarray) -> np.ndarray:
 
 
 def backward(value: np.ndarray, power: np.ndarray, highest: np.ndarray) -> np.ndarray:
-    """From 0 to `highest`. For a negative lambda the inverse has a pole, which that keeps away from."""
+    """Invert the transform, to a speed from 0 to `highest`. That limit avoids the pole of a negative lambda."""
     return np.expm1(np.log1p(np.clip(value, 0, forward(highest, power)) * _nonzero(power)) / _nonzero(power))
 
 
 def log_likelihoods(record: Record) -> np.ndarray:
-    """(lambda, site), for normal anomalies of the transformed speed about its seasonal cycle."""
-    values, days = record.on(np.arange(0, len(record.days), -(-len(record.days) // MOST_DAYS)))
+    """Tabulate, as (lambda, site), the log-likelihood that the transformed speed is normal about its seasons."""
+    values, days = record.on(np.arange(0, len(record.days), -(-len(record.days) // MOST_LIKELIHOOD_DAYS)))
     present = np.isfinite(values)
-    model, count, jacobian = (
-        MeanModel(present, days),
-        present.sum(axis=0),
-        np.nansum(np.log1p(values), axis=0),
-    )
+    model = MeanModel(present, days)
+    count = present.sum(axis=0)
+    jacobian = np.nansum(np.log1p(values), axis=0)
     squares = np.array(
         [np.nansum(model.fit(forward(values, power)).anomalies ** 2, axis=0) for power in LAMBDAS]
     )
@@ -43,15 +41,16 @@ def log_likelihoods(record: Record) -> np.ndarray:
 
 
 def likeliest(table: np.ndarray) -> np.ndarray:
-    """For each column of `log_likelihoods`, the top of the parabola round its highest point."""
-    top, columns = np.clip(table.argmax(axis=0), 1, len(LAMBDAS) - 2), np.arange(table.shape[1])
+    """Find each column's best lambda, as the top of the parabola round its highest point."""
+    top = np.clip(table.argmax(axis=0), 1, len(LAMBDAS) - 2)
+    columns = np.arange(table.shape[1])
     before, at, after = (table[top + step, columns] for step in (-1, 0, 1))
     offset = np.clip((after - before) / np.maximum(2 * (2 * at - before - after), 1e-12), -1, 1)
     return LAMBDAS[top] + offset * (LAMBDAS[1] - LAMBDAS[0])
 
 
 def clustered(table: np.ndarray, position: np.ndarray, count: int, key: Key) -> tuple[np.ndarray, np.ndarray]:
-    """Each site's cluster, and its cluster's likeliest lambda. `position` is (site, 2): latitude, longitude."""
+    """Return each site's cluster, and that cluster's likeliest lambda. `position` is (site, 2): latitude, longitude."""
     lat, lon = position.T
     middle = np.angle(np.exp(1j * np.radians(lon)).sum(), deg=True)  # so that the date line is no seam
     features = np.column_stack([likeliest(table), lat, (lon - middle + 180) % 360])

@@ -58,7 +58,7 @@ def fit(training: TrainingSet, options: Options, notes: list[str]) -> State:
 
 
 def _moved_quantiles(moved: Record, comparable: np.ndarray) -> np.ndarray:
-    """(knot, level, site): the quantiles of the scores after the map.
+    """Find the quantiles of the scores after the map, as (knot, level, site).
 
     Windows are noisy, so a site gets them only if it needs them: where the map has left seasons, or where a station
     covers a part of the years, whose weather is in the reference's windows too.
@@ -72,7 +72,7 @@ def _moved_quantiles(moved: Record, comparable: np.ndarray) -> np.ndarray:
 
 
 def _nearly_normal_quantiles(scores: np.ndarray) -> np.ndarray:
-    """(level, site). They depart from the normal ones only by what exceeds sampling noise, as ties make them do."""
+    """Find (level, site) quantiles that depart from the normal ones only beyond sampling noise, as with ties."""
     normal = SCORES[1:-1, None]
     departure = _quantiles(scores) - normal
     variance = NOISE * (PROBABILITIES * (1 - PROBABILITIES))[:, None] * 2 * np.pi * np.exp(normal**2)
@@ -88,7 +88,7 @@ def _has_seasons(scores: Record) -> np.ndarray:
 
 
 def _seasonal_quantiles(record: Record) -> np.ndarray:
-    """(knot, level, site). The window widens where it holds too little, as a record of one year does."""
+    """Find (knot, level, site) quantiles. A window widens where it holds too little, as in a single year."""
     quantiles = window_quantiles(*record, REACH, PROBABILITIES)
     for knot, table in zip(KNOTS, quantiles, strict=True):
         if len(sparse := np.flatnonzero(np.isnan(table[0]))):
@@ -99,10 +99,11 @@ def _seasonal_quantiles(record: Record) -> np.ndarray:
 
 
 def _quantiles(values: np.ndarray) -> np.ndarray:
-    """(level, site), of the values that there are. np.nanquantile would loop over the sites."""
+    """Find (level, site) quantiles of the values that there are. np.nanquantile would loop over the sites."""
     if not len(values):
         return np.full((len(PROBABILITIES), values.shape[1]), np.nan)
-    ordered, count = np.sort(values, axis=0), np.isfinite(values).sum(axis=0)
+    ordered = np.sort(values, axis=0)
+    count = np.isfinite(values).sum(axis=0)
     rank = np.clip(PROBABILITIES[:, None] * count - 0.5, 0, np.maximum(count - 1, 0))
     lower, upper = (np.take_along_axis(ordered, side(rank).astype(int), 0) for side in (np.floor, np.ceil))
     return lower + rank % 1 * (upper - lower)
@@ -111,7 +112,7 @@ def _quantiles(values: np.ndarray) -> np.ndarray:
 def _match_speeds(
     state: State, reference: Record, scores: Record, comparable: np.ndarray, options: Options
 ) -> None:
-    """Adds one map for all months, which mends the correlation of the speeds themselves.
+    """Add one map for all months, which mends the correlation of the speeds themselves.
 
     Equal correlations of scores give equal ones of speeds only if the dependence is Gaussian, which gales are not.
     """
@@ -127,6 +128,7 @@ def _match_speeds(
 
 
 def adjust(state: State, data: Record) -> np.ndarray:
+    """Turn speeds into normal scores, map those between sites, and return through the reference's quantiles."""
     scores = Record(_scores(data, state["model_quantile"]), data.days)
     return _speeds(state, Record(_moved(state, scores), data.days))
 
@@ -141,7 +143,7 @@ def _moved(state: State, scores: Record) -> np.ndarray:
 
 
 def _speeds(state: State, scores: Record) -> np.ndarray:
-    """Overwrites the scores."""
+    """Turn the moved scores into speeds, in place."""
     # Stored fits may have one set of levels for the whole year.
     levels = _with_tails(
         state["moved_quantile"] if "moved_quantile" in state else state["moved_levels"][None]
