@@ -17,17 +17,19 @@ import xarray as xr
 from scipy import signal, special, stats
 
 import sunwind
+from sunwind import regression
 from sunwind.core.geometry.places import sites
+from sunwind.core.units import MWH_A_KW_YEAR
 from sunwind.inputs.ingest.pipeline import ingest
 from sunwind.inputs.keys.dataset import Dataset
 from sunwind.numerics import exceedance
-from sunwind.stages.energy.annual import FEWEST_DAYS_A_YEAR, MWH_A_KW_YEAR
+from sunwind.stages.energy.applying import apply
 from sunwind.stages.energy.curves import load_curve
+from sunwind.stages.energy.fitting import fit
 from sunwind.stages.energy.kernels import air
+from sunwind.stages.energy.kernels.years import FEWEST_DAYS_A_YEAR
 from sunwind.stages.energy.spec import GenericTurbine
-from sunwind.stages.energy.stage import apply, fit
 from sunwind.stages.energy.table import assess
-from sunwind.stages.regression import stage as regression
 from sunwind.store import provenance
 from sunwind.synthetic.weather import daily_axis, labelled
 from timing import show

@@ -16,13 +16,14 @@ from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import regular_grid, sites
 from sunwind.inputs.ingest.pipeline import ingest
 from sunwind.inputs.keys.dataset import Dataset
+from sunwind.stages.energy.applying import apply
 from sunwind.stages.energy.assessment import assess
 from sunwind.stages.energy.curves import load_curve
+from sunwind.stages.energy.fitting import fit
 from sunwind.stages.energy.kernels.profile import fit_shear
 from sunwind.stages.energy.kernels.yields import DailyPower
 from sunwind.stages.energy.metrics import summarise
 from sunwind.stages.energy.spec import Energy, packaged_curves
-from sunwind.stages.energy.stage import apply, fit
 from sunwind.store.reading import open_store
 from sunwind.store.writing import write_store
 from sunwind.synthetic.weather import daily_axis, labelled
@@ -208,6 +209,7 @@ def test_ingest_keeps_the_spread_that_energy_fits(tmp_path):
     np.testing.assert_allclose([state["spread_floor"][0], state["spread_share"][0]], [1.5, 0.2], rtol=1e-3)
 
 
+@pytest.mark.slow
 def test_a_study_goes_from_kriged_wind_to_a_spreadsheet(tmp_path):
     data = wind(regular_grid([50, 50.5, 51], [5, 5.5, 6]), years=3)
     (0.2 * data + 0.8 * data[:, 0, 0].variable).assign_attrs(units="m s-1").to_netcdf(tmp_path / "wind.nc")
@@ -327,3 +329,8 @@ def test_wind_at_the_hub_owes_nothing_to_the_shear():
 
 def test_a_shear_may_be_a_fraction():
     assert Energy(wind="w", turbine=IEA, hub_height=100, shear="1/5").shear == 0.2
+
+
+def test_a_spread_without_its_dataset_is_refused():
+    with pytest.raises(InputError, match="whole dataset"):
+        fit(wind(), IEA, 100, spread=wind())

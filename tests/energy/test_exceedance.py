@@ -75,6 +75,54 @@ def test_a_regression_is_off_by_the_mean_of_its_residuals():
     assert 0.88 < held(predicted, later, Basis(reference_years=2, unexplained=1)) < 0.93
 
 
+def members(count, length, seed):
+    """(member, year, series) of independent years."""
+    return years(count * length, seed).reshape(count, length, SERIES)
+
+
+def held_by_members(runs, later, basis):
+    record = variability(runs, np.arange(runs.shape[1]))
+    return np.mean(later.mean(axis=0) > budget(record, len(later), basis).level(runs.mean(axis=(0, 1)), 90))
+
+
+@pytest.mark.parametrize("trained", [2, 5])
+def test_p90_of_synthetic_members_holds_with_their_reference_counted_once(trained):
+    runs = members(12, 5, seed=13) + years(trained, seed=14).mean(axis=0) - 100
+    later = years(20, seed=15)
+    # Counted twice it holds in over 95 %, and not at all in under 80 %.
+    assert 0.88 < held_by_members(runs, later, Basis(reference_years=trained)) < 0.92
+
+
+@pytest.mark.parametrize("count", [2, 10])
+def test_p90_holds_for_members_that_are_corrected_by_the_first(count):
+    runs = members(count, 5, seed=16)
+    corrected = runs + years(5, seed=17).mean(axis=0) - runs[0].mean(axis=0)
+    assert 0.88 < held_by_members(corrected, years(20, seed=18), Basis(5, 5, 0, True)) < 0.92
+
+
+def test_persistence_is_not_read_from_one_member_into_the_next():
+    rising = np.arange(30.0).reshape(30, 1, 1)
+    found = variability(rising, np.array([2001]))
+    assert found.persistence == found.trend == 0
+
+
+@given(
+    st.integers(2, 30), st.integers(2, 5), st.floats(1, 40), st.floats(0, 1), st.floats(0, 2), st.booleans()
+)
+def test_members_make_no_mean_surer_than_their_reference(
+    count, length, reference, shared, lacking, corrected
+):
+    runs = np.random.default_rng(0).normal(100, 5, (count, length, 1))
+    basis = Basis(reference, reference if corrected else np.nan, shared, corrected, lacking)
+
+    def error_of_mean(runs):
+        record = variability(runs, np.arange(runs.shape[1]))
+        sources = budget(record, 1, basis).sampled
+        return (sources["record"] ** 2 + sources["reference"] ** 2) / record.deviation**2
+
+    assert error_of_mean(runs) >= min(1 / reference, error_of_mean(runs[:1])) - 1e-12
+
+
 def test_missing_years_count_for_nothing():
     record = np.array([[90, np.nan], [np.nan, 5], [104, np.nan], [97, np.nan]])
     found = described(record)

@@ -9,11 +9,13 @@ from scipy import stats
 import sunwind
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import sites
+from sunwind.core.kelvin import scale_of, to_kelvin
+from sunwind.stages.energy.applying import apply
 from sunwind.stages.energy.curves import load_curve
+from sunwind.stages.energy.fitting import fit
 from sunwind.stages.energy.kernels import air
 from sunwind.stages.energy.kernels.yields import DailyPower
 from sunwind.stages.energy.spec import GenericTurbine
-from sunwind.stages.energy.stage import apply, fit
 from sunwind.synthetic.weather import daily_axis, labelled
 
 IEA = "IEA_Reference_3.4MW_130"
@@ -128,3 +130,33 @@ def test_cold_months_are_dense_in_any_units():
 def test_implausible_turbines_and_air_are_refused(keys, message):
     with pytest.raises(InputError, match=message):
         sunwind.energy.fit(steady(7.0), **{"turbine": IEA, "hub_height": 100} | keys).compute()
+
+
+@pytest.mark.parametrize(
+    ("units", "value"),
+    [
+        ("0.1 degC", 100),
+        ("0,1 °C", 100),
+        ("tenths of a degree Celsius", 100),
+        ("1/10 degF", 500),
+        ("0.01 K", 28315),
+    ],
+)
+def test_a_scaled_temperature_is_converted(units, value):
+    assert to_kelvin(np.array([value]), scale_of(units)) == pytest.approx(283.15)
+
+
+@pytest.mark.parametrize(
+    "units", ["10 degC", "degC*10", "degC/10", "0.15 degC", "1/100 K", "0.1", "mK", "K s-1"]
+)
+def test_any_other_scale_of_temperature_is_refused(units):
+    with pytest.raises(InputError, match="Set its `units`"):
+        scale_of(units)
+
+
+def test_tenths_of_a_degree_give_the_same_air():
+    plain, tenths = (
+        sunwind.energy.fit(steady(7.0), IEA, 100, elevation=0, temperature=given)["air_density"]
+        for given in (warmth(12.0, "degC"), sunwind.load(warmth(120.0, "0.1 degC"), "tas"))
+    )
+    np.testing.assert_allclose(tenths, plain, rtol=1e-6)

@@ -11,7 +11,8 @@ import sunwind
 from running import snakemake
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import sites
-from sunwind.stages.energy.stage import apply, fit
+from sunwind.stages.energy.applying import apply
+from sunwind.stages.energy.fitting import fit
 from sunwind.stages.energy.table import assess
 from sunwind.store import provenance
 from sunwind.store.reading import open_store
@@ -135,6 +136,7 @@ def test_a_winds_cautions_are_said_beside_its_energy(caplog):
     assert caplog.text.count("It is worse in winter.") == 3
 
 
+@pytest.mark.slow
 def test_a_study_carries_spread_and_cautions_to_the_report(regressed, tmp_path):
     measured, predicted = regressed
     for name, data in {"measured": measured, "model": wind(12)}.items():

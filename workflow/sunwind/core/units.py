@@ -1,4 +1,4 @@
-"""Units as people spell them, converted with pint."""
+"""The factors between units; and units as people spell them, converted with pint."""
 
 import re
 import unicodedata
@@ -9,6 +9,16 @@ from sunwind.core.errors import InputError
 from sunwind.core.variables import VARIABLES
 
 GRAVITY = 9.80665  # m s-2
+FOOT = 0.3048  # m
+METRES_A_KM = 1e3
+SECONDS_A_DAY = 86400
+HOURS_A_DAY = 24
+DAYS_A_YEAR = 365.25  # in every calendar, so that annual figures can be compared
+W_A_KW = 1e3
+KW_A_MW = 1e3  # and so the kWh in a MWh
+MWH_A_KW_YEAR = DAYS_A_YEAR * HOURS_A_DAY / KW_A_MW
+MWH_IN = {"MWh": 1.0, "GWh": 1e3, "TWh": 1e6}
+
 SIGNS = str.maketrans("\u2212·", "- ")
 # Words that pint lacks, or reads as something else: to it, `mb` is a millibarn and `kt` a kilotonne.
 WORDS = {

@@ -2,7 +2,8 @@
 
 From n independent years with mean m and deviation s, the mean of N other years has the deviation
 s sqrt(1/N + 1/n), with Student's t on n - 1 degrees of freedom. The rest of this module allows for years that
-are not independent, and for series that are only as well known as the training years behind them.
+are not independent, and for series that are only as well known as the training years behind them. Members are
+further years of the deviation, but make the mean no better known than those training years.
 """
 
 from collections.abc import Mapping
@@ -24,7 +25,9 @@ Sources = dict[str, np.ndarray]  # a standard deviation for each series, by the 
 class Variability(NamedTuple):
     """What the annual values of each series show."""
 
-    years: np.ndarray
+    years: np.ndarray  # of all members together
+    effective_years: np.ndarray  # fewer than that where members share their weather
+    member_years: np.ndarray  # of the longest member
     deviation: np.ndarray
     persistence: np.ndarray  # the lag-1 correlation, or 0 where the record does not show one
     trend: np.ndarray  # the change in a year, or 0 where the record does not show one
@@ -78,19 +81,33 @@ def combined(sources: Mapping[str, np.ndarray]) -> np.ndarray:
     return np.sqrt(sum(np.square(deviation) for deviation in sources.values()))
 
 
-def variability(yearly: np.ndarray, year: np.ndarray) -> Variability:
-    """Describe annual values, given as (year, series) with NaN for the years that a series lacks."""
+def variability(yearly: np.ndarray, year: np.ndarray, independence: np.ndarray | float = 1) -> Variability:
+    """Describe annual values, given as (year, series) or (member, year, series) with NaN for the missing ones.
+
+    `independence` is what a member's year is worth: 1 if each has its own weather, and 1 / M if all M have the same.
+    """
+    members = yearly if yearly.ndim == 3 else yearly[None]
+    longest = np.isfinite(members).sum(axis=1).max(axis=0)
+    # The years start again with each member, so no two members' years count as consecutive.
+    year = np.tile(year, len(members))
+    yearly = members.reshape(len(year), -1)
     present = np.isfinite(yearly)
     count = present.sum(axis=0)
+    effective = np.fmax(count * np.asarray(independence, dtype=float), longest)
+    enough = np.round(effective) >= FEWEST_YEARS
+    effective = np.where(enough, np.maximum(effective, FEWEST_YEARS), effective)
+    worth = _ratio(effective, count)
     time = np.where(present, year[:, None], np.nan)
     anomaly = _centred(yearly.astype(np.float64))
-    deviation = np.sqrt(_ratio(np.sum(anomaly**2, axis=0), count - 1))
-    trend = _trend(anomaly, _centred(time), count)
+    deviation = np.sqrt(_ratio(worth * np.sum(anomaly**2, axis=0), effective - 1))
+    trend = np.where(longest >= FEWEST_FOR_MEMORY, _trend(anomaly, _centred(time), effective), 0)
     residual = np.where(present, anomaly - trend * _centred(time), np.nan)
     return Variability(
         years=count,
-        deviation=np.where(count >= FEWEST_YEARS, deviation, np.nan),
-        persistence=_persistence(residual, year),
+        effective_years=effective,
+        member_years=longest,
+        deviation=np.where(enough, deviation, np.nan),
+        persistence=_persistence(residual, year, worth),
         trend=trend,
         span=np.nan_to_num(np.fmax.reduce(time) - np.fmin.reduce(time) + 1),
     )
@@ -107,12 +124,13 @@ def budget(record: Variability, horizon: int, basis: Basis | None = None) -> Bud
         the record's trend would carry the coming years from its mean.
     """
     basis = basis or Basis()
-    years = np.maximum(record.years, FEWEST_YEARS)
+    years = np.maximum(record.effective_years, FEWEST_YEARS)
     lag = record.persistence
-    plain = _shares(years, horizon, basis, 0 * lag)
+    plain = _pooled_shares(years, record.member_years, horizon, basis, 0 * lag)
     # Persistent years lie closer to their own mean than to the climate's.
     understated = (1 - 1 / years) / (1 - _variance_of_mean(years, lag))
-    added = understated * sum(_shares(years, horizon, basis, lag).values()) - sum(plain.values())
+    persistent = _pooled_shares(years, record.member_years, horizon, basis, lag)
+    added = understated * sum(persistent.values()) - sum(plain.values())
     shares = plain | {"persistence": np.maximum(added, 0)}
     # A trend is followed from the record's middle to that of the coming years, but no further than its own length.
     lead = (record.span + np.minimum(horizon, record.span)) / 2
@@ -128,11 +146,27 @@ def level_name(percent: int, horizon: int) -> str:
     return f"p{percent}_mwh" if horizon == 1 else f"p{percent}_{horizon}y_mwh"
 
 
+def _pooled_shares(
+    years: np.ndarray, member_years: np.ndarray, horizon: int, basis: Basis, lag: np.ndarray
+) -> Sources:
+    """The variances of the sampled sources, where members make the mean no better known than their reference.
+
+    One member may know it better than that, as a long reanalysis does. Without a reference, one member is the limit.
+    """
+    shares = _shares(years, horizon, basis, lag)
+    alone = _shares(np.maximum(member_years, 1), horizon, basis, lag)
+    of_reference = (1 + np.asarray(basis.unexplained)) * _variance_of_mean(basis.reference_years, lag)
+    least = np.fmin(alone["record"] + alone["reference"], of_reference)
+    # The limit raises the sum of the two errors, and is not added to it.
+    record = np.maximum(shares["record"], least - shares["reference"])
+    return shares | {"record": np.where(years > member_years, record, shares["record"])}
+
+
 def _shares(years: np.ndarray, horizon: int, basis: Basis, lag: np.ndarray) -> Sources:
     """The variances of the sampled sources, over that of one year of the series."""
     whole = 1 + np.asarray(basis.unexplained)
     reference = np.asarray(basis.reference_years)
-    model = np.where(np.isnan(basis.model_years), reference, basis.model_years)
+    model = np.asarray(basis.model_years)
     # Annual means agree less than days do, as sensors and their surroundings drift. Hence the square.
     shared = max(basis.weather_correlation, 0) ** 2
     # A correction is off by the reference's weather less the model's.
@@ -146,11 +180,13 @@ def _shares(years: np.ndarray, horizon: int, basis: Basis, lag: np.ndarray) -> S
         corrected = corrected - 2 * (1 - shared) * _variance_of_mean(np.maximum(model, years), lag)
     # A regression is off by the mean of its residuals.
     regressed = (whole - 1) * _variance_of_mean(reference, lag)
-    is_regressed = np.isnan(basis.model_years) & (whole > 1)
+    # Synthetic years have no model behind them, and so are off by the reference's weather alone.
+    generated = (1 - shared) * _variance_of_mean(reference, lag)
+    without_model = np.where(whole > 1, regressed, generated)
     return {
         "years": whole * _variance_of_mean(horizon, lag),
         "record": _variance_of_mean(years, lag),
-        "reference": np.fmax(np.where(is_regressed, regressed, whole * corrected), 0),
+        "reference": np.fmax(np.where(np.isnan(model), without_model, whole * corrected), 0),
     }
 
 
@@ -168,14 +204,15 @@ def _trend(anomaly: np.ndarray, time: np.ndarray, count: np.ndarray) -> np.ndarr
     freedom = np.maximum(count - 2, 1)
     error = np.sqrt(_ratio(np.sum((anomaly - slope * time) ** 2, axis=0), freedom * leverage))
     shown = np.abs(slope) > special.stdtrit(freedom, 1 - TREND_SIGNIFICANCE / 2) * error
-    return np.where(shown & (count >= FEWEST_FOR_MEMORY), slope, 0)
+    return np.where(shown, slope, 0)
 
 
-def _persistence(residual: np.ndarray, year: np.ndarray) -> np.ndarray:
+def _persistence(residual: np.ndarray, year: np.ndarray, worth: np.ndarray) -> np.ndarray:
     """The correlation of consecutive years, without its bias, and shrunk to 0 where it is within its own error."""
-    count = np.maximum(np.isfinite(residual).sum(axis=0), 1)
+    residual = residual * np.sqrt(worth)
+    count = np.maximum(worth * np.isfinite(residual).sum(axis=0), 1)
     products = (residual[1:] * residual[:-1])[np.diff(year) == 1]
-    pairs = np.isfinite(products).sum(axis=0)
+    pairs = worth * np.isfinite(products).sum(axis=0)
     lag = _ratio(_ratio(np.nansum(products, axis=0), pairs + 1), np.nansum(residual**2, axis=0) / count)
     lag = lag + (1 + 4 * lag) / count  # Marriott and Pope (1954)
     shrunk = lag - _ratio(np.ones_like(lag), pairs * lag)

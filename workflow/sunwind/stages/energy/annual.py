@@ -3,65 +3,55 @@
 import numpy as np
 import xarray as xr
 
-from sunwind.core.calendars import MONTH_LENGTHS, days_of
+from sunwind.core.units import MWH_A_KW_YEAR
+from sunwind.stages.energy.kernels.years import Averager, Means, Pool
 from sunwind.stages.energy.plant import Plant, State
-from sunwind.stages.energy.prediction import Wind
+from sunwind.stages.energy.prediction import Wind, member_count
 from sunwind.store import provenance
 from sunwind.store.tiles import Output, Tile, map_tiles
 
-MWH_A_KW_YEAR = 8.766  # a year is 365.25 days in every calendar
-FEWEST_DAYS_A_YEAR = 324  # nine tenths of the shortest calendar's
 NODE = 3**0.5  # of three-point Gauss-Hermite quadrature, whose weights are 1/6, 2/3 and 1/6
 RESPONSES = ("slope", "bend", "noise")
 MOST_UNEXPLAINED = 100.0
 
 
 def annual_energy(fit: xr.Dataset, wind: Wind, losses: float = 0) -> xr.Dataset:
-    """Lazy, in MWh a year: the long-term `energy`, and `yearly`, which is missing for incomplete years.
+    """Compute lazily, in MWh a year, the long-term `energy` of all members and each one's `yearly` energy.
 
     A shear z standard errors off adds slope * z + bend * z^2. `noise` is the standard deviation that Eq. 14's
     daily noise leaves in `energy`, and `kriging` the one that a kriged mean field's error does. `unexplained` is
-    the variance that a predicted wind lacks, over the variance that it has.
-    The years that the wind rests on come along.
+    the variance that a predicted wind lacks, over the variance that it has. `independence` is what a member's year
+    is worth. The years that the wind rests on come along.
     """
     plant = Plant(fit, wind, losses)
-    days = days_of(wind["time"])
-    years, month = np.unique(days.year), days.month - 1
-    in_month, in_year = (np.arange(12)[:, None] == month) * 1.0, (years[:, None] == days.year) * 1.0
+    averager = Averager(plant.reader.days)
+    years = averager.years
+    members = member_count(plant.wind)
 
     def of_tile(tile: Tile) -> dict[str, np.ndarray]:
-        state, hub_wind = plant.read(tile)
-        power = plant.power(state, hub_wind, state["shear_residual_sd"])
-        present = np.isfinite(power)
-        counts, days_a_year = in_month @ present, in_year @ present
-        lengths = MONTH_LENGTHS[:, None] * (counts > 0)
-        with np.errstate(invalid="ignore", divide="ignore"):
-            # Each calendar month counts by its length, so gaps favour no season.
-            weight = (lengths / lengths.sum(axis=0) / np.maximum(counts, 1))[month] * present
-            power = np.nan_to_num(power)
-            mean, usual = np.sum(weight * power, axis=0), in_month @ power / np.maximum(counts, 1)
-            yearly = mean + in_year @ ((power - usual[month]) * present) / days_a_year
-        result = {"energy": mean, "yearly": np.where(days_a_year >= FEWEST_DAYS_A_YEAR, yearly, np.nan)}
-        if fit.attrs["shear_fitted"]:
-            result |= _responses(plant, state, hub_wind, weight, mean)
-        if "lasting_error" in state:
-            result["kriging"] = _lasting_response(plant, state, hub_wind, weight)
-        return {
-            **dict.fromkeys((*RESPONSES, "kriging"), 0 * mean),
-            "unexplained": _unexplained(state, hub_wind, in_month, weight),
-            **{name: values * MWH_A_KW_YEAR for name, values in result.items()},
-            "hub_wind": np.sum(weight * np.nan_to_num(hub_wind), axis=0),
-            "months": (counts > 0).sum(axis=0),
+        pool = Pool()
+        figures = []
+        for member in range(members):
+            state, hub_wind = plant.read(tile, member)
+            means = averager.means(plant.power(state, hub_wind, state["shear_residual_sd"]))
+            pool.add(means)
+            figures.append(_figures(plant, state, hub_wind, means, averager))
+        pooled = {name: pool.mean([own[name] for own in figures]) for name in figures[0]}
+        return pooled | {
+            "noise": pool.error_of_mean([own["noise"] for own in figures]),
+            "yearly": pool.yearly() * MWH_A_KW_YEAR,
+            "months": pool.months(),
+            "independence": pool.independence(),
         }
 
-    outputs = dict.fromkeys(
-        ("energy", "hub_wind", "months", "unexplained", "kriging", *RESPONSES), Output({}, np.float64)
-    )
-    outputs["yearly"] = Output({"year": len(years)})
+    by_place = ("energy", "hub_wind", "months", "independence", "unexplained", "kriging", *RESPONSES)
+    outputs = dict.fromkeys(by_place, Output({}, np.float64))
+    outputs["yearly"] = Output({"member": members, "year": len(years)})
     annual = map_tiles(of_tile, plant.places, outputs).assign_coords(year=years)
+    cells = plant.reader.own_cells(np.arange(plant.places.size))
     for name in ("reference_years", "model_years"):
-        known = provenance.by_place(plant.wind, name)
-        values = np.full(plant.places.size, np.nan) if known is None else known[plant.cells]
+        known = provenance.by_place(plant.reader.data, name)
+        values = np.full(plant.places.size, np.nan) if known is None else known[cells]
         annual[name] = (plant.places.dims, values.reshape(plant.places.shape))
     # A series that does not say where its model was trained is taken not to hold those years: the wider budget.
     first, last = plant.wind.attrs.get("train", (0, 0))
@@ -70,6 +60,21 @@ def annual_energy(fit: xr.Dataset, wind: Wind, losses: float = 0) -> xr.Dataset:
         holds_training=bool(np.mean(np.isin(np.arange(first, last + 1), years)) > 0.5),
         warnings=plant.warnings,
     )
+
+
+def _figures(
+    plant: Plant, state: State, hub_wind: np.ndarray, means: Means, averager: Averager
+) -> dict[str, np.ndarray]:
+    """The long-term figures of one member, for each cell of a tile."""
+    kilowatts = dict.fromkeys((*RESPONSES, "kriging"), 0 * means.long_term) | {"energy": means.long_term}
+    if plant.fit.attrs["shear_fitted"]:
+        kilowatts |= _responses(plant, state, hub_wind, means.weight, means.long_term)
+    if "lasting_error" in state:
+        kilowatts["kriging"] = _lasting_response(plant, state, hub_wind, means.weight)
+    return {name: values * MWH_A_KW_YEAR for name, values in kilowatts.items()} | {
+        "unexplained": _unexplained(state, hub_wind, averager.in_month, means.weight),
+        "hub_wind": np.sum(means.weight * np.nan_to_num(hub_wind), axis=0),
+    }
 
 
 def _unexplained(state: State, hub_wind: np.ndarray, in_month: np.ndarray, weight: np.ndarray) -> np.ndarray:
@@ -97,7 +102,9 @@ def _lasting_response(plant: Plant, state: State, hub_wind: np.ndarray, weight: 
 def _responses(
     plant: Plant, state: State, hub_wind: np.ndarray, weight: np.ndarray, mean: np.ndarray
 ) -> dict[str, np.ndarray]:
-    noise, sheared = state["shear_residual_sd"], []
+    """How the mean power answers to an error of the shear, and to its daily noise."""
+    noise = state["shear_residual_sd"]
+    sheared = []
     for z in (-NODE, NODE):
         factor = np.exp(z * state["shear_se"] * state["rise"])
         power = plant.power(

@@ -9,9 +9,10 @@ import xarray as xr
 from sunwind.core.calendars import CLIMATE_YEARS
 from sunwind.core.errors import InputError
 from sunwind.core.seeding import Key, normals_at
+from sunwind.core.units import KW_A_MW, MWH_A_KW_YEAR
 from sunwind.numerics import exceedance
-from sunwind.numerics.exceedance import FEWEST_YEARS, HORIZONS, LEVELS, Basis, Budget, level_name
-from sunwind.stages.energy.annual import MWH_A_KW_YEAR, RESPONSES, annual_energy
+from sunwind.numerics.exceedance import FEWEST_YEARS, HORIZONS, LEVELS, Basis, Budget, Variability, level_name
+from sunwind.stages.energy.annual import RESPONSES, annual_energy
 from sunwind.stages.energy.prediction import Wind
 
 DRAWS = 1000
@@ -19,6 +20,7 @@ BATCH = 1024  # places
 FEW_YEARS = 10  # of record or of reference, below which the estimate itself is in doubt
 OWN_COLUMNS = ("record", "reference", "persistence", "trend", "kriging")  # of a single year's budget
 MOST_OF_THE_FLEET = 0.9  # of its energy must have a year, for that year to count in the total
+ALIKE = 0.75  # members whose years are worth less than this share of their number get a warning
 USUAL_SHEAR = (0, 0.6)
 PRESENT = "data"
 
@@ -27,7 +29,7 @@ Columns = dict[str, np.ndarray]  # a value for each place, and then the total's
 
 class Assessment(NamedTuple):
     periods: dict[str, Columns]
-    yearly: dict[str, xr.DataArray]  # the total, in MWh
+    yearly: dict[str, xr.DataArray]  # the total in MWh, by member and year
     counted: np.ndarray  # the places in the total
     warnings: list[str]
     budgets: dict[str, dict[int, dict[str, float]]]  # the total's, in MWh, by period, horizon and source
@@ -41,7 +43,7 @@ def assess(
     key: Key = (0, ""),
     uncertainty: Mapping[str, float] | None = None,
 ) -> Assessment:
-    """`winds` has the present under PRESENT, and then each future. `key` is the seed and the task."""
+    """Assess each of `winds`: the present under PRESENT, and then each future. `key` is the seed and the task."""
     annual = {label: annual_energy(fit, wind, losses).compute() for label, wind in winds.items()}
     counted = np.all([period["energy"].notnull().values.ravel() for period in annual.values()], axis=0)
     if not counted.any():
@@ -53,17 +55,24 @@ def assess(
     def with_total(values: np.ndarray) -> np.ndarray:
         return np.append(values, values.ravel()[counted].sum())
 
-    capacity, drawn = with_total(fit["capacity"].values), _draw(fit, annual, counted, key)
+    capacity = with_total(fit["capacity"].values)
+    drawn = _draw(fit, annual, counted, key)
     periods: dict[str, Columns] = {}
     totals = {}
+    sampling = {}  # the variance that the weather leaves in each period's mean
     budgets = {}
     warnings = []
     for label, period in annual.items():
-        energy, hub_wind = with_total(period["energy"].values), period["hub_wind"].values.ravel()
-        yearly = period["yearly"].values.reshape(period.sizes["year"], -1)
+        energy = with_total(period["energy"].values)
+        hub_wind = period["hub_wind"].values.ravel()
+        yearly = period["yearly"].values.reshape(period.sizes["member"] * period.sizes["year"], -1)
         total = _yearly_total(yearly[:, counted], energy[:-1][counted])
-        totals[label] = xr.DataArray(total, {"year": period["year"].values})
-        record = exceedance.variability(np.column_stack([yearly, total]), period["year"].values)
+        by_member = np.column_stack([yearly, total]).reshape(period.sizes["member"], period.sizes["year"], -1)
+        totals[label] = xr.DataArray(
+            by_member[..., -1].copy(), {"year": period["year"].values}, ("member", "year")
+        )
+        independence = _with_mean(period["independence"].values, period, counted)
+        record = exceedance.variability(by_member, period["year"].values, independence)
         basis = _basis(period, counted)
         # Neighbours share much of their kriging error, so the total's is taken at its largest.
         computed = {"shear": drawn[label][0], "kriging": with_total(period["kriging"].values)}
@@ -82,10 +91,12 @@ def assess(
             "p90_mwh": whole[1].level(energy, 90),
             "sd_years_mwh": own[1].sampled["years"],
             "sd_shear_mwh": drawn[label][0],
-            "revenue": energy * 1e3 * tariff,
+            "revenue": energy * KW_A_MW * tariff,
         }
+        sampling[label] = columns["sd_years_mwh"] ** 2 / np.maximum(record.effective_years, 1)
         if label != PRESENT:
-            columns |= _change(periods[PRESENT], columns, drawn[label][1], tariff)
+            sd_years = np.sqrt(sampling[PRESENT] + sampling[label])
+            columns |= _change(periods[PRESENT], columns, sd_years, drawn[label][1], tariff)
         columns |= _levels(energy, whole)
         columns |= {f"sd_{source}_mwh": own[1].sources()[source] for source in OWN_COLUMNS}
         columns["sd_stated_mwh"] = exceedance.combined(stated) + 0 * energy
@@ -94,6 +105,7 @@ def assess(
         used = np.append(counted, True)
         months = period["months"].values.ravel()[counted]
         warnings += _doubts(label, months, record.years[used], len(winds) > 1)
+        warnings += _doubts_of_members(label, record, columns["reference_years"])
         warnings += _short_reference(columns["reference_years"][used])
     shear = np.median(fit["shear"].values.ravel()[counted])
     if fit.attrs["shear_fitted"] and not USUAL_SHEAR[0] <= shear <= USUAL_SHEAR[1]:
@@ -111,30 +123,30 @@ def assess(
 
 
 def _yearly_total(yearly: np.ndarray, energy: np.ndarray) -> np.ndarray:
-    """The few places without a year are taken to vary as the others did."""
-    covered, whole = np.isfinite(yearly) @ energy, energy.sum()
+    """Sum (year, place) over places. The few places without a year are taken to vary as the others did."""
+    covered = np.isfinite(yearly) @ energy
+    whole = energy.sum()
     enough = (covered >= MOST_OF_THE_FLEET * whole) & np.isfinite(yearly).any(axis=1)
     return np.where(
         enough, np.nansum(yearly, axis=1, dtype=float) * whole / np.maximum(covered, 1e-30), np.nan
     )
 
 
-def _basis(period: xr.Dataset, counted: np.ndarray) -> Basis:
-    """What each place rests on, and then the total, in which places count by their energy."""
+def _with_mean(values: np.ndarray, period: xr.Dataset, counted: np.ndarray) -> np.ndarray:
+    """Each place's value, and then the total's, in which places count by their energy."""
     energy = period["energy"].values.ravel()
+    used = counted & np.isfinite(values.ravel()) & (energy > 0)
+    return np.append(values, np.average(values.ravel()[used], weights=energy[used]) if used.any() else np.nan)
 
-    def with_mean(values: np.ndarray) -> np.ndarray:
-        used = counted & np.isfinite(values.ravel()) & (energy > 0)
-        return np.append(
-            values, np.average(values.ravel()[used], weights=energy[used]) if used.any() else np.nan
-        )
 
+def _basis(period: xr.Dataset, counted: np.ndarray) -> Basis:
+    """What each place rests on, and then the total."""
     # Variances go by the inverse of the years, so that is what is averaged.
     reference, model = (
-        1 / with_mean(1 / period[name].where(period[name] > 0).values)
+        1 / _with_mean(1 / period[name].where(period[name] > 0).values, period, counted)
         for name in ("reference_years", "model_years")
     )
-    unexplained = np.nan_to_num(with_mean(period["unexplained"].values))
+    unexplained = np.nan_to_num(_with_mean(period["unexplained"].values, period, counted))
     return Basis(
         reference, model, period.attrs["weather_correlation"], period.attrs["holds_training"], unexplained
     )
@@ -159,11 +171,13 @@ def _draw(
     result = {label: np.full((2, len(counted) + 1), np.nan) for label in annual}
     if not fit.attrs["shear_fitted"]:
         return result
-    source, draws = fit["shear_source"].values.ravel(), np.arange(DRAWS)
+    source = fit["shear_source"].values.ravel()
+    draws = np.arange(DRAWS)
     totals = {label: np.zeros((2, DRAWS)) for label in annual}
     for start in range(0, len(counted), BATCH):
         cells = np.arange(start, min(start + BATCH, len(counted)))
-        z, errors = normals_at((*key, "shear"), draws, source[cells]), {}
+        z = normals_at((*key, "shear"), draws, source[cells])
+        errors = {}
         for label, period in annual.items():
             slope, bend, noise = (period[name].values.ravel()[cells] for name in RESPONSES)
             errors[label] = slope * z + bend * z**2 + noise * normals_at((*key, "noise", label), draws, cells)
@@ -175,17 +189,18 @@ def _draw(
     return result
 
 
-def _change(present: Columns, future: Columns, sd_shear: np.ndarray, tariff: float) -> Columns:
+def _change(
+    present: Columns, future: Columns, sd_years: np.ndarray, sd_shear: np.ndarray, tariff: float
+) -> Columns:
     change = future["p50_mwh"] - present["p50_mwh"]
-    error = np.sqrt(sum(one["sd_years_mwh"] ** 2 / np.maximum(one["years"], 1) for one in (present, future)))
     return {
         "change_mwh": change,
         "change_percent": 100 * change / np.where(present["p50_mwh"] > 0, present["p50_mwh"], np.nan),
-        "change_sd_years_mwh": error,
+        "change_sd_years_mwh": sd_years,
         "change_sd_shear_mwh": sd_shear,
-        "change_revenue": change * 1e3 * tariff,
-        "change_sd_years_revenue": error * 1e3 * tariff,
-        "change_sd_shear_revenue": sd_shear * 1e3 * tariff,
+        "change_revenue": change * KW_A_MW * tariff,
+        "change_sd_years_revenue": sd_years * KW_A_MW * tariff,
+        "change_sd_shear_revenue": sd_shear * KW_A_MW * tariff,
     }
 
 
@@ -202,9 +217,31 @@ def _short_reference(years: np.ndarray) -> list[str]:
     ]
 
 
+def _subject(label: str) -> str:
+    return "The present" if label == PRESENT else f"'{label}'"
+
+
+def _doubts_of_members(label: str, record: Variability, reference_years: np.ndarray) -> list[str]:
+    """Why the members' years tell less about the total than their number suggests."""
+    years = record.years[-1]
+    doubts = []
+    if record.effective_years[-1] < ALIKE * years:
+        doubts.append(
+            f"{_subject(label)} has members that share much of their weather, so their {years:,} years count as "
+            f"{record.effective_years[-1]:,.0f}."
+        )
+    if years > record.member_years[-1] and np.isnan(reference_years[-1]):
+        doubts.append(
+            f"{_subject(label)} has members, but no known reference behind them. So P75 to P99 take its mean to be "
+            f"only as well known as from one member's {record.member_years[-1]:,} year(s). Adjust it to "
+            "measurements with a `wind` task."
+        )
+    return doubts
+
+
 def _doubts(label: str, months: np.ndarray, complete_years: np.ndarray, compared: bool) -> list[str]:
     """What is doubtful about a period's length. `complete_years` has each place's, and then the total's."""
-    name = "The present" if label == PRESENT else f"'{label}'"
+    name = _subject(label)
     years = int(complete_years[-1])
     doubts = []
     if (months < 12).any():

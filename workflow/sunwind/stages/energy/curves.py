@@ -44,19 +44,23 @@ class Curve(NamedTuple):
 
 
 def load_curve(turbine: str | GenericTurbine, cut_out: float | None = None) -> Curve:
+    """Load a generic, a packaged or a user's curve, and end it at its cut-out."""
+    stated = None
     if isinstance(turbine, GenericTurbine):
-        curve, stated = _generic(turbine), None
+        curve = _generic(turbine)
         turbine = turbine.name
     elif problem := unknown_turbine(turbine):
         raise InputError(f"'{turbine}' {problem}")
     elif turbine in packaged_curves():
         curve, stated = _packaged(turbine)
     else:
-        curve, stated = _from_table(turbine), None
+        curve = _from_table(turbine)
     cut_out = cut_out or stated
     # Trailing zeros only mark the stop: power does not ramp down to them.
     end = np.flatnonzero(curve.power > 0)[-1] + 1
-    speed, power, notes = curve.speed[:end], np.maximum(curve.power[:end], 0), curve.notes
+    speed = curve.speed[:end]
+    power = np.maximum(curve.power[:end], 0)
+    notes = curve.notes
     if cut_out is None and speed[-1] < EARLY_CUT_OUT and end == len(curve.speed):
         notes += (
             f"The curve '{turbine}' ends at {speed[-1]:g} m s-1, and gives no power above that. "
@@ -96,7 +100,7 @@ def _packaged(turbine: str) -> tuple[Curve, float | None]:
 
 def _generic(turbine: GenericTurbine) -> Curve:
     """A cube of the speed that a parabola joins to the rating."""
-    in_wind = STANDARD_DENSITY / 2 * turbine.swept_area * GENERIC_SPEEDS**3 / 1e3
+    in_wind = STANDARD_DENSITY / 2 * turbine.swept_area * GENERIC_SPEEDS**3 / units.W_A_KW
     load = np.minimum(GENERIC_EFFICIENCY * in_wind / turbine.rated_kw, 1 + GENERIC_KNEE)
     load -= np.maximum(load - (1 - GENERIC_KNEE), 0) ** 2 / (4 * GENERIC_KNEE)
     power = turbine.rated_kw * np.minimum(load, 1)
@@ -115,7 +119,8 @@ def _from_table(path: str) -> Curve:
         raise InputError(
             f"{path} gives '{powers}' as a share. Multiply it by the rated power, and name it 'power (kW)'."
         )
-    pace, factor = _factor(table, speeds, "sfcWind"), _factor(table, powers, POWER_OUTPUT)
+    pace = _factor(table, speeds, "sfcWind")
+    factor = _factor(table, powers, POWER_OUTPUT)
     speed = table.numbers(speeds, required=True, small=True) * (pace or 1)
     power = _powers(table, powers, speed, small=(factor or 1) > 100) * (factor or 1)
     if (bad := (speed < 0) | (speed > 100)).any():
@@ -138,7 +143,7 @@ def _from_table(path: str) -> Curve:
     ):
         raise InputError(
             f"{path} reaches {rated / (factor or 1):,g} in '{powers}', which looks like "
-            f"{'MW' if rated < USUAL_KILOWATTS[0] else 'kW' if factor == 1e3 else 'W'}. "
+            f"{'MW' if rated < USUAL_KILOWATTS[0] else 'kW' if factor == units.KW_A_MW else 'W'}. "
             "Give the right units in the column's name: 'power (kW)', 'power (MW)' or 'power (W)'."
         )
     if pace is None and (half := _half_power_speed(speed, power)) > LATEST_HALF_POWER:
@@ -157,7 +162,7 @@ def _from_table(path: str) -> Curve:
 
 
 def _powers(table: Table, column: str, speed: np.ndarray, small: bool) -> np.ndarray:
-    """Data sheets group thousands, and leave the power blank where the turbine stands still."""
+    """Read the powers as data sheets write them: with grouped thousands, and blank where the turbine stands still."""
     two_ways = np.array([bool(TWO_WAYS.fullmatch(text)) for text in table.text(column)])
     power = table.numbers(column, small=True)
     if two_ways.any() and not small:
@@ -190,7 +195,7 @@ def _spikes(speed: np.ndarray, power: np.ndarray) -> np.ndarray:
 
 
 def _column(table: Table, names: tuple[str, ...], pattern: str, quantity: str, but: str | None = None) -> str:
-    """Units tell best: a data sheet also has the rotor's speed and the sound's power, in any language."""
+    """Find a quantity's column. Units tell best, as a data sheet also has the rotor's speed and the sound's power."""
     others = [name for name in table.columns if name != but]
     if plain := [name for name in others if fold(_heading(table, name)) in map(fold, names)]:
         return table.column(plain[0])
@@ -209,7 +214,7 @@ def _heading(table: Table, column: str) -> str:
 
 
 def _factor(table: Table, column: str, quantity: str) -> float | None:
-    """To m s-1 or kW. None if the table states no units."""
+    """The factor that converts a column to m s-1 or kW, or None if the table states no units."""
     if (text := stated_units(table, column, quantity)) is None:
         return None
     if factor := units.ratio(text, TARGETS[quantity]):

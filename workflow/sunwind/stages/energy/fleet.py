@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import Places, cartesian, sites
 from sunwind.core.keys import suggest
+from sunwind.core.units import FOOT, METRES_A_KM
 from sunwind.inputs.tables import words
 from sunwind.inputs.tables.reading import read_table
 from sunwind.inputs.tables.sites import coordinates
@@ -34,7 +35,6 @@ ELEVATION = ("elevation", "elevation_m", "elevation_ft")
 FARM = ("farm", "farm name", "wind farm", "project", *words.NAME, "id")
 PLACE = ("place", "site", "site id", "station", *words.SITE, *words.NAME)
 COLUMNS = (FARM, PLACE, words.LATITUDE, words.LONGITUDE, TURBINE, HUB_HEIGHT, COUNT, ELEVATION)
-FOOT = 0.3048  # m
 SITE_REACH = 50.0  # km
 CELL_REACH = 0.75  # of a grid's longest step: just beyond a cell's corner
 
@@ -62,21 +62,21 @@ def everywhere(wind: Places, turbine: str, hub_height: float, count: float, elev
 
 
 def cell_areas(grid: Places) -> np.ndarray:
-    """In m2."""
+    """The area of each cell of a grid, in m2."""
     if len(grid.shape) < 2 or min(grid.shape) < 2:
         raise InputError(
             f"`spacing` needs a grid of 2 x 2 cells or more, not {grid.describe()}. Use `count`."
         )
     if grid.is_regular:
         step = np.outer(*(np.abs(np.gradient(np.unwrap(grid.axis(name), period=360))) for name in grid.dims))
-        degree = np.linalg.norm(cartesian(grid.lat[0], grid.lon[0])) * 1e3 * np.pi / 180
+        degree = np.linalg.norm(cartesian(grid.lat[0], grid.lon[0])) * METRES_A_KM * np.pi / 180
         return step.ravel() * np.cos(np.deg2rad(grid.lat)) * degree**2
-    sides = np.gradient(1e3 * cartesian(grid.lat, grid.lon).reshape(*grid.shape, 3), axis=(0, 1))
+    sides = np.gradient(METRES_A_KM * cartesian(grid.lat, grid.lon).reshape(*grid.shape, 3), axis=(0, 1))
     return np.linalg.norm(np.cross(*sides), axis=-1).ravel()
 
 
 def nearest(places: Places, among: Places) -> tuple[np.ndarray, np.ndarray]:
-    """Distances in km, and cells."""
+    """The distance in km from each place to the nearest of `among`, and that one's cell."""
     return KDTree(cartesian(among.lat, among.lon)).query(cartesian(places.lat, places.lon))
 
 
@@ -99,7 +99,7 @@ def read_farms(
     count: int | None,
     elevation: float | None,
 ) -> Fleet:
-    """The last four fill what the table leaves out."""
+    """Read a table of farms and place them in the wind. The last four arguments fill what it leaves out."""
     table = farms_table(path)
     column = table.find(*TURBINE) if turbine else table.column(*TURBINE)
     types = np.array(
@@ -124,7 +124,7 @@ def read_farms(
 
 
 def farms_table(path: str) -> Table:
-    """Without a last row that only sums the others up, and without notes under them."""
+    """Read the rows of farms, without a last row that only sums them up, and without notes under them."""
     names = ("farm", "place", "turbine", "hub_height", "count", *(name for kind in COLUMNS for name in kind))
     table = read_table(path, list_of=names)
     cells = np.array([table.text(column) for column in table.columns]).T
@@ -145,7 +145,7 @@ def _rows(table: Table, keep: np.ndarray) -> Table:
 
 
 def _unused(table: Table) -> tuple[str, ...]:
-    """A misspelt column would else give way to the task's key unnoticed."""
+    """Warn of unused columns, as a misspelt one would else give way to the task's key unnoticed."""
     used = {table.find(*names) for names in COLUMNS}
     if not (others := [f"'{name}'" for name in table.columns if name and name not in used]):
         return ()
@@ -227,7 +227,7 @@ def _reach(wind: Places) -> float:
 
 
 def _distinct(names: list[str]) -> list[str]:
-    """A farm may have a row for each type of turbine."""
+    """Number the names that repeat, as a farm may have a row for each type of turbine."""
     taken: Counter[str] = Counter()
     for row, given in enumerate(names):
         name = given = given or f"farm {row + 1}"

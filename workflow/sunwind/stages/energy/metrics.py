@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from sunwind.core.geometry.places import places_of
+from sunwind.core.units import KW_A_MW
 from sunwind.stages.energy.assessment import DRAWS, Assessment, Columns
 from sunwind.stages.energy.kernels.profile import SHEAR
 
@@ -25,7 +26,10 @@ def layout(fit: xr.Dataset, counted: np.ndarray) -> Columns:
         ),
         "hub_height": np.append(fit["hub_height"].values, np.nan),
     }
-    for name, values in {"count": fit["count"].values, "capacity_mw": fit["capacity"].values / 1e3}.items():
+    for name, values in {
+        "count": fit["count"].values,
+        "capacity_mw": fit["capacity"].values / KW_A_MW,
+    }.items():
         columns[name] = np.append(values, values.ravel()[counted].sum())
     fitted = SHEAR if fit.attrs["shear_fitted"] else SHEAR[:1]
     return columns | {name: np.append(fit[name].values, np.nan) for name in fitted}
@@ -42,7 +46,9 @@ def budget_table(assessment: Assessment) -> dict[str, dict[str, dict[str, float]
 def summarise(
     fit: xr.Dataset, assessment: Assessment, losses: float, tariff: float, warnings: list[str]
 ) -> dict[str, Any]:
-    fixed, counted = layout(fit, assessment.counted), assessment.counted
+    """Gather the content of metrics.json."""
+    counted = assessment.counted
+    fixed = layout(fit, counted)
 
     def row(columns: Columns, n: int) -> dict[str, Any]:
         return {name: np.asarray(values[n]).item() for name, values in columns.items()}

@@ -1,17 +1,18 @@
 """A fit's turbines in one wind, tile by tile."""
 
+from functools import lru_cache
+
 import numpy as np
 import xarray as xr
 
-from sunwind.core.calendars import days_of
 from sunwind.core.errors import InputError
-from sunwind.core.geometry.matching import match_places
-from sunwind.core.geometry.places import places_of, single_series, sites
+from sunwind.core.geometry.places import places_of, sites
 from sunwind.stages.energy.curves import NOTABLE_EXCESS, rating
 from sunwind.stages.energy.kernels.air import speed_factor
 from sunwind.stages.energy.kernels.yields import CALMEST, DailyPower, variation
-from sunwind.stages.energy.prediction import Prediction, Wind, speed_of
-from sunwind.store.tiles import Tile, cells_of, read_cells
+from sunwind.stages.energy.prediction import Prediction, Wind, nth_member, speed_of
+from sunwind.store.series import SeriesReader
+from sunwind.store.tiles import Tile, cells_of
 
 State = dict[str, np.ndarray]  # values for each cell of a tile; a few are for each day too
 STATE = [
@@ -27,7 +28,7 @@ STATE = [
 
 
 def one_level(wind: xr.DataArray, hub_height: float) -> tuple[xr.DataArray, float]:
-    """The wind and its height. Of several heights, the nearest to the hub."""
+    """The wind at the height that is nearest to the hub, and that height."""
     if "height" not in wind.coords:
         raise InputError("the wind has no height. Give it one, as in `wind.assign_coords(height=10)`.")
     if "height" in wind.dims:
@@ -37,22 +38,29 @@ def one_level(wind: xr.DataArray, hub_height: float) -> tuple[xr.DataArray, floa
     return wind, float(wind["height"])
 
 
+@lru_cache(maxsize=32)
+def _yield_table(speed: tuple[float, ...], power: tuple[float, ...]) -> DailyPower:
+    """The table of a curve is kept, as every member and period needs the same one."""
+    return DailyPower(np.array(speed), np.array(power))
+
+
 class Plant:
+    """Reads the wind at the hubs of a fit's turbines, and turns it into their power."""
+
     def __init__(self, fit: xr.Dataset, wind: Wind, losses: float) -> None:
-        self.fit, self.places, self.kept = fit, places_of(fit), 1 - losses
+        self.fit = fit
+        self.places = places_of(fit)
+        self.kept = 1 - losses
         self.wind, self.height = one_level(speed_of(wind), fit.attrs["wind_height"])
-        self.grid, wanted = single_series(self.wind, "wind"), self.places
+        wanted = self.places
         if "wind_lat" in fit:
             ids = fit["wind_site" if "wind_site" in fit else "site"].values
             wanted = sites(ids, fit["wind_lat"].values, fit["wind_lon"].values)
-        self.cells = match_places(wanted, among=self.grid)
-        if (self.cells < 0).any():
-            raise InputError(
-                f"this wind has {self.grid.describe()}, but the turbines need {wanted.describe()}. "
-                "Regrid it to the places of `wind`."
-            )
-        self.prediction = Prediction(wind, self.wind, self.grid)
-        self.month = days_of(self.wind["time"]).month - 1
+        self.reader = SeriesReader(
+            nth_member(self.wind, 0), "wind", wanted, "Regrid it to the places of `wind`."
+        )
+        self.prediction = Prediction(wind, self.wind, self.reader)
+        self.month = self.reader.days.month - 1
         self.warnings = list(self.prediction.warnings)
         self.yields = [self._daily_power(fit.isel(turbine=n)) for n in range(fit.sizes["turbine"])]
         if self.height != fit.attrs["wind_height"]:
@@ -71,10 +79,10 @@ class Plant:
                 f"The fit's curve '{name}' reaches {power.max():,.5g} kW, and is held to its rating of "
                 f"{rated:,g} kW. Fit again for the curve that sunwind packages."
             )
-        return DailyPower(speed, np.minimum(power, rated))
+        return _yield_table(tuple(speed), tuple(np.minimum(power, rated)))
 
-    def read(self, tile: Tile) -> tuple[State, np.ndarray]:
-        """The fitted state, and the (time, cell) wind at hub height."""
+    def read(self, tile: Tile, member: int = 0) -> tuple[State, np.ndarray]:
+        """Read a tile's fitted state, and the (time, cell) wind at hub height of the member at this position."""
         part = (
             self.fit[[name for name in (*STATE, "air_density") if name in self.fit]]
             .isel(dict(zip(self.places.dims, tile, strict=True)))
@@ -86,12 +94,11 @@ class Plant:
         state["rise"] = np.log(state["hub_height"] / np.float32(self.height))
         # Wind that is given at the hub has no error of extrapolation.
         state["shear_residual_sd"] *= state["rise"] != 0
-        cells = self.cells[cells_of(tile, self.places.shape).ravel()]
-        speeds = read_cells(self.wind, self.grid, cells).astype(np.float32)
-        speeds = np.where(np.isfinite(speeds), np.maximum(speeds, 0), np.nan)
+        cells = cells_of(tile, self.places.shape).ravel()
+        speeds = np.maximum(self.reader.read(cells, companion=nth_member(self.wind, member)), 0)
         errors = {
-            "daily_error": self.prediction.daily_sd(cells, speeds),
-            "lasting_error": self.prediction.lasting_sd(cells, speeds),
+            "daily_error": self.prediction.daily_sd(cells, speeds, member),
+            "lasting_error": self.prediction.lasting_sd(cells, speeds, member),
         }
         # As shares of the speed, they hold at any height.
         state |= {name: sd / np.maximum(speeds, CALMEST) for name, sd in errors.items() if sd is not None}
@@ -105,7 +112,8 @@ class Plant:
         spread = variation(
             hub_wind, state["spread_floor"], state["spread_share"], noise, state.get("daily_error")
         )
-        power, kinds = np.empty_like(hub_wind), np.unique(state["curve"])
+        power = np.empty_like(hub_wind)
+        kinds = np.unique(state["curve"])
         for kind in kinds:
             own = state["curve"] == kind if len(kinds) > 1 else slice(None)
             curve = self.yields[int(kind)]

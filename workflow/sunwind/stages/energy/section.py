@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from sunwind.core.geometry.places import places_of, position
+from sunwind.core.units import MWH_IN
 from sunwind.numerics.exceedance import HORIZONS, LEVELS, level_name
 from sunwind.report import figures
 from sunwind.report.section import Section, number
@@ -33,7 +34,8 @@ def energy_section(
         f"{metrics['tariff']:g} a kWh."
     )
     unit = _unit(metrics["total"][PRESENT]["p50_mwh"])
-    section = Section(name, about, _findings(metrics, *unit), metrics["warnings"])
+    findings = _findings(metrics, result.yearly[PRESENT].sizes["member"], *unit)
+    section = Section(name, about, findings, metrics["warnings"])
     _tables(section, metrics, *unit)
     if math.isfinite(metrics["total"][PRESENT]["p90_mwh"]):
         _exceedance(section, metrics, *unit)
@@ -44,15 +46,18 @@ def energy_section(
 
 
 def _unit(mwh: float) -> tuple[str, float]:
-    return ("TWh", 1e6) if mwh >= 1e7 else ("GWh", 1e3) if mwh >= 1e4 else ("MWh", 1.0)
+    """The largest unit in which this energy has two digits before the point, and the MWh in that unit."""
+    unit = next((unit for unit in ("TWh", "GWh") if mwh >= 10 * MWH_IN[unit]), "MWh")
+    return unit, MWH_IN[unit]
 
 
 def _period(label: str) -> str:
     return "present" if label == PRESENT else label
 
 
-def _findings(metrics: dict[str, Any], unit: str, size: float) -> list[str]:
-    now, shear = metrics["total"][PRESENT], metrics["shear"]
+def _findings(metrics: dict[str, Any], members: int, unit: str, size: float) -> list[str]:
+    now = metrics["total"][PRESENT]
+    shear = metrics["shear"]
     p90 = ""
     if math.isfinite(now["p90_mwh"]):
         p90 = f" and {number(now['p90_mwh'] / size, 1)} in nine years of ten (P90)"
@@ -62,6 +67,8 @@ def _findings(metrics: dict[str, Any], unit: str, size: float) -> list[str]:
     ]
     if p90:
         basis = f"{now['years']} complete years"
+        if members > 1:
+            basis += f" of {members:,} members"
         if math.isfinite(now["reference_years"]):
             basis += f" that rest on {now['reference_years']:.1f} years of reference"
         text = f"P90 of the mean of 10 years is {number(now['p90_10y_mwh'] / size, 1)} {unit}, from {basis}."
@@ -90,7 +97,8 @@ def _findings(metrics: dict[str, Any], unit: str, size: float) -> list[str]:
 
 
 def _tables(section: Section, metrics: dict[str, Any], unit: str, size: float) -> None:
-    totals, futures = metrics["total"], list(metrics["total"])[1:]
+    totals = metrics["total"]
+    futures = list(totals)[1:]
 
     def head(unit: str) -> list[str]:
         return ["Hub wind, m s⁻¹", "Capacity factor, %", f"P50, {unit}", f"P90, {unit}", "Revenue"]
@@ -185,8 +193,10 @@ def _exceedance(section: Section, metrics: dict[str, Any], unit: str, size: floa
 def _years_and_curves(section: Section, fit: xr.Dataset, result: Assessment, unit: str, size: float) -> None:
     figure, (years, curves) = figures.panels(2, height=3.2)
     for n, (label, total) in enumerate(result.yearly.items()):
-        colour, span = figures.colour(n), total["year"].values[[0, -1]] + [-0.5, 0.5]
-        years.plot(total["year"], total / size, "o", markersize=3, color=colour, label=_period(label))
+        colour = figures.colour(n)
+        span = total["year"].values[[0, -1]] + [-0.5, 0.5]
+        year = np.tile(total["year"].values, total.sizes["member"])
+        years.plot(year, total.values.ravel() / size, "o", markersize=3, color=colour, label=_period(label))
         for key, style in (("p50_mwh", "-"), ("p90_mwh", ":")):
             years.plot(span, [result.periods[label][key][-1] / size] * 2, style, color=colour)
     years.set(title="Annual energy", ylabel=unit, xlabel="Year")

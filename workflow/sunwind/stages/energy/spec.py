@@ -14,6 +14,7 @@ from pydantic import Field, field_validator, model_validator
 from sunwind.core.files import expand_paths
 from sunwind.core.keys import Section, Text, name_or, suggest
 from sunwind.core.kind import Kind
+from sunwind.core.units import W_A_KW
 from sunwind.stages.contract import (
     Apply,
     Problem,
@@ -75,7 +76,7 @@ class GenericTurbine(Section):
 
     @model_validator(mode="after")
     def _plausible(self) -> Self:
-        specific = 1e3 * self.rated_kw / self.swept_area
+        specific = W_A_KW * self.rated_kw / self.swept_area
         if not SPECIFIC_POWERS[0] <= specific <= SPECIFIC_POWERS[1]:
             raise ValueError(
                 f"{self.rated_kw:g} kW on a rotor of {self.rotor_diameter:g} m is {specific:,.4g} W m-2, and most "

@@ -5,7 +5,7 @@ from typing import Any
 import xarray as xr
 
 from sunwind.stages.common.job import DRIVING, Job
-from sunwind.stages.energy import stage
+from sunwind.stages.energy import applying, fitting
 
 
 def fit(job: Job) -> xr.Dataset:
@@ -13,8 +13,8 @@ def fit(job: Job) -> xr.Dataset:
     if "spread" in data:
         data["spread"] = job.store("spread")
     data |= {key: job.file(key) for key in ("turbine", "farms") if key in job.files}
-    return stage.fit(**job.settings | data)
+    return fitting.fit(**job.settings | data)
 
 
 def apply(job: Job) -> xr.Dataset:
-    return stage.apply(job.fit(), job.store(DRIVING), job.settings["losses"], job.settings["tariff"])
+    return applying.apply(job.fit(), job.store(DRIVING), job.settings["losses"], job.settings["tariff"])

@@ -33,30 +33,7 @@ def assess(
     task: str = "",
     uncertainty: Mapping[str, float] | None = None,
 ) -> pd.DataFrame:
-    """Annual energy, its exceedance levels and revenue by period and place, and each future's change.
-
-    Parameters
-    ----------
-    fit
-        What `fit` returned.
-    wind
-        The present's daily wind. Pass a regressed or kriged dataset whole, so that its daily error comes along.
-    futures
-        Further winds on the same places, by label.
-    losses
-        The share of energy that is lost.
-    tariff
-        Revenue for each kWh.
-    seed, task
-        They key the draws of a fitted shear.
-    uncertainty
-        Further standard deviations as shares of energy, by source, such as ``{"power_curve": 0.03}``.
-
-    Returns
-    -------
-    pandas.DataFrame
-        The rows of energy.csv. Its `attrs` hold the `warnings`, and the total's `budget` as in metrics.json.
-    """
+    """Tabulate the annual figures of each period and place. `api.assess` describes the arguments."""
     if PRESENT in (futures or {}):
         raise InputError(f"'{PRESENT}' is no label for a future. Choose another.")
     winds = {PRESENT: wind, **(futures or {})}
@@ -74,7 +51,8 @@ def assess(
 
 def _rows(fit: xr.Dataset, found: Assessment) -> pd.DataFrame:
     """A row for each period and place, after that period's total."""
-    fixed, order = layout(fit, found.counted), np.arange(-1, len(found.counted))
+    fixed = layout(fit, found.counted)
+    order = np.arange(-1, len(found.counted))
     names = {PRESENT: "present", "present": "apply.present"}
     periods = (
         pd.DataFrame({"period": names.get(label, label), **fixed, **own}).iloc[order]

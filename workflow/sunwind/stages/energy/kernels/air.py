@@ -12,7 +12,7 @@ SCREEN_HEIGHT = 2.0  # m above ground, where `tas` is taken
 
 
 def density(elevation: np.ndarray, hub_height: np.ndarray, tas: np.ndarray | None = None) -> np.ndarray:
-    """In kg m-3, at the standard atmosphere's pressure. Without `tas` in K, at its temperature too."""
+    """The density in kg m-3 at the standard atmosphere's pressure, and without `tas` in K at its temperature too."""
     standard = SEA_LEVEL_TEMPERATURE - LAPSE_RATE * (elevation + hub_height)
     pressure = SEA_LEVEL_PRESSURE * (standard / SEA_LEVEL_TEMPERATURE) ** PRESSURE_EXPONENT
     temperature = standard if tas is None else tas - LAPSE_RATE * (hub_height - SCREEN_HEIGHT)

@@ -9,7 +9,7 @@ SHEAR = ("shear", "shear_se", "shear_residual_sd", "shear_r2")
 
 
 def fit_shear(speeds: np.ndarray, heights: np.ndarray) -> np.ndarray:
-    """SHEAR, from one place's (time, height) with ascending heights. NaN if it has too few days.
+    """Fit the figures of SHEAR to one place's (time, height), with ascending heights. Too few days give NaN.
 
     The exponent of Eq. 14 is the slope of log mean speed on log height. A mean of daily slopes would give
     calm days, whose shear is strongest, too much say, and overstate the mean wind aloft.
@@ -39,7 +39,7 @@ def fit_shear(speeds: np.ndarray, heights: np.ndarray) -> np.ndarray:
 
 
 def fit_spread(means: np.ndarray, deviations: np.ndarray) -> np.ndarray:
-    """(a, b), neither negative, of sd = a * long-term mean + b * the day's mean. Neither has units."""
+    """Fit (a, b), neither negative, of sd = a * long-term mean + b * the day's mean. Neither has units."""
     present = np.isfinite(means + deviations)
     means, deviations = means[present].astype(np.float64), deviations[present].astype(np.float64)
     if len(means) < FEWEST_DAYS or not means.any():

@@ -34,7 +34,7 @@ class DailyPower:
         return np.interp(speed, self.speed, self.power, left=0, right=0)
 
     def __call__(self, mean: np.ndarray, variation: np.ndarray) -> np.ndarray:
-        """kW. `variation` is the standard deviation over the mean."""
+        """Look up the day's mean power in kW. `variation` is the standard deviation over the mean."""
         x = np.fmin(mean, FASTEST) / SPEED_STEP
         y = np.sqrt(np.fmin(variation, WIDEST) / WIDEST) * VARIATIONS
         column, row = np.floor(x), np.floor(y)
@@ -47,7 +47,10 @@ class DailyPower:
         return np.where(np.isnan(mean + variation), np.nan, result)
 
     def in_other_air(self, mean: np.ndarray, variation: np.ndarray, factor: np.ndarray) -> np.ndarray:
-        """kW where the wind has the power of `factor` times its speed. The cut-out stays at the true speed."""
+        """The mean power in kW where the wind has the power of `factor` times its speed.
+
+        The cut-out stays at the true speed.
+        """
         moved = self._stopped(mean * factor, variation) - self._stopped(mean, variation)
         return np.clip(self(mean * factor, variation) + moved, 0, self.power.max())
 
@@ -60,7 +63,7 @@ class DailyPower:
 def variation(
     mean: np.ndarray, floor: np.ndarray, share: np.ndarray, noise: np.ndarray, error: np.ndarray | None = None
 ) -> np.ndarray:
-    """Of a speed with the standard deviation floor + share * mean, times a log-normal noise of mean 1.
+    """The coefficient of variation of a speed with the deviation floor + share * mean, times a log-normal noise.
 
     `error` is the standard deviation of the day's true mean about `mean`, as a share of `mean`.
     """

@@ -1,29 +1,26 @@
-"""Energy on xarray objects. The results of `fit` and `apply` are lazy."""
+"""Fits, lazily, what turns a wind into power: the turbines, the shear, the spread within a day and the air."""
 
 from collections.abc import Callable, Mapping
 
 import numpy as np
 import xarray as xr
 
-from sunwind.core.calendars import days_of
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.matching import match_places
-from sunwind.core.geometry.places import Places, places_of, single_series
+from sunwind.core.geometry.places import Places, places_of
 from sunwind.core.kelvin import scale_of, to_kelvin
-from sunwind.stages.energy.cautions import cautions
 from sunwind.stages.energy.curves import Curve, load_curve
 from sunwind.stages.energy.fleet import Fleet, cell_areas, everywhere, nearest, read_farms
 from sunwind.stages.energy.kernels import air
 from sunwind.stages.energy.kernels.profile import FEWEST_DAYS, SHEAR, fit_shear, fit_spread
 from sunwind.stages.energy.options import checked
-from sunwind.stages.energy.plant import Plant, one_level
-from sunwind.stages.energy.prediction import speed_of
+from sunwind.stages.energy.plant import one_level
+from sunwind.stages.energy.prediction import Wind, member_count, nth_member, speed_of
 from sunwind.stages.energy.spec import DEFAULT_SPREAD, NO_ELEVATION, TWO_DENSITIES, GenericTurbine
-from sunwind.store import provenance
 from sunwind.store.averages import date_weights
-from sunwind.store.conventions import described_like
 from sunwind.store.notes import warn
-from sunwind.store.tiles import Output, Tile, cells_of, map_tiles, read_cells
+from sunwind.store.series import SeriesReader
+from sunwind.store.tiles import Output, Tile, cells_of, map_tiles
 
 FAR = 100.0  # km from a turbine to the measurements that serve it
 FITTED = {
@@ -43,7 +40,7 @@ Estimates = Callable[[np.ndarray], np.ndarray]  # from cells of the fleet to (es
 
 
 def fit(
-    wind: xr.DataArray,
+    wind: Wind,
     turbine: str | Mapping[str, float] | None = None,
     hub_height: float | None = None,
     shear: float | xr.DataArray = 1 / 7,
@@ -57,38 +54,10 @@ def fit(
     elevation: float | None = None,
     temperature: xr.DataArray | None = None,
 ) -> xr.Dataset:
-    """The turbines, the shear, the spread within a day and the air, at each place of the wind or at each farm.
-
-    Parameters
-    ----------
-    wind
-        The present's daily wind speed, with a `height`.
-    turbine
-        A packaged turbine's name, a curve's file, or ``{"rated_kw": ..., "rotor_diameter": ...}``.
-    hub_height, rotor_diameter
-        In m.
-    shear
-        The power law's exponent, or wind at several heights to fit it from.
-    spread
-        The deviation within a day as shares of the long-term and of the day's mean, or data to fit them from.
-    count, spacing, farms
-        The turbines at each place, their distance in rotor diameters, or the file of a table of farms.
-    cut_out
-        The speed in m s-1 above which turbines stop.
-    air_density
-        In kg m-3 at the hub. By default the curve's own.
-    elevation
-        In place of `air_density`: the ground's height above sea level, in m.
-    temperature
-        With an elevation: daily `tas` in K, degC or degF, of any years.
-
-    Returns
-    -------
-    xarray.Dataset
-        The lazy state that `apply` and `assess` take.
-    """
+    """Lay out the turbines, and fit the shear, the spread within a day and the air. `api.fit` describes the keys."""
     if air_density and (elevation is not None or temperature is not None):
         raise InputError(TWO_DENSITIES)
+    wind = speed_of(wind)
     grid = places_of(wind)
     generic: dict[str, GenericTurbine] = {}
     if not isinstance(turbine, str | None):
@@ -110,18 +79,17 @@ def fit(
     notes = [*fleet.notes, *(note for curve in curves for note in curve.notes)]
     hub = float(np.median(fleet.hub_height))
     wind, height = one_level(wind, hub)
-    single_series(wind, "wind")
-    shears, spreads = _shears(shear, fleet.places, notes), _spreads(spread, fleet.places, hub, notes)
+    long_term_mean = _long_term_mean(wind)
+    shears = _shears(shear, fleet.places, notes)
+    spreads = _spreads(spread, fleet.places, hub, notes)
     densities = _densities(air_density, temperature, fleet, notes)
-    weight, rated = date_weights(days_of(wind["time"])), np.array([curve.rated for curve in curves])
+    rated = np.array([curve.rated for curve in curves])
 
     def of_tile(tile: Tile) -> dict[str, np.ndarray]:
         cells = cells_of(tile, fleet.places.shape).ravel()
         result = dict(zip((*SHEAR, "shear_source"), shears(cells), strict=True))
-        speeds = read_cells(wind, grid, fleet.cell[cells]).astype(np.float32)
-        present, (floor, share) = np.isfinite(speeds), spreads(cells)
-        with np.errstate(invalid="ignore"):
-            mean = weight @ np.where(present, np.maximum(speeds, 0), 0) / (weight @ present)
+        floor, share = spreads(cells)
+        mean = long_term_mean(fleet.cell[cells])
         if densities:
             result["air_density"] = densities(cells)
         return result | {
@@ -151,46 +119,29 @@ def fit(
     return state
 
 
-def apply(
-    fit: xr.Dataset, wind: xr.DataArray | xr.Dataset, losses: float = 0, tariff: float = 0.05
-) -> xr.Dataset:
-    """Each day's expected `hub_wind`, `power` and `revenue`. No random number enters them.
+def _long_term_mean(wind: xr.DataArray) -> Callable[[np.ndarray], np.ndarray]:
+    """A function that gives the mean speed of some of the wind's cells, over all years and members."""
+    reader = SeriesReader(nth_member(wind, 0), "wind")
+    weight = date_weights(reader.days)
+    # A lazy fit is computed again for each member that it is applied to, and would read all members each time.
+    known: dict[bytes, np.ndarray] = {}
 
-    Parameters
-    ----------
-    fit
-        What `fit` returned.
-    wind
-        Daily wind on the fit's places. Pass a regressed or kriged dataset whole, so that its daily error comes along.
-    losses
-        The share of energy that is lost.
-    tariff
-        Revenue for each kWh.
-    """
-    plant = Plant(fit, wind, losses)
+    def mean(cells: np.ndarray) -> np.ndarray:
+        if (key := cells.tobytes()) not in known:
+            sums = np.zeros((2, len(cells)))
+            for member in range(member_count(wind)):
+                speeds = reader.read(cells, companion=nth_member(wind, member))
+                present = np.isfinite(speeds)
+                sums += [weight @ np.where(present, np.maximum(speeds, 0), 0), weight @ present]
+            with np.errstate(invalid="ignore"):
+                known[key] = sums[0] / sums[1]
+        return known[key]
 
-    def of_tile(tile: Tile) -> dict[str, np.ndarray]:
-        state, hub_wind = plant.read(tile)
-        power = plant.power(state, hub_wind, state["shear_residual_sd"])
-        return {"hub_wind": hub_wind, "power": power, "revenue": power * 24 * tariff}
-
-    described = {
-        "hub_wind": ("wind speed at hub height", "m s-1"),
-        "power": ("mean power of all turbines, net of losses", "kW"),
-        "revenue": ("revenue, in the tariff's currency", "day-1"),
-    }
-    result = map_tiles(of_tile, plant.places, dict.fromkeys(described, Output({"time": wind.sizes["time"]})))
-    mapping = described_like(xr.DataArray(), plant.places)
-    for name, (meaning, units) in described.items():
-        result[name].attrs = {"long_name": meaning, "units": units, "cell_methods": "time: mean", **mapping}
-    result = result.assign_coords(time=wind["time"].variable).assign_attrs(variable="power")
-    for message in (*cautions([wind]), *plant.warnings):
-        warn(result, message)
-    return provenance.record(result, cautions=provenance.cautions_of(speed_of(wind)))
+    return mean
 
 
 def _served(places: Places, source: Places, what: str, notes: list[str]) -> np.ndarray:
-    """For each place, the same place of the source, or else the nearest."""
+    """Find the cell of the source that serves each place: the same place, or else the nearest."""
     distance, cells = nearest(places, source)
     if distance.max() > FAR:
         notes.append(
@@ -208,10 +159,12 @@ def _shears(shear: float | xr.DataArray, places: Places, notes: list[str]) -> Es
             "the dataset under `shear` has one height, and two or more are needed. "
             "Give it `field: {column: height, ...}`, or set `shear` to a number."
         )
-    profile = shear.sortby("height").transpose("time", "height", ...)
-    source, heights = single_series(profile.isel(height=0), "shear"), profile["height"].values.astype(float)
+    profile = shear.sortby("height")
+    heights = profile["height"].values.astype(float)
+    levels = [SeriesReader(profile.isel(height=n), "shear") for n in range(len(heights))]
+    source = levels[0].places
     served = _served(places, source, "shear", notes)
-    if (months := len(np.unique(days_of(profile["time"]).month))) < 12:
+    if (months := len(np.unique(levels[0].days.month))) < 12:
         notes.append(
             f"The shear comes from only {months} calendar month(s). It varies with the season, and its "
             "standard error leaves that out. Use a whole year."
@@ -219,31 +172,35 @@ def _shears(shear: float | xr.DataArray, places: Places, notes: list[str]) -> Es
 
     def estimates(cells: np.ndarray) -> np.ndarray:
         used, back = np.unique(served[cells], return_inverse=True)
-        speeds = read_cells(profile, source, used)
+        speeds = np.stack([level.read(used) for level in levels], axis=1)
         return np.array([[*fit_shear(speeds[..., n], heights), cell] for n, cell in enumerate(used)])[back].T
 
-    return _checked(estimates, source, "shear", "wind at two heights")
+    return _refusing_empty(estimates, source, "shear", "wind at two heights")
 
 
 def _spreads(
     spread: tuple[float, float] | xr.Dataset, places: Places, hub: float, notes: list[str]
 ) -> Estimates:
+    if isinstance(spread, xr.DataArray):
+        raise InputError(
+            "`spread` is one variable, but `sfcWind_spread` is needed beside it. Pass its whole dataset."
+        )
     if not isinstance(spread, xr.Dataset):
         return lambda cells: np.outer(spread, np.ones(len(cells)))
     if "sfcWind_spread" not in spread:
         raise InputError(
             "the dataset under `spread` has daily means only. Name sub-daily data with `keep_spread: true`."
         )
-    pair = [one_level(spread[name], hub)[0] for name in ("sfcWind", "sfcWind_spread")]
-    source = single_series(pair[0], "spread")
+    pair = [SeriesReader(one_level(spread[name], hub)[0], "spread") for name in ("sfcWind", "sfcWind_spread")]
+    source = pair[0].places
     served = _served(places, source, "spread", notes)
 
     def estimates(cells: np.ndarray) -> np.ndarray:
         used, back = np.unique(served[cells], return_inverse=True)
-        means, deviations = (read_cells(data, source, used).T for data in pair)
+        means, deviations = (reader.read(used).T for reader in pair)
         return np.array(list(map(fit_spread, means, deviations)))[back].T
 
-    return _checked(estimates, source, "spread", "wind")
+    return _refusing_empty(estimates, source, "spread", "wind")
 
 
 def _densities(
@@ -279,13 +236,14 @@ def _temperatures(temperature: xr.DataArray, places: Places, notes: list[str]) -
     scale = scale_of(temperature.attrs.get("units"))
     if "height" in temperature.dims:
         temperature = one_level(temperature, air.SCREEN_HEIGHT)[0]
-    source = single_series(temperature, "temperature")
+    reader = SeriesReader(temperature, "temperature")
+    source = reader.places
     served = _served(places, source, "temperature", notes)
-    in_month = (np.arange(1, 13)[:, None] == days_of(temperature["time"]).month) * 1.0
+    in_month = (np.arange(1, 13)[:, None] == reader.days.month) * 1.0
 
     def estimates(cells: np.ndarray) -> np.ndarray:
         used, back = np.unique(served[cells], return_inverse=True)
-        kelvin = to_kelvin(read_cells(temperature, source, used), scale)
+        kelvin = to_kelvin(reader.read(used), scale)
         days = in_month @ np.isfinite(kelvin)
         return (in_month @ np.nan_to_num(kelvin) / np.where(days.all(axis=0), days, np.nan))[:, back]
 
@@ -296,8 +254,8 @@ def _temperatures(temperature: xr.DataArray, places: Places, notes: list[str]) -
     return estimates
 
 
-def _checked(estimates: Estimates, source: Places, key: str, what: str) -> Estimates:
-    """A lone mast serves every place, so it must be good."""
+def _refusing_empty(estimates: Estimates, source: Places, key: str, what: str) -> Estimates:
+    """Refuse a lone mast that gives no estimate, since it serves every place."""
     if source.size == 1 and np.isnan(estimates(np.array([0]))[0]).all():
         raise InputError(
             f"the dataset under `{key}` has under {FEWEST_DAYS} days of {what}. Use a longer record."
