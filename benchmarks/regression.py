@@ -17,10 +17,11 @@ from scipy.spatial.distance import cdist
 from scipy.special import k1
 from threadpoolctl import threadpool_limits
 
+from sunwind import regrid
 from sunwind.core.geometry.places import Places, regular_grid
-from sunwind.stages.regression.stage import apply, fit
+from sunwind.stages.regression.applying import apply
+from sunwind.stages.regression.fitting import fit
 from sunwind.stages.regression.validation import validate
-from sunwind.stages.regrid import stage as regrid
 from sunwind.synthetic.radiation import shortwave
 from sunwind.synthetic.weather import Mixture, Weather, daily_axis, labelled
 from timing import run_study, seconds, show

@@ -15,7 +15,8 @@ from threadpoolctl import threadpool_limits
 from sunwind.core.geometry.places import Places, cartesian, regular_grid
 from sunwind.inputs.ingest.pipeline import ingest
 from sunwind.inputs.keys.dataset import Dataset
-from sunwind.stages.regrid.stage import apply, fit
+from sunwind.stages.regrid.applying import apply
+from sunwind.stages.regrid.fitting import fit
 from sunwind.stages.regrid.validation import pooled_scores, validate
 from sunwind.synthetic.radiation import shortwave
 from sunwind.synthetic.weather import Weather, daily_axis

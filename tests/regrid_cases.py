@@ -5,7 +5,8 @@ from scipy.spatial.distance import cdist
 
 from sunwind.core.geometry.places import cartesian, sites
 from sunwind.numerics.matern import matern
-from sunwind.stages.regrid.stage import apply, fit
+from sunwind.stages.regrid.applying import apply
+from sunwind.stages.regrid.fitting import fit
 from sunwind.synthetic.weather import daily_axis, labelled
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import sunwind
-from sunwind.stages.regression import stage, validation
+from sunwind.stages.regression import applying, fitting, validation
 from sunwind.stages.regression.metrics import summarise
 from sunwind.stages.regression.safety import harm
 from sunwind.store.notes import warnings_of
@@ -20,9 +20,9 @@ def unbiased(truth, **keys):
 
 
 def as_a_study(y, predictors, **options):
-    state = stage.fit(y, predictors, **options).compute()
+    state = fitting.fit(y, predictors, **options).compute()
     scores = validation.validate(y, predictors, **options).compute()
-    return summarise(state, scores, stage.apply(state, predictors).compute(), {})[0]
+    return summarise(state, scores, applying.apply(state, predictors).compute(), {})[0]
 
 
 @pytest.mark.parametrize(
@@ -59,7 +59,7 @@ def test_the_sums_are_those_of_the_held_out_scores(truth):
 
 def test_good_fits_stay_quiet(truth):
     y, x = unbiased(truth, cells=60, years=10, ar=0.3)
-    state = stage.fit(y, {"m": x}).compute()
+    state = fitting.fit(y, {"m": x}).compute()
     assert not list(harm(state))
     assert sum(bool(list(harm(state.isel(site=[n])))) for n in range(60)) <= 3
     assert not warnings_of(sunwind.regression.fit(x, {"m": x}))
@@ -74,8 +74,8 @@ def test_python_warns_of_all_that_a_study_does(truth):
     told = warnings_of(sunwind.regression.fit(y, predictors, **options))
     for words in ("fewer than", "collinear", "hardly", "3 value(s)", "lacks 1 of", "narrowed to 2001-2011"):
         assert any(words in warning for warning in told), words
-    state = stage.fit(y, predictors, **options).compute()
-    applied = warnings_of(state, stage.apply(state, predictors))
+    state = fitting.fit(y, predictors, **options).compute()
+    applied = warnings_of(state, applying.apply(state, predictors))
     assert set(as_a_study(y, predictors, **options)["warnings"]) == set(applied) >= set(told)
 
 

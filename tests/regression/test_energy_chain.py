@@ -6,7 +6,7 @@ import xarray as xr
 
 from sunwind import energy, regression
 from sunwind.core.geometry.places import regular_grid
-from sunwind.stages.regression import stage, validation
+from sunwind.stages.regression import applying, fitting, validation
 from sunwind.stages.regression.metrics import summarise
 from sunwind.store.notes import warnings_of
 from sunwind.store.provenance import cautions_of, weather_correlation
@@ -55,7 +55,7 @@ def test_a_skewed_site_keeps_its_energy_and_its_coverage_on_windy_days():
 @pytest.mark.parametrize("exponent", [0, 1, 2])
 def test_the_growth_of_the_error_is_found(exponent):
     y, x = skewed(exponent)
-    state = stage.fit(y, {"m": x}, months=[list(range(1, 13))])
+    state = fitting.fit(y, {"m": x}, months=[list(range(1, 13))])
     assert float(state["error_growth"].sel(growth_term="exponent").mean()) == pytest.approx(exponent, abs=0.2)
 
 
@@ -63,8 +63,8 @@ def test_missed_energy_is_a_caution_that_reaches_the_energy():
     y, x = skewed()
     # Rare gales on a light wind, of which the predictor knows nothing.
     y[:, 1, 2] = 0.5 * x[:, 1, 2] + 20 * (np.random.default_rng(1).random(len(TIME)) < 0.1)
-    state = stage.fit(y, {"m": x}).compute()
-    result = stage.apply(state, {"m": x}).compute()
+    state = fitting.fit(y, {"m": x}).compute()
+    result = applying.apply(state, {"m": x}).compute()
     [caution] = cautions_of(result["sfcWind"])
     assert "misses the reference's energy at 1 of the 12 place(s) (lat 45, lon 2)" in caution
     assert caution in assessed(result).attrs["warnings"]

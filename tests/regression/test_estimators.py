@@ -5,7 +5,8 @@ from scipy.linalg import toeplitz
 from scipy.optimize import minimize
 from scipy.stats import norm
 
-from sunwind.stages.regression.stage import apply, fit
+from sunwind.stages.regression.applying import apply
+from sunwind.stages.regression.fitting import fit
 from sunwind.stages.regression.validation import validate
 
 

@@ -9,9 +9,10 @@ from sunwind.core.calendars import days_of, with_leap_day
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import regular_grid
 from sunwind.numerics.solar import insolation_climatology
+from sunwind.stages.regression.applying import apply
+from sunwind.stages.regression.fitting import fit
 from sunwind.stages.regression.metrics import summarise
 from sunwind.stages.regression.section import regression_section
-from sunwind.stages.regression.stage import apply, fit
 from sunwind.stages.regression.validation import validate
 from sunwind.store.reading import open_store
 from sunwind.store.writing import write_store

@@ -8,7 +8,8 @@ from scipy.stats import norm
 from sunwind.core.calendars import days_of, with_leap_day
 from sunwind.core.geometry.places import regular_grid
 from sunwind.numerics.solar import insolation_climatology
-from sunwind.stages.regression.stage import apply, fit
+from sunwind.stages.regression.applying import apply
+from sunwind.stages.regression.fitting import fit
 from sunwind.synthetic.weather import daily_axis, labelled
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

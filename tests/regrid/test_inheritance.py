@@ -6,8 +6,9 @@ import pytest
 import sunwind
 from regrid_cases import gaussian, januaries, regridded, scattered
 from sunwind.core.geometry.places import regular_grid, sites
+from sunwind.stages.regrid.applying import apply
+from sunwind.stages.regrid.fitting import fit
 from sunwind.stages.regrid.metrics import summarise
-from sunwind.stages.regrid.stage import apply, fit
 from sunwind.stages.regrid.validation import validate
 from sunwind.store import provenance
 from sunwind.store.notes import warnings_of

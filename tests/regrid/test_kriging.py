@@ -8,9 +8,10 @@ from regrid_cases import distances, gaussian, januaries, regridded, scattered
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import cartesian, places_of, regular_grid, sites
 from sunwind.stages.regrid import exact
+from sunwind.stages.regrid.applying import apply
+from sunwind.stages.regrid.fitting import fit
 from sunwind.stages.regrid.kernels.kriging import Covariance, Kriging
 from sunwind.stages.regrid.kernels.transform import backward, forward, moments
-from sunwind.stages.regrid.stage import apply, fit
 from sunwind.synthetic.radiation import shortwave
 from sunwind.synthetic.weather import Weather, daily_axis, labelled
 

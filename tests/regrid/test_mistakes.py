@@ -6,9 +6,10 @@ import pytest
 from regrid_cases import gaussian, januaries, regridded, scattered
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import regular_grid, sites
+from sunwind.stages.regrid.applying import apply
+from sunwind.stages.regrid.fitting import fit
 from sunwind.stages.regrid.metrics import summarise
 from sunwind.stages.regrid.section import regrid_section
-from sunwind.stages.regrid.stage import apply, fit
 from sunwind.stages.regrid.targets import grid_by_resolution
 from sunwind.stages.regrid.validation import validate
 from sunwind.store.notes import warnings_of

@@ -7,8 +7,8 @@ import xarray as xr
 
 from sunwind.core.geometry.places import places_of
 from sunwind.stages.regression.kernels.posterior import SPARE_DAYS
-from sunwind.stages.regression.output import missed_energy
 from sunwind.stages.regression.safety import harm
+from sunwind.stages.regression.turbine_output import missed_energy
 from sunwind.store.averages import area_mean
 
 LEAST_CORRELATION = 0.2
@@ -36,7 +36,8 @@ def _fit_warnings(fit: xr.Dataset) -> Iterator[str]:
     used = fit[["days", "degrees_of_freedom", "inflation"]].sel(
         group=np.atleast_1d(fit.attrs["fitted_groups"])
     )
-    days, fitted = used["days"].values, np.isfinite(used["degrees_of_freedom"].values)
+    days = used["days"].values
+    fitted = np.isfinite(used["degrees_of_freedom"].values)
     if not days.any():
         yield "No place has a day with the reference and all predictors, so all output is missing."
     if short := (~fitted & days.any(axis=0)).sum():

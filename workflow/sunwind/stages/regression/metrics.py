@@ -23,8 +23,10 @@ Changes = dict[str, np.ndarray]  # by label: the change at each place
 def summarise(
     fit: xr.Dataset, validation: xr.Dataset, result: xr.Dataset, projections: Mapping[str, xr.Dataset]
 ) -> tuple[dict[str, Any], Changes]:
-    places, methods = places_of(fit), list(map(str, validation["estimator"].values))
-    notes, table = xr.Dataset(), {}
+    places = places_of(fit)
+    methods = list(map(str, validation["estimator"].values))
+    notes = xr.Dataset()
+    table = {}
     if validation["days"].values.any():
         for candidate in map(str, validation["candidate"].values):
             table[candidate] = {name: pooled(validation, candidate, name) for name in SCORES}
@@ -52,9 +54,11 @@ def summarise(
 
 
 def score_map(validation: xr.Dataset, candidate: str, score: str) -> np.ndarray:
-    """Over all held-out days of each place."""
-    values, days = validation[score].sel(candidate=candidate).values, validation["days"].values
-    power, weight = 2 if score == "rmse" else 1, np.where(np.isfinite(values), days, 0)
+    """A candidate's score at each place, over all its held-out days."""
+    values = validation[score].sel(candidate=candidate).values
+    days = validation["days"].values
+    power = 2 if score == "rmse" else 1
+    weight = np.where(np.isfinite(values), days, 0)
     with np.errstate(invalid="ignore"):
         return (np.nansum(weight * values.astype(np.float64) ** power, axis=0) / weight.sum(axis=0)) ** (
             1 / power
@@ -87,14 +91,18 @@ def _orders(validation: xr.Dataset) -> dict[str, Any]:
 def _change(
     fit: xr.Dataset, result: xr.Dataset, label: str, projection: xr.Dataset, notes: xr.Dataset
 ) -> tuple[dict[str, Any], np.ndarray]:
-    places, variable, train = places_of(fit), fit.attrs["variable"], tuple(fit.attrs["train"])
-    past, future = days_of(result["time"]), days_of(projection["time"])
+    places = places_of(fit)
+    variable = fit.attrs["variable"]
+    train = tuple(fit.attrs["train"])
+    past = days_of(result["time"])
+    future = days_of(projection["time"])
     dates = common_dates(past[past.within(train)], future)
     for message in period_warnings(label, future, dates):
         warn(notes, message)
     before = time_mean(result[variable], places, train, dates).mean
     after = time_mean(projection[variable], places, dates=dates).mean
-    both, relative = np.isfinite(before + after), variable in IN_PERCENT
+    both = np.isfinite(before + after)
+    relative = variable in IN_PERCENT
     if not both.any():
         warn(
             notes,

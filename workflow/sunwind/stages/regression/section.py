@@ -45,9 +45,12 @@ def regression_section(
 
 
 def _findings(metrics: dict[str, Any], methods: int) -> list[str]:
-    findings, table, method = [], metrics["cross_validation"], metrics["method"]
+    findings = []
+    table = metrics["cross_validation"]
+    method = metrics["method"]
     if table:
-        units, own = figures.pretty(metrics["units"]), table[method]
+        units = figures.pretty(metrics["units"])
+        own = table[method]
         rival = min(list(table)[methods:], key=lambda candidate: table[candidate]["rmse"])
         before = table[rival]["rmse"]
         verdict = "helped" if own["rmse"] < (1 - NOTABLE) * before else "did not help"
@@ -85,7 +88,8 @@ def _score_table(section: Section, metrics: dict[str, Any], units: str) -> None:
 
 
 def _order_table(section: Section, metrics: dict[str, Any]) -> None:
-    aic, bic = metrics["arma"]["aic"], metrics["arma"]["bic"]
+    aic = metrics["arma"]["aic"]
+    bic = metrics["arma"]["bic"]
     preferred = max(ERRORS_OF_ORDER, key=lambda order: bic[order]["preferred"])
     section.table(
         "The memory of the residuals: the share of fits in which each order is preferred, and its mean criterion "
@@ -105,8 +109,9 @@ def _order_table(section: Section, metrics: dict[str, Any]) -> None:
 
 
 def _coefficients(section: Section, validation: xr.Dataset) -> None:
-    """At the most central of the places with the most fits."""
-    places, coefficient = places_of(validation), validation["coefficient"]
+    """Draw the coefficients at the most central of the places with the most fits."""
+    places = places_of(validation)
+    coefficient = validation["coefficient"]
     fits = np.isfinite(coefficient[0, 1, :, 0].values).sum(axis=0).ravel()
     if not fits.any():
         return
@@ -115,11 +120,13 @@ def _coefficients(section: Section, validation: xr.Dataset) -> None:
     here = coefficient.isel(dict(zip(places.dims, np.unravel_index(cell, places.shape), strict=True))).load()
     here = here.dropna("group", how="all").isel(term=slice(MOST_TERMS))
     figure, axes = figures.panels(here.sizes["term"], columns=2)
-    groups, methods = np.arange(here.sizes["group"]), here["estimator"].values
+    groups = np.arange(here.sizes["group"])
+    methods = here["estimator"].values
     for panel, term in zip(axes, here["term"].values, strict=True):
         for n, method in enumerate(methods):
             low, median, high = here.sel(estimator=method, term=term).values
-            x, reach = groups + 0.22 * (n - (len(methods) - 1) / 2), [median - low, high - median]
+            x = groups + 0.22 * (n - (len(methods) - 1) / 2)
+            reach = [median - low, high - median]
             panel.errorbar(x, median, reach, fmt="o", markersize=3, color=figures.colour(n), label=method)
         panel.set_xticks(groups, here["group"].values)
         panel.set(title=term, xlabel="Months")

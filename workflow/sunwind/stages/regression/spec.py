@@ -1,6 +1,6 @@
 """The `regression` stage: its keys, the datasets that it takes and makes, and its steps."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, StrictInt, ValidationInfo, field_validator
@@ -17,13 +17,13 @@ from sunwind.stages.contract import (
     Task,
     labelled,
 )
+from sunwind.stages.regression.methods import METHODS, ON_DRAWS, draws_problem
 
-METHODS = ("joint", "naive", "two_step")
 ERRORS = ("independent", "ar1", "ma1")
 
-Method = Annotated[str, *choice(METHODS, "methods")]
-Month = Annotated[StrictInt, Field(ge=1, le=12)]
-Group = Annotated[list[Month], Field(min_length=1), one_or_more(Month)]
+MethodName = Annotated[str, *choice(METHODS, "methods")]
+MonthNumber = Annotated[StrictInt, Field(ge=1, le=12)]
+MonthGroup = Annotated[list[MonthNumber], Field(min_length=1), one_or_more(MonthNumber)]
 Futures = Annotated[
     list[Text] | dict[Text, Text],
     BeforeValidator(
@@ -45,9 +45,9 @@ class Regression(Task):
     """The dataset to predict. The output holds its variable, on its places."""
     predictors: Annotated[list[Text], Field(min_length=1), one_or_more(Text)]
     """Datasets on the reference's places, of any variable. Kriged ones bring their uncertainty."""
-    method: Method = "joint"
+    method: MethodName = "joint"
     """`joint` allows for the kriging error; `naive` ignores it; `two_step` pools fits to the draws."""
-    months: Annotated[list[Group], Field(min_length=1), one_or_more(Group)] | None = None
+    months: Annotated[list[MonthGroup], Field(min_length=1), one_or_more(MonthGroup)] | None = None
     """Months, or lists of months, that get a fit each, such as `[[12, 1, 2], 7]`. By default each month."""
     harmonics: StrictInt = Field(default=0, ge=0, le=6)
     """How many harmonics of the year to add as seasonal covariates."""
@@ -57,7 +57,7 @@ class Regression(Task):
     """[first year, last year] to fit on. By default the overlap of reference and predictors."""
     apply: Annotated[dict[Label, Futures], labelled(Futures)] = Field(default_factory=dict)
     """Label: a dataset for each predictor, as a list or as `{predictor: dataset}`. Makes `<task>.<label>`."""
-    compare: Annotated[list[Method], one_or_more(Method)] = Field(default_factory=list)
+    compare: Annotated[list[MethodName], one_or_more(MethodName)] = Field(default_factory=list)
     """Further methods to score on held-out years. They write no data."""
 
     @field_validator("predictors")
@@ -80,7 +80,7 @@ class Regression(Task):
         return groups
 
     def driving(self, label: str) -> list[str]:
-        """What stands for each predictor, in their order."""
+        """The dataset that stands for each predictor, in the predictors' order."""
         given = self.predictors if label == MAIN else self.apply[label]
         if not isinstance(given, dict):
             return given
@@ -95,10 +95,10 @@ class Regression(Task):
         return Size(size_of(self.reference).places, days, 3, max(size.members for size in predictors))
 
     def problems(self, study: StudyView, variable: str) -> Iterator[Problem]:
-        if "two_step" in (self.method, *self.compare):
-            draws = {name.partition(".")[0]: study.kind(name).draws for name in self.predictors}
-            if problem := draws_problem({name: count for name, count in draws.items() if count is not None}):
-                yield "method" if self.method == "two_step" else "compare", problem
+        draws = {name.partition(".")[0]: study.kind(name).draws for name in self.predictors}
+        kriged = {name: count for name, count in draws.items() if count is not None}
+        if problem := draws_problem([self.method, *self.compare], kriged):
+            yield "method" if self.method in ON_DRAWS else "compare", problem
         for label, given in self.apply.items():
             if len(given) != len(self.predictors) or (
                 isinstance(given, dict) and set(given) != set(self.predictors)
@@ -117,15 +117,6 @@ class Regression(Task):
                     f"order {', '.join(self.predictors)}, or write `{{{predictor}: {name}, ...}}` if this is meant."
                 )
         return None
-
-
-def draws_problem(members: Mapping[str, int]) -> str | None:
-    """What keeps `two_step` from running, given the number of draws of each kriged predictor."""
-    if not members:
-        return "two_step needs draws, and no predictor is kriged. Use a `regrid` task with `members: 100`."
-    if few := [name for name, count in members.items() if count < 2]:
-        return f"two_step needs draws of '{few[0]}'. Set `members: 100` in its regrid task."
-    return None
 
 
 STAGE = Stage(

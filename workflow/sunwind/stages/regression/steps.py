@@ -5,15 +5,15 @@ from typing import Any
 import xarray as xr
 
 from sunwind.stages.common.job import DRIVING, Job
-from sunwind.stages.regression import stage, validation
+from sunwind.stages.regression import applying, fitting, validation
 
 
 def fit(job: Job) -> xr.Dataset:
-    return stage.fit(**_arguments(job))
+    return fitting.fit(**_arguments(job))
 
 
 def apply(job: Job) -> xr.Dataset:
-    return stage.apply(job.fit(), _predictors(job, DRIVING))
+    return applying.apply(job.fit(), _predictors(job, DRIVING))
 
 
 def validate(job: Job) -> xr.Dataset:

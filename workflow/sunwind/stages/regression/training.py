@@ -1,6 +1,6 @@
-"""A reference paired with its predictors, and the estimators on one tile of them."""
+"""A reference paired with its predictors, as a whole and on one tile."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import xarray as xr
@@ -9,24 +9,21 @@ from sunwind.core.calendars import training_years
 from sunwind.core.errors import InputError
 from sunwind.core.seeding import Key
 from sunwind.numerics.training import narrowing
-from sunwind.stages.regression.inputs import Predictors, Series, read_predictors
 from sunwind.stages.regression.kernels.limits import polar_night
 from sunwind.stages.regression.kernels.posterior import (
     QUANTILES,
     SPARE_DAYS,
-    Posterior,
-    estimate,
-    quantiles_of,
 )
 from sunwind.stages.regression.kernels.sample import Sample, harmonics_of, layout_of, sample_of
-from sunwind.stages.regression.kernels.two_step import Pool
 from sunwind.stages.regression.kernels.variance import season_of
-from sunwind.stages.regression.spec import ERRORS, METHODS, draws_problem
+from sunwind.stages.regression.methods import ON_DRAWS, draws_problem, load_method
+from sunwind.stages.regression.methods.contract import GroupFit
+from sunwind.stages.regression.pairing import Predictors, RegressionVariable, read_predictors
 from sunwind.store.notes import warn
 from sunwind.store.provenance import by_place
 from sunwind.store.tiles import Tile, cells_of
 
-MEMBERS_A_READ = 5
+INHERITED = ("reference_years", "model_years")  # from a reference that is itself a result
 
 Months = int | Sequence[int | Sequence[int]] | None
 
@@ -40,7 +37,7 @@ def months_in(group: str) -> list[int]:
 
 
 class Training:
-    """All that follows from the coordinates alone."""
+    """The days, month groups and terms of a regression, which follow from the coordinates alone."""
 
     def __init__(
         self,
@@ -55,20 +52,28 @@ class Training:
     ) -> None:
         months = [months] if isinstance(months, int) else months
         groups = [np.atleast_1d(group).tolist() for group in months or range(1, 13)]
-        _check_options(predictors, methods, groups, harmonics, errors)
-        self.reference = Series("reference", reference)
-        self.places, self.errors, self.key = self.reference.places, errors, key
+        _check_arguments(predictors, groups)
+        self.reference = RegressionVariable("reference", reference)
+        self.places = self.reference.reader.places
+        self.errors = errors
+        self.key = key
         self.predictors = [
-            Series(name, data, self.places, self.reference) for name, data in predictors.items()
+            RegressionVariable(name, data, self.places, self.reference) for name, data in predictors.items()
         ]
-        members = {series.name: series.members for series in self.predictors if series.is_kriged}
-        if "two_step" in methods and (problem := draws_problem(members)):
+        draws = {series.name: series.draws for series in self.predictors if series.can_be_drawn}
+        if problem := draws_problem(methods, draws):
             raise InputError(problem)
-        self.members = min(members.values(), default=0)
+        self.draws = min(draws.values(), default=0)
         spans = {f"predictor '{series.name}'": series.days for series in self.predictors}
         spans = {"reference": self.reference.days, **spans}
         self.years = training_years(spans, train, at_least=1)
-        self.warnings = []
+        self.warnings = [
+            f"{method} takes '{series.name}' as exact, since its kriging error comes without draws. "
+            "Krige it to the reference's places in one task."
+            for method in methods
+            for series in self.predictors
+            if method in ON_DRAWS and series.is_kriged and not series.can_be_drawn
+        ]
         # A short period is no fault here, as the predictors bring the weather of the other years.
         self.warnings += narrowing(train, self.years, spans)
         days = self.reference.days
@@ -80,7 +85,8 @@ class Training:
             raise InputError(
                 "the reference and the predictors share no day to fit on. Check `train`, `months` and each `period`."
             )
-        self.days, self.dates = days[kept], self.reference.dates[kept]
+        self.days = days[kept]
+        self.dates = self.reference.dates[kept]
         self.groups = [group_name(group) for group in groups]
         chosen = (np.isin(self.days.month, group) for group in groups)
         self.layouts = {n: layout_of(self.days, days) for n, days in enumerate(chosen) if days.any()}
@@ -91,8 +97,8 @@ class Training:
         if self.years[0] == self.years[1]:
             self.warnings.append("With one training year none can be held out, so there are no scores.")
 
-    def _paired(self, series: Series, wanted: np.ndarray) -> np.ndarray:
-        """Which of the reference's days a predictor has. The `wanted` ones that it lacks are warned of."""
+    def _paired(self, series: RegressionVariable, wanted: np.ndarray) -> np.ndarray:
+        """Mark the reference's days that a predictor has, and warn of the `wanted` ones that it lacks."""
         paired = np.isin(self.reference.dates, series.dates)
         if lacking := (wanted & ~paired).sum():
             self.warnings.append(
@@ -103,7 +109,7 @@ class Training:
 
     @property
     def reference_errors(self) -> dict[str, np.ndarray]:
-        """By cell: the `predictive_sd` and `kriging_sd` of a reference that is itself regressed or kriged."""
+        """Each cell's `predictive_sd` and `kriging_sd`, for a reference that is itself regressed or kriged."""
         data = self.reference.data
         # Coordinates pass to any array that a prediction masks. Attributes do not, so they tell whose these are.
         if "predictive_sd" in data.coords and "weather_correlation" not in data.attrs:
@@ -116,6 +122,7 @@ class Training:
         return {"quantile": len(QUANTILES), "group": len(self.groups), "term": len(self.terms)}
 
     def label(self, result: xr.Dataset, **more: Sequence[str]) -> None:
+        """Give a fit or a validation its coordinates, attributes and warnings."""
         names = {"group": self.groups, "term": self.terms, **more}
         coords = {dim: np.array(labels, dtype=object) for dim, labels in names.items()}
         result.coords.update(coords | {"quantile": np.array(QUANTILES)})
@@ -124,17 +131,8 @@ class Training:
             warn(result, message)
 
 
-def _check_options(
-    predictors: Predictors, methods: Sequence[str], groups: list[list[int]], harmonics: int, errors: str
-) -> None:
-    if unknown := set(methods) - set(METHODS):
-        raise InputError(f"'{unknown.pop()}' is no regression method. Use {', '.join(METHODS)}.")
-    if errors not in ERRORS:
-        raise InputError(f"'{errors}' is no error model. Use {', '.join(ERRORS)}.")
-    if harmonics < 0:
-        raise InputError("`harmonics` counts waves, so it must be 0 or more.")
-    if not isinstance(predictors, Mapping) or isinstance(predictors, xr.Dataset):
-        raise InputError("give the predictors by name, such as {'model': data}.")
+def _check_arguments(predictors: Predictors, groups: list[list[int]]) -> None:
+    """From Python, the keys' own rules do not see the predictors' names, nor months within arrays."""
     if not predictors or "intercept" in predictors:
         raise InputError("give at least one predictor, and name none 'intercept'.")
     months = [month for group in groups for month in group]
@@ -143,10 +141,12 @@ def _check_options(
 
 
 class TrainingTile:
+    """The training days of one tile: the reference `y` as (cell, day), and the predictors `x`."""
+
     def __init__(self, training: Training, tile: Tile) -> None:
-        self.training, self.cells = training, cells_of(tile, training.places.shape).ravel()
-        self.y = training.reference.read(self.cells, training.dates)
-        self.y = np.where(np.isinf(self.y), np.nan, self.y)
+        self.training = training
+        self.cells = cells_of(tile, training.places.shape).ravel()
+        self.y = training.reference.on_dates(self.cells, training.dates)
         self.x, self.variance = read_predictors(training.predictors, self.cells, training.dates)
         self.unpaired = (np.isfinite(self.y) & np.isnan(self.x).any(axis=0)).sum(axis=1)
         variable = training.reference.variable
@@ -160,7 +160,7 @@ class TrainingTile:
             self._drop_the_night()
 
     def _drop_the_night(self) -> None:
-        """Its days have no error, and would narrow the others' intervals. They stay where a fit needs them."""
+        """Days of polar night have no error, and would narrow the intervals. They stay where a fit needs them."""
         lit = np.isfinite(self.y + self.x.sum(axis=0)) & ~self.night
         for layout in self.training.layouts.values():
             days = layout.position[layout.used]
@@ -169,7 +169,7 @@ class TrainingTile:
             self.y[:, days] = np.where(self.night[:, days] & enough[:, None], np.nan, self.y[:, days])
 
     def is_dark(self, group: int) -> np.ndarray:
-        """By cell: whether the sun never rises in a month group."""
+        """Mark the cells at which the sun never rises in a month group."""
         return np.asarray(self.training.layouts[group].spread(self.night).all(axis=(1, 2)))
 
     def sample(self, group: int) -> Sample:
@@ -178,57 +178,9 @@ class TrainingTile:
             training.layouts[group], self.y, self.x, self.variance, training.seasons, self.season[group]
         )
 
-    def fits(
-        self, methods: Sequence[str], folds: bool
-    ) -> Iterator[tuple[int, Sample, list[tuple[Posterior, np.ndarray]]]]:
-        """For each group with days: its number, its sample, and each method's posterior and quantiles."""
-        training = self.training
-        pools = self._pools(folds) if "two_step" in methods else {}
-        for group in training.layouts:
-            sample, found = self.sample(group), []
-            for method in methods:
-                if method == "two_step":
-                    found.append((pools[group].posterior(), pools[group].quantiles(self._keys(group))))
-                else:
-                    posterior = estimate(sample, training.errors, method == "joint", folds)
-                    found.append((posterior, quantiles_of(posterior)))
-            yield group, sample, found
-
-    def _keys(self, group: int) -> list[Key]:
-        training = self.training
-        lat, lon = training.places.lat[self.cells], training.places.lon[self.cells]
-        return [
-            (
-                *training.key,
-                "posterior",
-                training.groups[group],
-                round(1e4 * north),
-                round(1e4 * (east % 360)),
-            )
-            for north, east in zip(lat, lon, strict=True)
-        ]
-
-    def _pools(self, folds: bool) -> dict[int, Pool]:
-        training = self.training
-        pools = {group: Pool() for group in training.layouts}
-        for x in self._members():
-            for group, pool in pools.items():
-                # Members are exchangeable, so the first one's eta and error season serve all.
-                first = pool.first if pool.members else None
-                sample = sample_of(
-                    training.layouts[group], self.y, x, None, training.seasons, self.season[group]
-                )
-                pool.add(estimate(sample, training.errors, False, folds, first))
-        return pools
-
-    def _members(self) -> Iterator[np.ndarray]:
-        training, missing = self.training, np.isnan(self.x)
-        for start in range(0, training.members, MEMBERS_A_READ):
-            some = slice(start, min(start + MEMBERS_A_READ, training.members))
-            draws = [
-                series.read(self.cells, training.dates, "_draws", some) if series.is_kriged else None
-                for series in training.predictors
-            ]
-            for member in range(some.stop - start):
-                x = [mean if own is None else own[member] for mean, own in zip(self.x, draws, strict=True)]
-                yield np.where(missing, np.nan, x)
+    def fits(self, methods: Sequence[str], folds: bool) -> Iterator[tuple[int, Sample, list[GroupFit]]]:
+        """Yield the number of each month group that has days, its sample, and each method's fit to it."""
+        estimators = [load_method(name).estimator(self, folds) for name in methods]
+        for group in self.training.layouts:
+            sample = self.sample(group)
+            yield group, sample, [estimator(group, sample) for estimator in estimators]

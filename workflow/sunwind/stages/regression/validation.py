@@ -6,17 +6,17 @@ import numpy as np
 import xarray as xr
 
 from sunwind.numerics.scores.predictions import NORMAL_95, interval_scores
-from sunwind.stages.regression.inputs import Predictors
+from sunwind.stages.regression.agreement import SEASONAL_HARMONICS
 from sunwind.stages.regression.kernels.diagnostics import ORDERS, anomaly_correlation, order_criteria
 from sunwind.stages.regression.kernels.limits import limited, limits_of
 from sunwind.stages.regression.kernels.posterior import Posterior, estimate, predict
 from sunwind.stages.regression.kernels.sample import Sample, harmonics_of
+from sunwind.stages.regression.pairing import Predictors
 from sunwind.stages.regression.safety import HeldOut
 from sunwind.stages.regression.training import Months, Training, TrainingTile
 from sunwind.store.tiles import Output, Tile, map_tiles
 
 SCORES = ("coverage", "rmse", "crps")
-SEASONAL_HARMONICS = 4
 RAW = "raw "  # and the predictor's name
 
 
@@ -33,7 +33,7 @@ def validate(
     task: str = "",
 ) -> xr.Dataset:
     """Leave one year out. The candidates are the methods, the climatology, and the raw predictors."""
-    methods = list(dict.fromkeys([method, *([compare] if isinstance(compare, str) else compare)]))
+    methods = list(dict.fromkeys([method, *compare]))
     training = Training(reference, predictors, methods, train, months, harmonics, errors, (seed, task))
     alike = training.alike
     candidates = [*methods, "climatology", *(RAW + training.predictors[n].name for n in alike)]
@@ -60,7 +60,8 @@ def validate(
         held_out = HeldOut(data)
         for group, sample, fits in data.fits(methods, folds=True):
             layout = training.layouts[group]
-            y, highest = layout.spread(data.y), layout.spread(ceiling)
+            y = layout.spread(data.y)
+            highest = layout.spread(ceiling)
             posteriors = [posterior for posterior, _ in fits]
             held_out.add(group, sample, posteriors[0])
             forecasts = list(_held_out(sample, posteriors))
@@ -70,7 +71,8 @@ def validate(
                 interval_scores(y, limited(*each, lowest, highest), each[1], scored) for each in forecasts
             ]
             for x, sd in raw:
-                median, reach = layout.spread(x), NORMAL_95 * layout.spread(sd)
+                median = layout.spread(x)
+                reach = NORMAL_95 * layout.spread(sd)
                 scores.append(
                     interval_scores(y, limited(median, reach, -np.inf, np.array(np.inf)), reach, scored)
                 )
@@ -99,13 +101,13 @@ def validate(
 
 def _whole_error(data: TrainingTile, number: int) -> np.ndarray:
     series = data.training.predictors[number]
-    if f"{series.variable}_sd" in series.store:
-        return series.read(data.cells, data.training.dates, "_sd")
+    if "sd" in series.companions:
+        return series.on_dates(data.cells, data.training.dates, "sd")
     return np.zeros_like(data.y)
 
 
 def _held_out(sample: Sample, posteriors: list[Posterior]) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Each year as predicted from the others: by each posterior, then by the seasons alone."""
+    """Predict each year from the others: by each posterior, then by the seasons alone."""
     design = sample.columns[:-1] + sample.centre[:-1, :, None, None]
     for posterior in posteriors:
         yield predict(Posterior(*(part[:, 1:] for part in posterior)), design, sample.variance, sample.season)
@@ -118,6 +120,6 @@ def _held_out(sample: Sample, posteriors: list[Posterior]) -> Iterator[tuple[np.
 
 
 def _residual(sample: Sample, posterior: Posterior) -> np.ndarray:
-    """Of the fit to all years, about their mean."""
+    """The residuals of the fit to all years, about their mean."""
     slopes = posterior.location[:, 0, 1:]
     return sample.columns[-1] - np.einsum("ck,kcys->cys", slopes, sample.columns[1:-1])

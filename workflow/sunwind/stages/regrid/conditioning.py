@@ -15,11 +15,14 @@ from sunwind.numerics.solar import insolation_climatology
 from sunwind.stages.regrid.kernels.kriging import Covariance, Kriging
 from sunwind.stages.regrid.kernels.transform import backward, forward, moments
 from sunwind.stages.regrid.sources import Sources
+from sunwind.store.series import SeriesReader
 
 MOMENTS = ("mean", "sd", "daily_sd")
 
 
 class Month(NamedTuple):
+    """The fitted model of one calendar month."""
+
     number: int
     rows: np.ndarray  # its days in the data
     threshold: float
@@ -29,10 +32,10 @@ class Month(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Problem:
-    """All that a scheme needs. Targets are numbered as their places' cells."""
+class KrigingProblem:
+    """The data, the model and the targets that a scheme kriges with. Targets are numbered as their places' cells."""
 
-    data: xr.DataArray
+    data: SeriesReader
     days: Days
     sources: Sources
     months: list[Month]
@@ -41,15 +44,19 @@ class Problem:
     reached: np.ndarray  # whether each target is near enough to the source
     key: Key
 
+    def values_at(self, points: np.ndarray) -> np.ndarray:
+        """The data at some of the source's distinct points, as (time, point)."""
+        return self.sources.merged(self.data.read(self.sources.cells_of(points)), points)
+
     def dark(self, targets: np.ndarray) -> np.ndarray | None:
-        """(time, target): the polar night, if it matters."""
-        if self.data.name != "rsds" or np.abs(self.lat[targets]).max() < 66:
+        """Mark the polar night as (time, target), or give None where it does not matter."""
+        if self.data.data.name != "rsds" or np.abs(self.lat[targets]).max() < 66:
             return None
         return with_leap_day(insolation_climatology(self.lat[targets]))[self.days.slot] == 0
 
 
-def months_of(fit: xr.Dataset, days: Days, sources: Sources) -> Iterator[Month]:
-    """Those of the fit that the data has."""
+def fitted_months(fit: xr.Dataset, days: Days, sources: Sources) -> Iterator[Month]:
+    """The calendar months that were fitted and that occur in the data."""
     points = np.arange(len(sources))
     fields = fit["mean_field"].transpose("month", *sources.places.dims).values.reshape(fit.sizes["month"], -1)
     fields = sources.merged(fields[:, sources.cells_of(points)], points)
@@ -63,10 +70,13 @@ def months_of(fit: xr.Dataset, days: Days, sources: Sources) -> Iterator[Month]:
 class Group:
     """Some targets with the source points that they are kriged from."""
 
-    def __init__(self, problem: Problem, points: np.ndarray, targets: np.ndarray) -> None:
-        self.points, self.targets = points, targets
-        here, there = problem.sources.xyz[points], problem.xyz[targets]
-        self.between, self.towards = cdist(here, here), cdist(here, there)
+    def __init__(self, problem: KrigingProblem, points: np.ndarray, targets: np.ndarray) -> None:
+        self.points = points
+        self.targets = targets
+        here = problem.sources.xyz[points]
+        there = problem.xyz[targets]
+        self.between = cdist(here, here)
+        self.towards = cdist(here, there)
         self.on_source = np.flatnonzero(self.towards.min(axis=0) < SAME_PLACE)
         self.their_source = self.towards.argmin(axis=0)[self.on_source]
         self.dark = problem.dark(targets)
@@ -87,7 +97,8 @@ class Conditioned:
         extra: np.ndarray | None = None,
         keep_gaps: bool = False,
     ) -> None:
-        self.threshold, mean_field = month.threshold, month.mean_field[group.points]
+        self.threshold = month.threshold
+        mean_field = month.mean_field[group.points]
         fields = np.concatenate([mean_field[None], forward(values, month.threshold) - mean_field])[None]
         fields = fields if extra is None else np.concatenate([fields, extra])
         self.mean_system = Kriging(month.mean, group.between, group.towards)
@@ -102,17 +113,20 @@ class Conditioned:
         daily_sd = moments(self.centre, self.daily.variance, self.threshold)[1]
         if self.known is not None:
             pinned = np.isfinite(self.known)
-            mean, sd, daily_sd = np.where(pinned, self.known, mean), sd * ~pinned, daily_sd * ~pinned
+            mean = np.where(pinned, self.known, mean)
+            sd = sd * ~pinned
+            daily_sd = daily_sd * ~pinned
         return dict(zip(MOMENTS, (mean, sd, daily_sd), strict=True))
 
 
 def realised(field: np.ndarray, threshold: float, known: np.ndarray | None) -> np.ndarray:
+    """Transform a drawn field back, and put in the values that are known exactly."""
     values = backward(field, threshold)
     return values if known is None else np.where(np.isfinite(known), known, values)
 
 
 def _known_values(month: Month, group: Group, values: np.ndarray) -> np.ndarray | None:
-    """What needs no kriging, and NaN elsewhere: a target on a source, the polar night, a day that is all zero."""
+    """The values that need no kriging, and else NaN: on a source, in the polar night, on a day that is all zero."""
     known = np.full((len(values), len(group.targets)), np.nan, dtype=np.float32)
     highest = np.fmax.reduce(values, axis=1)
     if not (month.mean.nugget or month.daily.nugget):

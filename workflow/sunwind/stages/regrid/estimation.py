@@ -5,9 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from sunwind.core.calendars import days_of
 from sunwind.core.errors import InputError
-from sunwind.core.geometry.places import Places
 from sunwind.numerics.windows import weighted_mean
 from sunwind.stages.regrid.kernels.calibration import variance_scale
 from sunwind.stages.regrid.kernels.kriging import Covariance
@@ -20,7 +18,8 @@ from sunwind.stages.regrid.kernels.likelihood import (
 from sunwind.stages.regrid.kernels.transform import forward, threshold_of
 from sunwind.stages.regrid.sources import Sources
 from sunwind.store.notes import warn
-from sunwind.store.tiles import Output, Tile, cells_of, map_tiles, read_cells
+from sunwind.store.series import SeriesReader
+from sunwind.store.tiles import Output, Tile, cells_of, map_tiles
 
 FIELDS = ("mean", "daily")
 MOST_DAYS_A_MONTH = 310  # for thresholds and covariances; the mean field uses all
@@ -34,27 +33,27 @@ DESCRIPTIONS = {
 
 
 def estimate(
-    data: xr.DataArray,
-    places: Places,
+    data: SeriesReader,
     valid: np.ndarray,
     smoothness: Sequence[float],
     nugget: bool,
     transform: bool,
 ) -> xr.Dataset:
-    """`valid` marks the cells that have any value."""
-    sources = Sources(places, valid)
+    """Fit the model to the `valid` cells, with the likeliest of the choices of `smoothness`."""
+    sources = Sources(data.places, valid)
     if len(sources) < 3:
         raise InputError(
             f"kriging needs data at 3 distinct places or more, but the source has {len(sources)}. "
             "Widen its `region`, or use `method: nearest`."
         )
-    month = days_of(data["time"]).month
+    month = data.days.month
     months = np.unique(month)
     rows = np.sort(np.concatenate([_thinned(np.flatnonzero(month == each)) for each in months]))
     blocks = choose_blocks(sources.xyz)
     surrounded = sources.near(sources.xyz[blocks[:, 0]], blocks.shape[1])
     points = np.union1d(blocks[blocks >= 0], surrounded)
-    sample = sources.read(data.isel(time=rows), points)
+    thinned = SeriesReader(data.data.isel(time=rows), "source")
+    sample = sources.merged(thinned.read(sources.cells_of(points)), points)
     blocks, surrounded = (
         drop_gappy_neighbours(np.where(each < 0, -1, np.searchsorted(points, each)), np.isfinite(sample))
         for each in (blocks, surrounded)
@@ -63,7 +62,7 @@ def estimate(
         raise InputError("no two places of the source have values on the same days. Use `method: nearest`.")
     samples = [sample[month[rows] == each] for each in months]
     thresholds = np.array([threshold_of(values) if transform else np.nan for values in samples])
-    mean_field = _mean_field(data, places, month, thresholds)
+    mean_field = _mean_field(data, month, thresholds)
     means = sources.merged(mean_field.values.reshape(len(months), -1)[:, sources.cells_of(points)], points)
     anomalies = [
         forward(values, v) - mean for values, v, mean in zip(samples, thresholds, means, strict=True)
@@ -118,11 +117,11 @@ def _thinned(rows: np.ndarray) -> np.ndarray:
     return rows[np.unique(np.linspace(0, len(rows) - 1, MOST_DAYS_A_MONTH).round().astype(int))]
 
 
-def _mean_field(
-    data: xr.DataArray, places: Places, month: np.ndarray, thresholds: np.ndarray
-) -> xr.DataArray:
+def _mean_field(data: SeriesReader, month: np.ndarray, thresholds: np.ndarray) -> xr.DataArray:
+    places = data.places
+
     def average(tile: Tile) -> dict[str, np.ndarray]:
-        values = read_cells(data, places, cells_of(tile, places.shape)).astype(np.float32, copy=False)
+        values = data.read(cells_of(tile, places.shape))
         pairs = zip(np.unique(month), thresholds, strict=True)
         return {"mean": np.array([_place_means(forward(values[month == each], v)) for each, v in pairs])}
 
@@ -133,7 +132,8 @@ def _mean_field(
 
 def _place_means(values: np.ndarray) -> np.ndarray:
     """Each place's mean, with the weather of the days that it lacks taken from the other places."""
-    means, missing = weighted_mean(values), ~np.isfinite(values)
+    means = weighted_mean(values)
+    missing = ~np.isfinite(values)
     if missing[~missing.all(axis=1)][:, ~missing.all(axis=0)].any():
         for _ in range(GAP_SWEEPS):
             weather = weighted_mean(values - means, axis=1)

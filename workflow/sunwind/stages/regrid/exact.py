@@ -10,12 +10,12 @@ from scipy.linalg.blas import strmm
 from scipy.spatial.distance import cdist
 
 from sunwind.core.seeding import stream
-from sunwind.stages.regrid.conditioning import MOMENTS, Conditioned, Group, Month, Problem, realised
+from sunwind.stages.regrid.conditioning import MOMENTS, Conditioned, Group, KrigingProblem, Month, realised
 from sunwind.stages.regrid.kernels.kriging import Gap, Kriging, Prediction
 
 MOST_TARGETS = 3000
 MOST_SOURCES = 1500
-NEIGHBOURS = 60  # of each target, where a larger source has to be cut down
+KEPT_NEIGHBOURS = 60  # of each target, where a larger source has to be cut down
 MOST_GAP_VALUES = 2e8
 VALUES_A_TASK = 16_000_000
 
@@ -44,6 +44,8 @@ class Errors(NamedTuple):
 
 
 class Prepared(NamedTuple):
+    """One month, kriged and ready to be drawn from."""
+
     month: Month
     centre: np.ndarray
     known: np.ndarray | None
@@ -51,22 +53,23 @@ class Prepared(NamedTuple):
     daily: Errors
 
 
-def source_points(problem: Problem, gap_share: float) -> np.ndarray | None:
+def source_points(problem: KrigingProblem, gap_share: float) -> np.ndarray | None:
     """The points to krige from, or None if the problem is too large for this scheme."""
     if not 0 < problem.reached.sum() <= MOST_TARGETS:
         return None
     points = np.arange(len(problem.sources))
     if len(points) > MOST_SOURCES:
-        points = np.unique(problem.sources.near(problem.xyz[problem.reached], NEIGHBOURS))
+        points = np.unique(problem.sources.near(problem.xyz[problem.reached], KEPT_NEIGHBOURS))
     fits = (
         len(points) <= MOST_SOURCES and (gap_share * len(points)) ** 2 * len(problem.days) <= MOST_GAP_VALUES
     )
     return points if fits and len(problem.xyz) <= 4 * MOST_TARGETS else None
 
 
-def krige(problem: Problem, points: np.ndarray, members: int) -> dict[str, da.Array]:
-    """The moments as (time, target), and the `draws` as (member, time, target)."""
-    shape, token = (len(problem.days), len(problem.xyz)), uuid.uuid4().hex
+def krige(problem: KrigingProblem, points: np.ndarray, members: int) -> dict[str, da.Array]:
+    """Give the lazy moments as (time, target), and the `draws` as (member, time, target)."""
+    shape = (len(problem.days), len(problem.xyz))
+    token = uuid.uuid4().hex
     moments, prepared = delayed(lambda: _prepare(problem, points, members), name=f"prepare-{token}", nout=2)()
     arrays = {name: da.from_delayed(moments[name], shape, np.float32) for name in MOMENTS}
     step = max(VALUES_A_TASK // (shape[0] * shape[1]), 1)
@@ -79,10 +82,11 @@ def krige(problem: Problem, points: np.ndarray, members: int) -> dict[str, da.Ar
 
 
 def _prepare(
-    problem: Problem, points: np.ndarray, members: int
+    problem: KrigingProblem, points: np.ndarray, members: int
 ) -> tuple[dict[str, np.ndarray], list[Prepared]]:
     targets = np.flatnonzero(problem.reached)
-    group, values = Group(problem, points, targets), problem.sources.read(problem.data, points)
+    group = Group(problem, points, targets)
+    values = problem.values_at(points)
     among = cdist(problem.xyz[targets], problem.xyz[targets])
     moments = {name: np.full((len(values), len(problem.xyz)), np.nan, dtype=np.float32) for name in MOMENTS}
     prepared = []
@@ -101,9 +105,10 @@ def _prepare(
     return moments, prepared
 
 
-def _draw(problem: Problem, months: list[Prepared], members: range) -> np.ndarray:
+def _draw(problem: KrigingProblem, months: list[Prepared], members: range) -> np.ndarray:
     draws = np.full((len(members), len(problem.days), len(problem.xyz)), np.nan, dtype=np.float32)
-    everywhere, targets = problem.reached.all(), np.flatnonzero(problem.reached)
+    everywhere = problem.reached.all()
+    targets = np.flatnonzero(problem.reached)
     for member, draw in zip(members, draws, strict=True):
         random = stream(*problem.key, "daily", member, int(problem.days.number[0]))
         for month, centre, known, mean_errors, daily in months:

@@ -11,7 +11,7 @@ import dask.array as da
 import numpy as np
 
 from sunwind.core.geometry.places import Places
-from sunwind.stages.regrid.conditioning import MOMENTS, Conditioned, Group, Problem, realised
+from sunwind.stages.regrid.conditioning import MOMENTS, Conditioned, Group, KrigingProblem, realised
 from sunwind.stages.regrid.kernels.waves import Waves
 from sunwind.store.tiles import Output, Tile, cells_of, map_tiles
 
@@ -22,8 +22,8 @@ MOST_MEMBERS_A_TASK = 16
 MOST_DAYS_A_TASK = 100_000  # over all its members
 
 
-def krige(problem: Problem, places: Places, members: int) -> dict[str, da.Array]:
-    """The moments as (time, <space>), and the `draws` as (member, time, <space>)."""
+def krige(problem: KrigingProblem, places: Places, members: int) -> dict[str, da.Array]:
+    """Give the lazy moments as (time, <space>), and the `draws` as (member, time, <space>)."""
     time = {"time": len(problem.days)}
     step = int(np.clip(MOST_DAYS_A_TASK // len(problem.days), 1, MOST_MEMBERS_A_TASK))
     parts = []
@@ -53,26 +53,29 @@ def _split(
         yield chosen, points
 
 
-def _krige_tile(problem: Problem, cells: np.ndarray, members: range) -> dict[str, np.ndarray]:
-    shape, xyz = (len(problem.days), len(cells)), problem.xyz[cells]
+def _krige_tile(problem: KrigingProblem, cells: np.ndarray, members: range) -> dict[str, np.ndarray]:
+    shape = (len(problem.days), len(cells))
+    xyz = problem.xyz[cells]
     results = {name: np.full(shape, np.nan, dtype=np.float32) for name in MOMENTS}
     draws = np.full((len(members), *shape), np.nan, dtype=np.float32)
     near = problem.sources.near(xyz, NEIGHBOURS)
     for patch, points in _split(xyz, near, np.flatnonzero(problem.reached[cells]), MOST_POINTS_A_READ):
-        values = problem.sources.read(problem.data, points)
+        values = problem.values_at(points)
         parts = list(_split(xyz, near, patch, MOST_POINTS_A_GROUP))
         groups = [Group(problem, used, cells[chosen]) for chosen, used in parts]
         everywhere = np.concatenate([problem.sources.xyz[points], xyz]), np.concatenate([-1 - points, cells])
         waves = [Waves((*problem.key, member), problem.sources.spacing, *everywhere) for member in members]
         for month in problem.months:
-            days, free = problem.days.number[month.rows], None
+            days = problem.days.number[month.rows]
+            free = None
             if waves:
                 of_mean = [each.fields(month.mean, np.zeros(1), "mean") for each in waves]
                 free = np.concatenate(
                     [of_mean, [each.fields(month.daily, days, "daily") for each in waves]], axis=1
                 )
             for (chosen, used), group in zip(parts, groups, strict=True):
-                columns, where = np.searchsorted(points, used), np.ix_(month.rows, chosen)
+                columns = np.searchsorted(points, used)
+                where = np.ix_(month.rows, chosen)
                 extra = None if free is None else free[..., columns]
                 state = Conditioned(month, group, values[np.ix_(month.rows, columns)], extra)
                 if members.start == 0:

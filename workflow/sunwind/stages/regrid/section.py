@@ -8,6 +8,7 @@ import xarray as xr
 from sunwind.core.geometry.places import places_of
 from sunwind.report import figures
 from sunwind.report.section import Section, number
+from sunwind.stages.regrid.methods import BASELINE, STATISTICAL
 from sunwind.store.averages import time_mean
 
 
@@ -25,26 +26,29 @@ def regrid_section(
     section = Section(name, about, _findings(metrics), metrics["warnings"])
     _score_table(section, metrics)
     _maps(section, source, result, means, figures.pretty(metrics["units"]))
-    if metrics["method"] == "kriging":
+    if "covariance" in metrics:
         _kriging_figure(section, fit, validation)
     return section
 
 
 def _findings(metrics: dict[str, Any]) -> list[str]:
-    scores, method, units = metrics["cross_validation"], metrics["method"], figures.pretty(metrics["units"])
+    scores = metrics["cross_validation"]
+    method = metrics["method"]
+    units = figures.pretty(metrics["units"])
     findings = []
     if method in scores:
-        rmse, baseline = scores[method]["rmse"], scores["nearest"]["rmse"]
-        against = "" if method == "nearest" else f", against {baseline:.3g} for the nearest neighbour"
+        rmse = scores[method]["rmse"]
+        baseline = scores[BASELINE]["rmse"]
+        against = "" if method == BASELINE else f", against {baseline:.3g} for the nearest neighbour"
         findings.append(f"On held-out cells the RMSE is {rmse:.3g} {units}{against}.")
         if len(scores) > 2:
             findings.append(f"Of the {len(scores)} methods compared, {metrics['best']} did best.")
     if np.isnan(metrics["mean"]["data"]):
         return [*findings, "No target got a value."]
-    if method == "kriging":
+    if "mean_sd" in metrics:
         covered = (
             f" Its 95 % intervals cover {100 * scores[method]['coverage']:.0f} % of held-out values."
-            if method in scores
+            if method in scores and method in STATISTICAL
             else ""
         )
         findings.append(
@@ -109,7 +113,9 @@ def _kriging_figure(section: Section, fit: xr.Dataset, validation: xr.Dataset) -
     axes[1].set(title="Smoothness", ylim=(0, max(2.7, 1.1 * float(fit["smoothness"].max()))))
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
     if scored:
-        coverage = {"Coverage, held out": 100 * validation["coverage"].sel(regridding="kriging").values}
+        coverage = {
+            "Coverage, held out": 100 * validation["coverage"].sel(regridding=fit.attrs["method"]).values
+        }
         figures.draw_maps(axes[2:], places_of(validation), coverage, "%", limits=(90, 100), colours="RdBu")
     section.figure(
         "The fitted Matern covariances. A smoothness of 0.5 is the exponential.", figures.picture(figure)

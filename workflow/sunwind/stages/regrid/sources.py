@@ -1,25 +1,50 @@
 """The distinct points of a source that have data, and how far they reach."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from sunwind.core.geometry.matching import SAME_PLACE
 from sunwind.core.geometry.places import Places, cartesian
-from sunwind.store.tiles import read_cells
+from sunwind.store.series import SeriesReader
+from sunwind.store.tiles import Output, Tile, cells_of, map_tiles
 
 FARTHEST = 500.0  # km, unless the source is so coarse that two of its steps are more
+
+
+class Extremes(NamedTuple):
+    """The lowest and the highest value of each cell, and NaN where it has none."""
+
+    lowest: np.ndarray
+    highest: np.ndarray
+
+    @property
+    def has_data(self) -> np.ndarray:
+        return np.isfinite(self.lowest)
+
+
+def extremes_of(data: SeriesReader, places: Places) -> Extremes:
+    """Find the extremes in one pass over the `places` that the data is read on."""
+
+    def of_tile(tile: Tile) -> dict[str, np.ndarray]:
+        values = data.read(cells_of(tile, places.shape))
+        return {"extremes": np.array([np.fmin.reduce(values), np.fmax.reduce(values)])}
+
+    found = map_tiles(of_tile, places, {"extremes": Output({"end": 2})})
+    return Extremes(*found["extremes"].values.reshape(2, -1))
 
 
 class Sources:
     """Cells at one position (a repeated site, both 0 and 360 E, a pole's row) are one point, with their mean."""
 
     def __init__(self, places: Places, valid: np.ndarray) -> None:
-        self.places, self.valid, cells = places, valid, np.flatnonzero(valid)
+        self.places = places
+        self.valid = valid
+        cells = np.flatnonzero(valid)
         xyz = cartesian(places.lat[cells], places.lon[cells])
         distinct, same = np.unique(xyz.round(4), axis=0, return_inverse=True)
         pairs = KDTree(distinct).query_pairs(SAME_PLACE, output_type="ndarray")
@@ -27,9 +52,11 @@ class Sources:
         point = connected_components(links, directed=False)[1][same.ravel()]
         first = np.sort(np.unique(point, return_index=True)[1])
         point = np.argsort(point[first])[point]  # numbered in the source's own order
-        self.xyz, self.first_cells, self.cell_counts = xyz[first], cells[first], np.bincount(point)
+        self.xyz = xyz[first]
+        self.first_cells = cells[first]
+        self.cell_counts = np.bincount(point)
         self.tree = KDTree(self.xyz)
-        self._members = sparse.csr_array(
+        self._cells_by_point = sparse.csr_array(
             (np.ones(len(cells)), (point, cells)), shape=(len(first), places.size)
         )
 
@@ -37,24 +64,20 @@ class Sources:
         return len(self.xyz)
 
     def cells_of(self, points: np.ndarray) -> np.ndarray:
-        return self._members[points].indices
+        return self._cells_by_point[points].indices
 
     def merged(self, values: np.ndarray, points: np.ndarray) -> np.ndarray:
-        """From (..., cells_of(points)) to (..., point)."""
+        """Average the values of `cells_of(points)` at each point, giving (..., point)."""
         if values.shape[-1] == len(points):
             return values
-        starts, present = self._members[points].indptr[:-1], np.isfinite(values)
+        starts = self._cells_by_point[points].indptr[:-1]
+        present = np.isfinite(values)
         with np.errstate(invalid="ignore"):
             total = np.add.reduceat(np.where(present, values, 0), starts, axis=-1)
             return (total / np.add.reduceat(present, starts, axis=-1)).astype(values.dtype)
 
-    def read(self, data: xr.DataArray, points: np.ndarray) -> np.ndarray:
-        """(time, point), in single precision like every store."""
-        values = read_cells(data, self.places, self.cells_of(points)).astype(np.float32, copy=False)
-        return self.merged(np.where(np.isinf(values), np.nan, values), points)
-
     def near(self, xyz: np.ndarray, count: int) -> np.ndarray:
-        """(target, neighbour)."""
+        """The numbers of the `count` points nearest to each position, as (position, neighbour)."""
         return self.tree.query(xyz, k=list(range(1, min(count, len(self)) + 1)))[1]
 
     @cached_property

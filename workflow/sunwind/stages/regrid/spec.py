@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated, Self
 
 from pydantic import Field, model_validator
 
-from sunwind.core.files import expand_paths
 from sunwind.core.keys import Region, Section, Text, Years, choice, name_or, one_or_more
 from sunwind.core.kind import Kind
 from sunwind.stages.contract import (
@@ -22,11 +21,12 @@ from sunwind.stages.contract import (
     StudyView,
     Task,
 )
+from sunwind.stages.regrid.methods import METHODS, STATISTICAL
 
 if TYPE_CHECKING:
     from sunwind.core.geometry.places import Places
 
-Method = Annotated[str, *choice(("kriging", "bilinear", "nearest", "conservative"), "methods")]
+MethodName = Annotated[str, *choice(METHODS, "methods")]
 
 
 class Target(Section):
@@ -49,13 +49,13 @@ class Target(Section):
 class Regrid(Task):
     """Bring a dataset to other places."""
 
-    roles = (Role("source", main=True, drives=True), Role("target", only_places=True))
+    roles = (Role("source", main=True, drives=True, companions=True), Role("target", only_places=True))
 
     source: Text
     """The dataset to regrid."""
     target: Annotated[Text | Target, name_or(Target)]
     """A dataset whose places to take, `{resolution: DEGREES}` or `{sites: FILE}`."""
-    method: Method = "kriging"
+    method: MethodName = "kriging"
     """`kriging`, which also gives its uncertainty; `bilinear`; `nearest`; or `conservative`, by area."""
     members: int = Field(default=0, ge=0, le=10_000)
     """How many joint draws of the field kriging adds."""
@@ -73,11 +73,11 @@ class Regrid(Task):
     """[first year, last year] to fit on. By default all."""
     apply: Apply = Field(default_factory=dict)
     """Label: a dataset on the source's places. Each is regridded with the same fit, as `<task>.<label>`."""
-    compare: Annotated[list[Method], one_or_more(Method)] = Field(default_factory=list)
+    compare: Annotated[list[MethodName], one_or_more(MethodName)] = Field(default_factory=list)
     """Further methods to score on held-out cells. They write no data."""
 
     def problems(self, study: StudyView, variable: str) -> Iterator[Problem]:
-        if self.members and self.method != "kriging":
+        if self.members and self.method not in STATISTICAL:
             yield "members", f"only kriging makes draws, and {self.method} does not. Remove one or the other."
         sources = (name for label in (MAIN, *self.apply) for name in self.driving(label))
         if self.members and (ensemble := next((name for name in sources if study.kind(name).members), None)):
@@ -90,20 +90,18 @@ class Regrid(Task):
             yield "target.sites", self.target.sites
 
     def makes(self, usual: Kind) -> Kind:
-        return replace(usual, draws=self.members if self.method == "kriging" else None)
+        return replace(usual, draws=self.members if self.method in STATISTICAL else None)
 
     def size(self, size_of: Callable[[str], Size], label: str) -> Size:
         from sunwind.stages.regrid.targets import target_places
 
-        places: Places | int
-        if isinstance(self.target, str):
-            places = size_of(self.target).places
-        elif isinstance(source := size_of(self.source).places, int):
-            raise SizeUnknown
-        else:
-            table = expand_paths([self.target.sites])[0] if self.target.sites else None
-            places = target_places(self.target.model_dump(), source, table)
-        layers = 3 + self.members if self.method == "kriging" else 1
+        def of_source() -> "Places":
+            if isinstance(found := size_of(self.source).places, int):
+                raise SizeUnknown
+            return found
+
+        places = target_places(self.settings()["target"], lambda name: size_of(name).places, of_source)
+        layers = 3 + self.members if self.method in STATISTICAL else 1
         return size_of(self.driving(label)[0])._replace(places=places, layers=layers)
 
     @property

@@ -6,24 +6,22 @@ import xarray as xr
 
 from sunwind.core.geometry.places import places_of
 from sunwind.stages.common.job import DRIVING, Job
-from sunwind.stages.regrid import stage, validation
+from sunwind.stages.regrid import applying, fitting, validation
 from sunwind.stages.regrid.targets import target_places
 
 
 def fit(job: Job) -> xr.Dataset:
-    return stage.fit(**_arguments(job))
+    return fitting.fit(**_arguments(job))
 
 
 def apply(job: Job) -> xr.Dataset:
     settings = job.settings
     state = job.fit()
-    if "target" in job.inputs:
-        places = places_of(job.store("target"))
-    else:
-        table = job.file("target.sites") if job.files else None
-        places = target_places(settings["target"], places_of(state), table)
-    return stage.apply(
-        state, job.series(DRIVING), places, settings["members"], job.seed, job.name, settings["max_distance"]
+    places = target_places(
+        settings["target"], lambda _: places_of(job.store("target")), lambda: places_of(state)
+    )
+    return applying.apply(
+        state, job.store(DRIVING), places, settings["members"], job.seed, job.name, settings["max_distance"]
     )
 
 

@@ -1,11 +1,12 @@
-"""The places to regrid to."""
+"""Resolves a task's `target` into places, for its jobs and for `sunwind check` alike."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
 
 import numpy as np
 
 from sunwind.core.errors import InputError
+from sunwind.core.files import expand_paths
 from sunwind.core.geometry.places import Places, edges, regular_grid
 from sunwind.inputs.tables.sites import read_sites
 
@@ -13,20 +14,28 @@ MOST_CELLS = 50_000_000
 FULL_CIRCLE_GAP = 10.0  # degrees; longitudes without such a gap go round the globe, or round a pole
 
 Span = tuple[float, float]
+Found = TypeVar("Found")  # places, or just their number where a study knows no more yet
 
 
-def target_places(target: Mapping[str, Any], source: Places, table: str | None) -> Places:
-    """The places that a `target` with keys of its own stands for. `table` is the file that its `sites` matches."""
-    if table is not None:
-        return read_sites(table)
+def target_places(
+    target: str | Mapping[str, Any], of_dataset: Callable[[str], Found], of_source: Callable[[], Places]
+) -> Places | Found:
+    """The places of a dataset, of a table of sites, or of a grid. Only the places that are needed are looked up."""
+    if isinstance(target, str):
+        return of_dataset(target)
+    if target["sites"]:
+        if len(tables := expand_paths([target["sites"]])) > 1:
+            raise InputError(f"`target.sites` matches {len(tables)} files. Name one.")
+        return read_sites(tables[0])
     region = target["region"]
-    return grid_by_resolution(source, target["resolution"], region and (region["lat"], region["lon"]))
+    return grid_by_resolution(of_source(), target["resolution"], region and (region["lat"], region["lon"]))
 
 
 def grid_by_resolution(source: Places, resolution: float, box: tuple[Span, Span] | None = None) -> Places:
     """Cells whose edges are multiples of `resolution`, with centres in `box` (lat, lon) or else in the source."""
     lat, lon = box or (_span(source, "lat"), _span(source, "lon"))
-    west, east = lon[0], lon[1] + 360 * (lon[1] < lon[0])
+    west = lon[0]
+    east = lon[1] + 360 * (lon[1] < lon[0])
     if east - west > 360 - 1e-6:
         west, east = -180, 180
     elif west >= 180:

@@ -10,7 +10,7 @@ PARAMETERS = np.linspace(-0.92, 0.92, 47)
 
 
 def anomaly_correlation(y: np.ndarray, x: np.ndarray, seasons: np.ndarray) -> np.ndarray:
-    """(predictor, cell): of y (cell, time) with each x, once both have lost their seasonal cycle."""
+    """Correlate y (cell, time) with each x, both without their seasonal cycle, giving (predictor, cell)."""
     basis = np.vstack([np.ones(y.shape[1]), seasons])
     present = np.isfinite(y + x.sum(axis=0))
     size = len(basis)
@@ -29,7 +29,7 @@ def anomaly_correlation(y: np.ndarray, x: np.ndarray, seasons: np.ndarray) -> np
 
 @cache
 def _filters(order: tuple[int, int]) -> np.ndarray:
-    """(candidate, lag): weights that turn autocovariances into a candidate model's innovation variance."""
+    """The weights, as (candidate, lag), that turn autocovariances into a model's innovation variance."""
     count = sum(order)
     first, second = (
         grid.reshape(-1, 1) for grid in np.meshgrid(*(PARAMETERS if count > n else [0.0] for n in (0, 1)))
@@ -43,7 +43,7 @@ def _filters(order: tuple[int, int]) -> np.ndarray:
 
 
 def order_criteria(residual: np.ndarray, present: np.ndarray, skipped: np.ndarray) -> np.ndarray:
-    """(2, order, cell): AIC and BIC by Whittle's likelihood, less those of independent errors.
+    """AIC and BIC by Whittle's likelihood, less those of independent errors, as (2, order, cell).
 
     `residual` is (cell, year, step), and 0 where it is not `present`.
     """

@@ -19,7 +19,7 @@ def limits_of(variable: str, days: Days, lat: np.ndarray) -> tuple[float, np.nda
 
 
 def polar_night(variable: str, days: Days, lat: np.ndarray) -> np.ndarray:
-    """(cell, time): where the variable can only be 0."""
+    """Mark where the variable can only be 0, as (cell, time)."""
     if np.abs(lat).max() < ALWAYS_SUNRISE:
         return np.zeros((len(lat), len(days)), dtype=bool)
     return limits_of(variable, days, lat)[1] == 0

@@ -31,7 +31,7 @@ MOST_ETA = 0.99
 
 
 class Posterior(NamedTuple):
-    """Arrays of (cell, fold, ...). Fold 0 has all years, and each further one lacks a year."""
+    """A posterior as arrays of (cell, fold, ...). Fold 0 has all years, and each further one lacks a year."""
 
     location: np.ndarray  # (..., term)
     scale_matrix: np.ndarray  # (..., term, term)
@@ -234,13 +234,13 @@ def _by_fold(yearly: np.ndarray, folds: bool) -> np.ndarray:
 
 
 def half_width(freedom: np.ndarray) -> np.ndarray:
-    """Of a 95 % interval, in units of the scale."""
+    """The half width of a 95 % interval, in units of the scale."""
     distinct, which = np.unique(freedom, return_inverse=True)
     return stdtrit(distinct, QUANTILES[-1])[which].reshape(freedom.shape)
 
 
 def quantiles_of(posterior: Posterior) -> np.ndarray:
-    """(quantile, term, cell), of the fit to all years."""
+    """The coefficients' quantiles in the fit to all years, as (quantile, term, cell)."""
     scale = np.sqrt(np.maximum(np.diagonal(posterior.scale_matrix[:, 0], axis1=1, axis2=2), 0)).T
     reach = scale * half_width(posterior.degrees_of_freedom[:, 0])
     return posterior.location[:, 0].T + np.array([-1, 0, 1])[:, None, None] * reach

@@ -9,14 +9,14 @@ from sunwind.stages.regression.kernels.variance import Season
 
 
 class Layout(NamedTuple):
-    """Arrays of (year, step). Short years are padded."""
+    """The days of a month group as arrays of (year, step), with short years padded."""
 
     position: np.ndarray  # in the time axis
     used: np.ndarray
     skipped: np.ndarray  # days left out before each step
 
     def spread(self, series: np.ndarray) -> np.ndarray:
-        """(..., time) as (..., year, step)."""
+        """Lay a series of (..., time) out as (..., year, step)."""
         return np.take(series, self.position, axis=-1)
 
 
@@ -31,7 +31,7 @@ def layout_of(days: Days, chosen: np.ndarray) -> Layout:
 
 
 class Sample(NamedTuple):
-    """Days that are not `present` hold 0."""
+    """The design and the response of a month group. Days that are not `present` hold 0."""
 
     columns: np.ndarray  # (column, cell, year, step): 1, the predictors, the harmonics, then y; less `centre`
     centre: np.ndarray  # (column, cell)
@@ -49,10 +49,11 @@ def sample_of(
     seasons: np.ndarray,
     season: Season,
 ) -> Sample:
-    """From y (cell, time), x and its variance (predictor, cell, time), and seasons (harmonic, time)."""
+    """Build a sample from y (cell, time), x and its variance (predictor, cell, time), and seasons (harmonic, time)."""
     count = len(x)
     columns = np.empty((count + len(seasons) + 2, len(y), *layout.position.shape))
-    columns[1 : count + 1], columns[-1] = layout.spread(x), layout.spread(y)
+    columns[1 : count + 1] = layout.spread(x)
+    columns[-1] = layout.spread(y)
     columns[count + 1 : -1] = layout.spread(seasons)[:, None]
     present = np.isfinite(columns[1:].sum(axis=0)) & layout.used
     columns[0] = present
@@ -69,6 +70,6 @@ def sample_of(
 
 
 def harmonics_of(days: Days, count: int) -> np.ndarray:
-    """(2 count, time): the cosine and the sine of each harmonic of the year."""
+    """The cosine and the sine of each harmonic of the year, as (2 count, time)."""
     angle = 2 * np.pi * np.arange(1, count + 1)[:, None] * days.fraction_of_year
     return np.stack([np.cos(angle), np.sin(angle)], axis=1).reshape(2 * count, len(days))

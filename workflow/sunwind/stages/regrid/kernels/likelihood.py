@@ -22,14 +22,14 @@ NUGGETS = (0.0, 1e-4, 1e-3, 0.004, 0.015, 0.05, 0.15, 0.5, 2.0)
 
 
 class Moments(NamedTuple):
-    """Of one field, over the days on which a block is complete."""
+    """The moments of one field, over the days on which a block is complete."""
 
     products: np.ndarray  # (block, point, point)
     days: np.ndarray
 
 
 def choose_blocks(xyz: np.ndarray) -> np.ndarray:
-    """(block, point): a point, then its nearest earlier ones, padded with -1."""
+    """Choose blocks as (block, point): each has a point, then its nearest earlier ones, padded with -1."""
     order = stream("vecchia").permutation(len(xyz))
     ranks = np.unique(np.linspace(1, len(xyz) - 1, MOST_BLOCKS).round().astype(int))
     blocks = np.full((len(ranks), min(NEIGHBOURS + 1, len(xyz))), -1)
@@ -53,7 +53,7 @@ def drop_gappy_neighbours(blocks: np.ndarray, present: np.ndarray) -> np.ndarray
 
 
 def differences(values: np.ndarray, blocks: np.ndarray) -> np.ndarray:
-    """(day, point) to (block, day, point), less the block's own point: that suffices, and keeps the digits."""
+    """Gather (day, point) into (block, day, point), less each block's own point, which keeps the digits."""
     stacked = values[:, blocks].transpose(1, 0, 2)
     return np.where(blocks[:, None] >= 0, stacked - stacked[..., :1], 0)
 

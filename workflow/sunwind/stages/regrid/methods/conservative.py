@@ -5,14 +5,16 @@ from scipy.spatial import KDTree
 
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import Places, cartesian, edges, tangent_axes
-from sunwind.stages.regrid.interpolation import Links, Weigher
+from sunwind.stages.regrid.interpolation import Links, Weigher, check_ascending
 from sunwind.stages.regrid.sources import Sources
 
+BY_AREA = True
 SLIVER = 1e-4  # of the smaller cell; less comes from rounded coordinates
 
 
-def conservative(sources: Sources, target: Places) -> Weigher:
-    """Sites have no area, so a cell gets the plain mean of the sites in it."""
+def weigher(sources: Sources, target: Places) -> Weigher:
+    """Weigh by the area of overlap. Sites have none, so a cell gets the plain mean of the sites in it."""
+    check_ascending("conservative", sources.places, target)
     for role, places in (("source", sources.places), ("target", target)):
         if len(places.shape) == 2 and min(places.shape) == 1:
             raise InputError(
@@ -28,7 +30,7 @@ def conservative(sources: Sources, target: Places) -> Weigher:
 
 
 def _overlaps(wanted: np.ndarray, among: np.ndarray) -> np.ndarray:
-    """(wanted, among), from the edges of both."""
+    """The lengths that the intervals between two sets of edges share, as (wanted, among)."""
     length = np.minimum(wanted[1:, None], among[1:]) - np.maximum(wanted[:-1, None], among[:-1])
     return np.where(length > SLIVER * np.minimum(np.diff(wanted)[:, None], np.diff(among)), length, 0)
 
@@ -44,7 +46,8 @@ def _between_regular_grids(sources: Sources, target: Places) -> Weigher:
     def links(cells: np.ndarray) -> Links:
         parts = []
         for n, (row, column) in enumerate(zip(*np.unravel_index(cells, target.shape), strict=True)):
-            rows, columns = np.flatnonzero(by_row[row]), np.flatnonzero(by_column[column])
+            rows = np.flatnonzero(by_row[row])
+            columns = np.flatnonzero(by_column[column])
             weight = np.outer(by_row[row, rows], by_column[column, columns]).ravel()
             parts.append(
                 (np.full(len(weight), n), (rows[:, None] * source.shape[1] + columns).ravel(), weight)
@@ -60,9 +63,10 @@ def _valid(sources: Sources, links: Links) -> Links:
 
 
 def _corners(places: Places) -> np.ndarray:
-    """(cell, corner, 3), round each cell."""
+    """The Cartesian corners of the cells, in order round each, as (cell, corner, 3)."""
     if places.is_regular:
-        lat, lon = np.clip(edges(places.axis("lat")), -90, 90), edges(places.axis("lon"))
+        lat = np.clip(edges(places.axis("lat")), -90, 90)
+        lon = edges(places.axis("lon"))
         nodes = cartesian(*np.meshgrid(lat, lon, indexing="ij"))
     else:
         centres = cartesian(places.lat, places.lon).reshape(*places.shape, 3)
@@ -75,20 +79,21 @@ def _corners(places: Places) -> np.ndarray:
 def _between_polygons(sources: Sources, target: Places) -> Weigher:
     import shapely
 
-    source, to_corners = sources.places, _corners(target)
+    source = sources.places
+    to_corners = _corners(target)
     centres = cartesian(source.lat, source.lon)
     from_corners = centres[:, None] if len(source.shape) == 1 else _corners(source)
-    tree, widest = KDTree(centres), np.linalg.norm(from_corners - centres[:, None], axis=-1).max()
+    tree = KDTree(centres)
+    widest = np.linalg.norm(from_corners - centres[:, None], axis=-1).max()
 
     def links(cells: np.ndarray) -> Links:
-        xyz, corners = cartesian(target.lat[cells], target.lon[cells]), to_corners[cells]
+        xyz = cartesian(target.lat[cells], target.lon[cells])
+        corners = to_corners[cells]
         found = tree.query_ball_point(
             xyz, np.linalg.norm(corners - xyz[:, None], axis=-1).max(axis=1) + widest
         )
-        to, cell = (
-            np.repeat(np.arange(len(cells)), [len(near) for near in found]),
-            np.concatenate(found).astype(int),
-        )
+        to = np.repeat(np.arange(len(cells)), [len(near) for near in found])
+        cell = np.concatenate(found).astype(int)
         axes = tangent_axes(xyz)
         outlines = shapely.polygons(_equal_area(corners, axes))[to]
         flat = _equal_area(from_corners[cell], axes[to])

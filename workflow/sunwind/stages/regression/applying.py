@@ -1,4 +1,4 @@
-"""Regression at each place, on xarray objects. Results are lazy, tile by tile."""
+"""Predicts the reference from predictors with a fit. The result is lazy, tile by tile."""
 
 import json
 from collections.abc import Iterator
@@ -9,154 +9,40 @@ import xarray as xr
 from sunwind.core.calendars import MONTH_LENGTHS
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import places_of
-from sunwind.core.variables import VARIABLES, cf_attributes
 from sunwind.numerics.scores.predictions import NORMAL_95
 from sunwind.numerics.windows import weighted_mean
+from sunwind.stages.common.preparing import utc_offset_of
 from sunwind.stages.regression.advice import advice, cautions
-from sunwind.stages.regression.agreement import Agreement
-from sunwind.stages.regression.inputs import Predictors, Series, read_predictors
 from sunwind.stages.regression.kernels.growth import TERMS as GROWTH_TERMS
 from sunwind.stages.regression.kernels.growth import growth_factor
 from sunwind.stages.regression.kernels.limits import limited, limits_of
 from sunwind.stages.regression.kernels.posterior import Posterior, predict
 from sunwind.stages.regression.kernels.sample import harmonics_of
 from sunwind.stages.regression.kernels.variance import TERMS, season_of
-from sunwind.stages.regression.output import TurbineOutput
-from sunwind.stages.regression.safety import HeldOut
-from sunwind.stages.regression.training import Months, Training, TrainingTile, months_in
+from sunwind.stages.regression.methods import load_method
+from sunwind.stages.regression.pairing import Predictors, RegressionVariable, read_predictors
+from sunwind.stages.regression.training import INHERITED, months_in
 from sunwind.store import provenance
 from sunwind.store.averages import area_mean
-from sunwind.store.conventions import described_like
 from sunwind.store.notes import warn, warnings_of
 from sunwind.store.tiles import Output, Tile, cells_of, map_tiles, read_cells
 
-LONG_NAMES = {
-    "coefficient": "posterior quantile of the coefficient",
-    "location": "centre of the coefficients' Student-t posterior",
-    "scale_matrix": "scale matrix of the coefficients' Student-t posterior",
-    "error_variance": "variance of the error, without the kriging error that is weighed apart",
-    "kriging_weight": "variance of a prediction for each unit of a predictor's daily kriging variance",
-    "degrees_of_freedom": "degrees of freedom of the posterior",
-    "eta": "AR(1) or MA(1) parameter of the errors",
-    "inflation": "largest variance inflation factor among the predictors",
-    "error_season": "coefficient of the logarithm of a day's error variance, relative to its group's",
-    "error_growth": "growth of a wind's error variance, exp(level) (median / mean speed) ** exponent",
-    "days": "number of training days",
-}
-INHERITED = ("reference_years", "model_years")  # from a reference that is itself a result
 ENDS = {"_lower": "lower end of the 95 % interval", "": "", "_upper": "upper end of the 95 % interval"}
 
 
-def fit(
-    reference: xr.DataArray | xr.Dataset,
-    predictors: Predictors,
-    method: str = "joint",
-    train: tuple[int, int] | None = None,
-    months: Months = None,
-    harmonics: int = 0,
-    errors: str = "independent",
-    seed: int = 0,
-    task: str = "",
-) -> xr.Dataset:
-    """The posterior for each month group and place. A predictor is a series, or a whole regridded dataset."""
-    training = Training(reference, predictors, [method], train, months, harmonics, errors, (seed, task))
-    terms = len(training.terms)
-    inner = {
-        "location": {"term": terms},
-        "scale_matrix": {"term": terms, "other_term": terms},
-        "kriging_weight": {"predictor": len(predictors)},
-        "error_season": {"variance_term": len(TERMS)},
-        "error_growth": {"growth_term": len(GROWTH_TERMS)},
-    }
-    outputs = {
-        name: Output({"group": len(training.groups), **inner.get(name, {})}, np.float64)
-        for name in LONG_NAMES
-    } | {"coefficient": Output(training.coefficient_sizes)}
-    outputs |= Agreement.outputs(training) | HeldOut.outputs(training) | TurbineOutput.outputs(training)
-
-    def of_tile(tile: Tile) -> dict[str, np.ndarray]:
-        data = TrainingTile(training, tile)
-        found = {n: np.full((*out.leading.values(), len(data.cells)), np.nan) for n, out in outputs.items()}
-        found["days"][:] = 0
-        agreement = Agreement(data)
-        held_out = HeldOut(data)
-        turbine = TurbineOutput(data)
-        for group, sample, [(posterior, quantiles)] in data.fits([method], folds=bool(training.alike)):
-            found["coefficient"][:, group], found["days"][group] = quantiles, sample.present.sum(axis=(1, 2))
-            for name, part in posterior._asdict().items():
-                found[name][group] = np.moveaxis(part[:, 0], 0, -1)
-            found["inflation"][group, data.is_dark(group)] = np.nan
-            agreement.add(group, sample, posterior)
-            held_out.add(group, sample, posterior)
-            turbine.add(group, sample, posterior)
-        return found | agreement.figures() | held_out.figures() | turbine.figures()
-
-    state = map_tiles(of_tile, training.places, outputs)
-    for name, long_name in (
-        LONG_NAMES | Agreement.LONG_NAMES | HeldOut.LONG_NAMES | TurbineOutput.LONG_NAMES
-    ).items():
-        if name in state:
-            state.variables[name].attrs["long_name"] = long_name
-    training.label(
-        state,
-        predictor=list(predictors),
-        other_term=training.terms,
-        variance_term=TERMS,
-        growth_term=GROWTH_TERMS,
-        **HeldOut.labels(training),
-    )
-    reference = training.reference.data
-    if "height" in reference.coords:
-        state.coords["height"] = reference["height"].variable
-    for name in INHERITED:
-        if name in reference.coords:
-            state.coords[name] = reference[name].variable
-    for name, values in training.reference_errors.items():
-        described = {"long_name": f"`{name}` of the reference"}
-        state[f"reference_{name}"] = (training.places.dims, values.reshape(training.places.shape), described)
-    variable = training.reference.variable
-    described = described_like(reference, training.places)
-    for message in _offset_warnings(training.reference, training.predictors):
-        warn(state, message)
-    if carried := provenance.cautions_of(reference):
-        state.attrs["cautions"] = "\n".join(carried)
-    return state.assign_attrs(
-        method=method,
-        harmonics=harmonics,
-        fitted_groups=[training.groups[group] for group in training.layouts],
-        predictor_variables=json.dumps([_holds(series) for series in training.predictors]),
-        predictor_heights=json.dumps([series.height for series in training.predictors]),
-        predictor_kriged=json.dumps([series.is_kriged for series in training.predictors]),
-        described=json.dumps(described | (cf_attributes(variable) if variable in VARIABLES else {})),
-    )
-
-
-def _offset_warnings(reference: Series, predictors: list[Series]) -> Iterator[str]:
-    own = reference.store.attrs.get("utc_offset")
-    for series in predictors:
-        other = series.store.attrs.get("utc_offset")
-        if own is not None and other is not None and own != other:
-            yield (
-                f"The reference has a `utc_offset` of {own:g}, and '{series.name}' one of {other:g}. Days that "
-                "span different hours weaken the fit. Give both the same, if their data is sub-daily."
-            )
-
-
-def _holds(series: Series) -> tuple[str, str | None]:
-    return series.variable, series.data.attrs.get("units")
-
-
 def apply(fit: xr.Dataset, predictors: Predictors) -> xr.Dataset:
-    """The median and the 95 % interval, on the first predictor's days within the span that all share."""
-    places, variable = places_of(fit), fit.attrs["variable"]
+    """Predict the median and the 95 % interval, on the first predictor's days within the span that all share."""
+    places = places_of(fit)
+    variable = fit.attrs["variable"]
     series = _as_fitted(fit, predictors)
     first = series[0]
-    kept = (first.dates >= max(s.dates[0] for s in series)) & (
-        first.dates <= min(s.dates[-1] for s in series)
-    )
+    start = max(given.dates[0] for given in series)
+    stop = min(given.dates[-1] for given in series)
+    kept = (first.dates >= start) & (first.dates <= stop)
     if not kept.any():
         raise InputError("the predictors share no day. Give them all the same `period`.")
-    days, dates = first.days[kept], first.dates[kept]
+    days = first.days[kept]
+    dates = first.dates[kept]
     seasons = harmonics_of(days, fit.attrs["harmonics"])
     groups = [np.flatnonzero(np.isin(days.month, months_in(group))) for group in fit["group"].values]
     if "error_season" not in fit:  # older fits have one variance for each group
@@ -178,10 +64,8 @@ def apply(fit: xr.Dataset, predictors: Predictors) -> xr.Dataset:
         inherited = None if inherited_sd is None else read_cells(inherited_sd, places, cells)[:, None, None]
         for group, chosen in enumerate(groups):
             design = np.ones((fit.sizes["term"], len(cells), 1, len(chosen)))
-            design[1 : len(x) + 1, :, 0], design[len(x) + 1 :] = (
-                x[..., chosen],
-                seasons[:, None, None, chosen],
-            )
+            design[1 : len(x) + 1, :, 0] = x[..., chosen]
+            design[len(x) + 1 :] = seasons[:, None, None, chosen]
             posterior = Posterior(*(table[:, group, None] for table in tables))
             season = season_of(variable, days, chosen[None], places.lat[cells])
             median, reach = predict(
@@ -210,10 +94,12 @@ def apply(fit: xr.Dataset, predictors: Predictors) -> xr.Dataset:
     if "height" in fit.coords:
         result.coords["height"] = fit["height"].variable
     described = json.loads(fit.attrs["described"])
+    # The predicted days are the reference's, and each array says so when it is taken out of its dataset.
+    offset = {} if utc_offset_of(fit) is None else {"utc_offset": utc_offset_of(fit)}
     for end, meaning in ENDS.items():
         long_name = f"{described.get('long_name', variable)}: {meaning}"
-        result[variable + end].attrs = described | ({"long_name": long_name} if end else {})
-    result.attrs = {"variable": variable, "method": fit.attrs["method"]}
+        result[variable + end].attrs = described | offset | ({"long_name": long_name} if end else {})
+    result.attrs = {"variable": variable, "method": fit.attrs["method"], **offset}
     fitted = {month for group in np.atleast_1d(fit.attrs["fitted_groups"]) for month in months_in(group)}
     if unfitted := sorted(set(days.month.tolist()) - fitted):
         warn(result, f"There is no fit for month(s) {', '.join(map(str, unfitted))}, which stay missing.")
@@ -244,14 +130,14 @@ def apply(fit: xr.Dataset, predictors: Predictors) -> xr.Dataset:
 
 
 def _weather_correlation(fit: xr.Dataset) -> float | None:
-    """Unknown for a fit that lacks it, or is yet to be computed."""
+    """The mean correlation of prediction and reference, or None if the fit lacks it or is yet to be computed."""
     if "prediction_correlation" not in fit or fit["prediction_correlation"].chunks:
         return None
     places = places_of(fit)
     return area_mean(fit["prediction_correlation"].transpose(*places.dims).values, places)
 
 
-def _stand_in_warnings(fit: xr.Dataset, series: list[Series], dates: np.ndarray) -> Iterator[str]:
+def _stand_in_warnings(fit: xr.Dataset, series: list[RegressionVariable], dates: np.ndarray) -> Iterator[str]:
     if cut := len(series[0].dates) - len(dates):
         yield f"{cut:,} day(s) of '{series[0].name}' lie outside another predictor's period, and are left out."
     for given, kriged in zip(series, json.loads(fit.attrs["predictor_kriged"]), strict=True):
@@ -260,20 +146,22 @@ def _stand_in_warnings(fit: xr.Dataset, series: list[Series], dates: np.ndarray)
                 f"'{given.name}' lacks {lacking:,} of the {len(dates):,} days of '{series[0].name}', which "
                 "stay missing. Check that their calendars agree."
             )
-        if kriged and not given.is_kriged and fit.attrs["method"] == "joint":
+        if kriged and not given.is_kriged and load_method(fit.attrs["method"]).SEPARATES_KRIGING_ERROR:
             yield (
                 f"'{given.name}' was fitted with its kriging error, but what stands for it has none, so the "
                 "intervals are too narrow unless it is exact. Use a whole output of the same `regrid` task."
             )
 
 
-def _as_fitted(fit: xr.Dataset, predictors: Predictors) -> list[Series]:
+def _as_fitted(fit: xr.Dataset, predictors: Predictors) -> list[RegressionVariable]:
+    """The predictors in the fit's order. Each must hold the variable, units and height that were fitted."""
     names = [str(name) for name in fit["predictor"].values]
     if set(predictors) != set(names):
         raise InputError(f"give one dataset for each of the fit's predictors: {', '.join(names)}.")
-    series = [Series(name, predictors[name], places_of(fit)) for name in names]
+    series = [RegressionVariable(name, predictors[name], places_of(fit)) for name in names]
     for given, (variable, units) in zip(series, json.loads(fit.attrs["predictor_variables"]), strict=True):
-        held, held_units = _holds(given)
+        held = given.variable
+        held_units = given.data.attrs.get("units")
         if held != variable or (units and held_units and units != held_units):
             raise InputError(
                 f"'{given.name}' was fitted as {variable} in {units}, but what stands for it holds {held} in "

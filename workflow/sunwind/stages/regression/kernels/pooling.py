@@ -1,4 +1,4 @@
-"""The paper's estimator: a fit to each conditional draw of the predictors, pooled."""
+"""Pools the posteriors of fits to several conditional draws of the predictors."""
 
 from collections.abc import Sequence
 
@@ -42,7 +42,7 @@ class Pool:
         )
 
     def quantiles(self, keys: Sequence[Key]) -> np.ndarray:
-        """(quantile, term, cell), of the pooled draws from each term's posterior. Each cell has its own key."""
+        """The quantiles of the pooled posterior draws, as (quantile, term, cell). Each cell has its own key."""
         location, scale, freedom = (np.stack(part, axis=-1) for part in zip(*self.members, strict=True))
         found = np.full((len(QUANTILES), location.shape[1], len(keys)), np.nan)
         for cell in np.flatnonzero(np.isfinite(freedom).all(axis=1)).tolist():
