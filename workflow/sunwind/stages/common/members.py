@@ -56,6 +56,10 @@ def over_members(apply: Callable[[Hashable | None], xr.Dataset], members: Sequen
         return apply(None)
     with _each_warning_once():
         first = apply(members[0])
+        if "member" in first.dims:
+            raise InputError(
+                "the data has members of its own, so the result has no room for more. Remove `members`."
+            )
         # Some stages compute at once, and their members may not fit into memory together.
         postponed = not main_series(first).chunks and first.nbytes * len(members) > MOST_BYTES_AT_ONCE
         results = [
