@@ -8,7 +8,8 @@ import xarray as xr
 from radiation_cases import EVERY_KIND, FINE, corrected, modelled, observed
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import regular_grid
-from sunwind.stages.radiation.stage import apply, fit
+from sunwind.stages.radiation.applying import apply
+from sunwind.stages.radiation.fitting import fit
 from sunwind.stages.radiation.validation import validate
 from sunwind.store.changes import projected_changes
 from sunwind.store.writing import write_store
@@ -175,6 +176,8 @@ def test_doubtful_nesting_is_named():
     )
     with pytest.raises(InputError, match="matching pair"):
         fit(observed("rlds"), modelled())
+    with pytest.raises(InputError, match="clear sky holds rldscs, but the model rsds"):
+        fit(observed(), modelled(places=FINE), "BCsdb1", clear_sky=observed("rlds").rename("rldscs"))
 
 
 def test_a_future_of_one_summer_is_compared_with_summers():
