@@ -1,6 +1,7 @@
 """Gaussian fields with a known covariance, for the regrid tests."""
 
 import numpy as np
+import xarray as xr
 from scipy.spatial.distance import cdist
 
 from sunwind.core.geometry.places import cartesian, sites
@@ -41,3 +42,18 @@ def gaussian(
 
 def regridded(source, target, method="kriging", members=0, **options):
     return apply(fit(source, method, **options), source, target, members=members, seed=1).compute()
+
+
+def by_the_hour(daily, utc_offset):
+    """An hourly dataset with a daily cycle, whose means over the days of a whole `utc_offset` are `daily`."""
+    hours = np.arange(24)
+    stamps = daily["time"].values[:, None] + (hours - utc_offset).astype("timedelta64[h]")
+    hourly = daily.isel(time=np.repeat(np.arange(len(daily)), 24)).assign_coords(time=stamps.ravel())
+    cycle = xr.Variable("time", np.tile(np.sin(2 * np.pi * hours / 24), len(daily)))
+    hourly = hourly.copy(data=(hourly + cycle).values)
+    return hourly.to_dataset().assign_attrs(variable=daily.name, step="hour", utc_offset=utc_offset)
+
+
+def with_members(*series):
+    members = [f"r{number + 1}" for number in range(len(series))]
+    return xr.concat(series, "member").assign_coords(member=members)

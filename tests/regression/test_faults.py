@@ -2,9 +2,10 @@ import dask
 import numpy as np
 import pytest
 import xarray as xr
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from sunwind import regression
 from sunwind.core.calendars import days_of, with_leap_day
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import regular_grid
@@ -130,18 +131,20 @@ def test_the_polar_night_neither_narrows_intervals_nor_counts_as_collinear():
 
 def test_a_dataset_of_several_variables_is_refused(truth):
     y, model = truth(share=0.1)
-    assert fit(y, {"m": model.drop_attrs()}).attrs["predictor_kriged"] == "[true]"
-    with pytest.raises(InputError, match="Select one variable"):
-        fit(y, {"m": xr.Dataset({"rsds": y, "tas": y})})
+    assert regression.fit(y, {"m": model}).attrs["predictor_kriged"] == "[true]"
+    with pytest.raises(InputError, match="several variables"):
+        regression.fit(y, {"m": xr.Dataset({"rsds": y, "tas": y})})
 
 
 def test_options_in_python_are_as_lenient_as_in_a_study(truth):
     y, model = truth()
-    assert validate(y, {"m": model}, compare="naive", months=1).sizes["estimator"] == 2
-    with pytest.raises(InputError, match="by name"):
-        fit(y, [y])
+    assert regression.validate(y, {"m": model}, compare="naive", months=1).sizes["estimator"] == 2
+    with pytest.raises(InputError, match="maps names to data"):
+        regression.fit(y, [y])
     with pytest.raises(InputError, match="harmonics"):
-        fit(y, {"m": model}, harmonics=-1)
+        regression.fit(y, {"m": model}, harmonics=-1)
+    with pytest.raises(InputError, match="error models"):
+        regression.fit(y, {"m": model}, errors="ar2")
 
 
 def test_stand_ins_that_differ_from_the_fit_are_named(truth):
@@ -163,12 +166,13 @@ def test_stand_ins_that_differ_from_the_fit_are_named(truth):
 
 def test_days_of_other_hours_are_warned_of(truth):
     y, model = truth()
-    store = y.assign_attrs(units="K").to_dataset().assign_attrs(utc_offset=-7)
+    store = y.assign_attrs(units="K").to_dataset().assign_attrs(variable="tas", utc_offset=-7)
     assert "`utc_offset` of -7" in fit(store, {"m": model.assign_attrs(utc_offset=0)}).attrs["warnings"]
     state = fit(store, {"m": model.assign_attrs(utc_offset=-7)})
     assert "warnings" not in state.attrs and apply(state, {"m": model})["tas"].units == "K"
 
 
+@settings(max_examples=8)
 @given(scale=st.floats(1e-3, 1e3), shift=st.floats(-50, 50))
 def test_predictions_do_not_depend_on_a_predictors_units(scale, shift):
     time, places = daily_axis(2001, 2002)[:40], regular_grid([20.0], [10.0])

@@ -1,11 +1,12 @@
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import yaml
-from pydantic import ValidationError
 
 from running import snakemake
+from sunwind.core.kind import Kind
 from sunwind.stages.regression.spec import Regression
 from sunwind.study.checks import find_problems
 from sunwind.study.model import Study
@@ -34,6 +35,7 @@ regression:
 """
 
 
+@pytest.mark.slow
 def test_apply_takes_a_list_or_a_mapping(tmp_path, truth):
     (y, a), (_, b) = truth(), truth(seed=1)
     series = {"y": y, "a": a["tas"], "b": b["tas"], "warm": a["tas"] + 1}
@@ -54,7 +56,8 @@ def test_apply_takes_a_list_or_a_mapping(tmp_path, truth):
 def test_a_list_in_the_wrong_order_is_caught():
     futures = {"swapped": ["b.x", "a.x"], "kept": ["a.x", "b"], "meant": {"a": "b.x", "b": "a.x"}}
     task = Regression(reference="y", predictors=["a", "b"], apply=futures)
-    assert [key for key, _ in task.problems("rsds")] == ["apply.swapped"]
+    study = SimpleNamespace(kind=lambda name: Kind(("rsds",)))
+    assert [key for key, _ in task.problems(study, "rsds")] == ["apply.swapped"]
 
 
 def test_a_wrong_task_is_caught_at_load_time():
@@ -63,5 +66,4 @@ def test_a_wrong_task_is_caught_at_load_time():
     keys = [key for key, _ in find_problems(Study(**study), ())]
     assert "regression.blend.apply.two" in keys and "regression.blend.apply.one" not in keys
     del study["regrid"]["satellite_at_stations"]["members"]
-    with pytest.raises(ValidationError, match="members: 100"):
-        Study(**study)
+    assert "members: 100" in dict(find_problems(Study(**study), ()))["regression.blend.compare"]

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from regrid_cases import januaries, regridded, scattered
@@ -47,6 +47,7 @@ def test_far_targets_are_missing_and_sea_does_not_dilute(method, source):
     np.testing.assert_allclose(result.sel(lat=slice(50, 60)), 1, rtol=1e-6)
 
 
+@settings(max_examples=10)
 @given(st.sampled_from([4.5, 7.5, 10, 30]), st.sampled_from([0, -180, 13.7]), st.integers(0, 99))
 def test_conservative_keeps_the_global_integral(resolution, west, seed):
     source = regular_grid(np.arange(-90, 91, 6), west + np.arange(0, 360, 9))

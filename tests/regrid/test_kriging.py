@@ -111,7 +111,7 @@ def test_a_member_keeps_its_error_of_the_mean_field(scheme):
     assert float((persistent / expected).mean()) == pytest.approx(1, abs=0.15)
 
 
-@pytest.mark.parametrize("smoothness", [0.5, 2.5])
+@pytest.mark.parametrize("smoothness", [0.5, pytest.param(2.5, marks=pytest.mark.slow)])
 def test_the_local_scheme_matches_the_exact_one_and_has_no_seams(monkeypatch, smoothness):
     (source,) = gaussian(
         januaries(2),

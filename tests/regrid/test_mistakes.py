@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import sunwind
 from regrid_cases import gaussian, januaries, regridded, scattered
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import regular_grid, sites
@@ -66,10 +67,10 @@ def test_a_method_without_a_score_is_named():
 
 
 def test_slips_in_the_arguments(source):
-    with pytest.raises(InputError, match="no covariance"):
-        fit(source, covariance="exp")
+    with pytest.raises(InputError, match="not one of the covariances"):
+        sunwind.regrid.fit(source, covariance="exp")
     with pytest.raises(InputError, match="no name"):
-        fit(source.rename(None))
+        sunwind.regrid.fit(source.rename(None))
     with pytest.raises(InputError, match="only kriging makes draws"):
         regridded(source, TARGETS, "nearest", members=2)
 

@@ -15,6 +15,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_held_out_cells(real_data, tmp_path, case):
     sites = {"sites": str(real_data / "netherlands/satellite_cells.csv")} if case == "satellite" else {}

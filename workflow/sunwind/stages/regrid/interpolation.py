@@ -75,3 +75,11 @@ def check_ascending(method: str, *grids: Places) -> None:
             raise InputError(
                 f"{method} needs `lat` and `lon` to ascend. Sort them, with `sortby(['lat', 'lon'])`."
             )
+
+
+def check_has_area(method: str, target: Places) -> None:
+    """Refuse sites as the target of a method that goes by area."""
+    if len(target.shape) == 1:
+        raise InputError(
+            f"{method} regridding needs a grid as its target, since sites have no area. Use `bilinear`."
+        )

@@ -21,7 +21,7 @@ from sunwind.stages.contract import (
     StudyView,
     Task,
 )
-from sunwind.stages.regrid.methods import METHODS, STATISTICAL
+from sunwind.stages.regrid.methods import METHODS, STATISTICAL, load_method
 
 if TYPE_CHECKING:
     from sunwind.core.geometry.places import Places
@@ -93,6 +93,7 @@ class Regrid(Task):
         return replace(usual, draws=self.members if self.method in STATISTICAL else None)
 
     def size(self, size_of: Callable[[str], Size], label: str) -> Size:
+        from sunwind.stages.regrid.interpolation import check_has_area
         from sunwind.stages.regrid.targets import target_places
 
         def of_source() -> "Places":
@@ -101,6 +102,8 @@ class Regrid(Task):
             return found
 
         places = target_places(self.settings()["target"], lambda name: size_of(name).places, of_source)
+        if load_method(self.method).BY_AREA and not isinstance(places, int):
+            check_has_area(self.method, places)
         layers = 3 + self.members if self.method in STATISTICAL else 1
         return size_of(self.driving(label)[0])._replace(places=places, layers=layers)
 

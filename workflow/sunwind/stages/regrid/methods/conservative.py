@@ -5,7 +5,7 @@ from scipy.spatial import KDTree
 
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import Places, cartesian, edges, tangent_axes
-from sunwind.stages.regrid.interpolation import Links, Weigher, check_ascending
+from sunwind.stages.regrid.interpolation import Links, Weigher, check_ascending, check_has_area
 from sunwind.stages.regrid.sources import Sources
 
 BY_AREA = True
@@ -20,10 +20,7 @@ def weigher(sources: Sources, target: Places) -> Weigher:
             raise InputError(
                 f"the {role} has a single row or column, whose width is unknown. Widen its `region`."
             )
-    if len(target.shape) == 1:
-        raise InputError(
-            "conservative regridding needs a grid as its target, since sites have no area. Use `bilinear`."
-        )
+    check_has_area("conservative", target)
     if sources.places.is_regular and target.is_regular:
         return _between_regular_grids(sources, target)
     return _between_polygons(sources, target)
