@@ -7,6 +7,7 @@ import pytest
 import xarray as xr
 
 import sunwind
+from marking import slow_but
 from regrid_cases import scattered
 from sunwind.core.geometry.places import regular_grid
 from sunwind.numerics.scores.safety import Distances, harm
@@ -47,7 +48,7 @@ def partly_desert(seed, where):
     return [wet.where(~where(wet), dry) for wet, dry in zip(pair, desert(pair[0], seed), strict=True)]
 
 
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", slow_but([1, 2], 1))
 @pytest.mark.parametrize(
     ("where", "said"),
     [
@@ -78,8 +79,8 @@ def test_harm_in_one_season_is_found_where_the_year_gains():
     )
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
-@pytest.mark.parametrize("years", [4, 12])
+@pytest.mark.parametrize("seed", slow_but([1, 2, 3], 1))
+@pytest.mark.parametrize("years", slow_but([4, 12], 12))
 def test_good_fits_stay_quiet_even_where_the_raw_model_is_already_right(seed, years):
     time = daily_axis(1991, 1990 + years)
     sun, biased_sun = ordinary(seed, time=time)
@@ -169,7 +170,7 @@ def test_a_studys_metrics_and_the_top_of_its_report_tell_of_harm():
     assert page.index("On held-out years") < page.index('<div class="card">')
 
 
-@pytest.mark.parametrize("model_places", ["equal", "finer", "shifted"])
+@pytest.mark.parametrize("model_places", slow_but(["equal", "finer", "shifted"], "finer"))
 def test_auto_takes_the_radiation_method_that_validation_finds_best(model_places):
     time, coarse = daily_axis(1991, 2000), regular_grid([50.5, 51.5], [4.5, 5.5])
     places = {
@@ -190,6 +191,7 @@ def test_auto_takes_the_radiation_method_that_validation_finds_best(model_places
     xr.testing.assert_equal(state.compute(), named.compute())
 
 
+@pytest.mark.slow
 def test_auto_takes_the_wind_method_that_validation_finds_best():
     reference = wind_speed(Weather(1, 250), TIME, SITES, 4, 1.6)
     model = wind_speed(Weather(2, 900), TIME, SITES, 6, 3.2)

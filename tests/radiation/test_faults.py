@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from marking import slow_but
 from radiation_cases import EVERY_KIND, FINE, corrected, modelled, observed
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import regular_grid
@@ -19,7 +20,7 @@ SHORTWAVE = ["BCsdb2", "BCsda2", "BCsmb2", "BCsma2", "empirical"]
 NESTED = [*SHORTWAVE, "BCsdb0", "BCsda1", "BCsmb1"]
 
 
-@pytest.mark.parametrize("method", SHORTWAVE)
+@pytest.mark.parametrize("method", slow_but(SHORTWAVE, "BCsdb2"))
 @pytest.mark.parametrize("calendar", ["360_day", "noleap", "all_leap"])
 def test_other_calendars_run_either_way_round(method, calendar):
     reference, model = observed(), modelled(calendar=calendar)
@@ -37,7 +38,7 @@ def test_no_season_slips_when_29_february_is_dropped():
         np.testing.assert_allclose(corrected(reference, model), dropped, atol=0.01)
 
 
-@pytest.mark.parametrize(("variable", "method"), EVERY_KIND)
+@pytest.mark.parametrize(("variable", "method"), slow_but(EVERY_KIND, "BCsmb2", "BCldb2"))
 def test_missing_values_stay_where_they_are(variable, method):
     reference, model = observed(variable), modelled(variable)
     whole = corrected(reference, model, method)
@@ -49,7 +50,7 @@ def test_missing_values_stay_where_they_are(variable, method):
         np.testing.assert_allclose(result[:, 1, 1], whole[:, 1, 1], atol=0 if baseline is None else 1e-3)
 
 
-@pytest.mark.parametrize("method", NESTED)
+@pytest.mark.parametrize("method", slow_but(NESTED, "BCsdb2", "BCsdb0", "empirical"))
 def test_a_masked_coarse_cell_and_a_gap_on_nested_grids(method):
     reference, model = observed(), modelled(places=FINE)
     reference[:, 0, 0] = model[:, :2, :2] = np.nan
@@ -57,7 +58,7 @@ def test_a_masked_coarse_cell_and_a_gap_on_nested_grids(method):
     assert (corrected(reference, model, method).isnull() == model.isnull()).all()
 
 
-@pytest.mark.parametrize("method", NESTED)
+@pytest.mark.parametrize("method", slow_but(NESTED, "BCsda2"))
 @pytest.mark.parametrize("faint", ["model", "reference"])
 def test_polar_night(method, faint):
     coarse, fine = regular_grid([77.5, 78.5], [10.5]), regular_grid(np.arange(77.25, 79, 0.5), [10.25, 10.75])
@@ -77,7 +78,7 @@ def test_polar_night(method, faint):
             assert result.max() < 1.1 * reference.max()
 
 
-@pytest.mark.parametrize("method", NESTED)
+@pytest.mark.parametrize("method", slow_but(NESTED, "BCsdb2", "empirical"))
 def test_an_all_zero_cell_stays_zero(method):
     reference, model = observed(), modelled(places=FINE)
     reference[:, 0, 0] = model[:, :2, :2] = 0
@@ -85,7 +86,7 @@ def test_an_all_zero_cell_stays_zero(method):
     assert result.notnull().all() and (result[:, :2, :2] == 0).all()
 
 
-@pytest.mark.parametrize(("variable", "method"), EVERY_KIND)
+@pytest.mark.parametrize(("variable", "method"), slow_but(EVERY_KIND, "BCsdb2", "BCldb2"))
 def test_wild_values_come_out_physical(variable, method):
     reference, model = observed(variable), modelled(variable)
     data = model.copy()
@@ -96,7 +97,7 @@ def test_wild_values_come_out_physical(variable, method):
     )
 
 
-@pytest.mark.parametrize("method", ["BCsdb2", "empirical"])
+@pytest.mark.parametrize("method", slow_but(["BCsdb2", "empirical"], "BCsdb2"))
 def test_precision_chunks_and_threads_change_nothing(method, tmp_path):
     coarse = regular_grid(np.arange(40.5, 50), np.arange(0.5, 10))
     fine = regular_grid(np.arange(40.75, 50, 0.5), np.arange(0.25, 10, 0.5))  # starts inside a coarse cell

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import radiation_oracle
+from marking import slow_but
 from radiation_cases import COARSE, EVERY_KIND, EVERY_METHOD, FINE, coarsened, corrected, modelled, observed
 from sunwind.core.calendars import days_of, with_leap_day
 from sunwind.core.errors import InputError
@@ -31,7 +32,9 @@ def test_agrees_with_plain_scipy(variable, method):
     np.testing.assert_allclose(corrected(reference, model, method)[:, 1, 0], expected, atol=0.01, rtol=0)
 
 
-@pytest.mark.parametrize(("variable", "method"), EVERY_METHOD)
+@pytest.mark.parametrize(
+    ("variable", "method"), slow_but(EVERY_METHOD, "BCsdb0", "BCsma1", "BCsdb2", "BCldb2", "empirical")
+)
 def test_every_method_removes_the_bias_of_a_finer_model(variable, method):
     reference, model = observed(variable), modelled(variable, FINE)
     result = corrected(reference, model, method)
@@ -48,7 +51,7 @@ def test_variants_coincide_on_equal_grids(stem):
 
 
 @pytest.mark.parametrize("method", ["BCsdb1", "BCsma1", "empirical"])
-@pytest.mark.parametrize("ratio", [2, 3])
+@pytest.mark.parametrize("ratio", slow_but([2, 3], 2))
 def test_variant_1_conserves_the_coarse_mean(method, ratio):
     centres = (np.arange(2 * ratio) + 0.5) / ratio
     reference, model = observed(), modelled(places=regular_grid(50 + centres, 4 + centres))
@@ -62,14 +65,16 @@ def test_variant_1_conserves_the_coarse_mean(method, ratio):
     assert (result.isnull() == model.isnull()).all()
 
 
-@pytest.mark.parametrize(("variable", "stem"), [("rsds", "BCsdb"), ("rlds", "BClda")])
+@pytest.mark.parametrize(("variable", "stem"), slow_but([("rsds", "BCsdb"), ("rlds", "BClda")], "rsds"))
 def test_variant_2_gives_the_coarse_moments_and_more_subgrid_variability(variable, stem):
-    reference, model = observed(variable, years=(1981, 2010)), modelled(variable, FINE, years=(1981, 2010))
+    # With so many years, each tolerance is five standard deviations or more from what other seeds give.
+    reference, model = observed(variable, years=(1901, 2020)), modelled(variable, FINE, years=(1901, 2020))
     first, second = (corrected(reference, model, f"{stem}{variant}") for variant in "12")
     ours, theirs = coarsened(second).groupby("time.season"), reference.groupby("time.season")
-    np.testing.assert_allclose(ours.mean(), theirs.mean(), rtol=0.01)
+    np.testing.assert_allclose(ours.mean(), coarsened(first).groupby("time.season").mean(), rtol=0.002)
     np.testing.assert_allclose(ours.std(), coarsened(first).groupby("time.season").std(), rtol=0.005)
-    # Windows of 25 days blur the steep seasons a little, in any variant.
+    # Windows of 25 days blur the steep seasons a little, in any variant: winter's rsds is 0.6 % low.
+    np.testing.assert_allclose(ours.mean(), theirs.mean(), rtol=0.016)
     np.testing.assert_allclose(ours.std(), theirs.std(), rtol=0.04)
     if variable == "rsds":
         spread = [result.coarsen(lat=2, lon=2).std().mean() for result in (first, second)]
@@ -104,7 +109,10 @@ def test_train_leaves_other_years_out_of_the_fit():
         fit(reference, model, train=(2010, 2020))
 
 
-@pytest.mark.parametrize(("variable", "method"), [*EVERY_KIND, ("rsds", "BCsda1"), ("rlds", "BClda1")])
+@pytest.mark.parametrize(
+    ("variable", "method"),
+    slow_but([*EVERY_KIND, ("rsds", "BCsda1"), ("rlds", "BClda1")], "BCsdb2", "BClda1"),
+)
 def test_the_models_change_is_kept(variable, method):
     reference, model = observed(variable), modelled(variable, FINE)
     future = modelled(variable, FINE, years=(2071, 2080), seed=3, shift=0.25)
@@ -131,13 +139,12 @@ def test_the_bound_moves_with_the_trend_but_not_past_the_top_of_the_atmosphere()
     assert (brighter <= top + 1e-3).all() and (brighter > 0.95 * top).any()
 
 
-@given(
-    st.sampled_from([case for case in EVERY_KIND if case[1][3] != "m"]),
-    st.integers(0, 364),
-    st.integers(2, 99),
+@pytest.mark.parametrize(
+    ("variable", "method"), slow_but([case for case in EVERY_KIND if case[1][3] != "m"], "BCsdb2")
 )
-def test_a_days_map_is_monotone_and_bounded(case, day, seed):
-    variable, method = case
+@settings(max_examples=5)
+@given(day=st.integers(0, 364), seed=st.integers(2, 99))
+def test_a_days_map_is_monotone_and_bounded(variable, method, day, seed):
     model = modelled(variable, years=(1991, 1994), calendar="noleap", seed=seed)
     state = fit(observed(variable, years=(1991, 1994)), model, method).compute()
     probe = modelled(variable, years=(2001, 2060), calendar="noleap")[day::365]

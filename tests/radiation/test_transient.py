@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from marking import slow_but
 from radiation_cases import COARSE, FINE, coarsened, corrected, modelled, observed
 from sunwind.core.calendars import days_of, with_leap_day
 from sunwind.core.geometry.places import regular_grid
@@ -31,13 +32,16 @@ def worst_miss(projected, present, run, model, by):
 
 @pytest.mark.parametrize(
     ("variable", "method", "places", "calendar"),
-    [
-        ("rsds", None, COARSE, "standard"),
-        ("rsds", "BCsma2", COARSE, "noleap"),
-        ("rsds", "empirical", FINE, "360_day"),
-        ("rlds", None, COARSE, "360_day"),
-        ("rlds", "BCldb1", FINE, "standard"),
-    ],
+    slow_but(
+        [
+            ("rsds", None, COARSE, "standard"),
+            ("rsds", "BCsma2", COARSE, "noleap"),
+            ("rsds", "empirical", FINE, "360_day"),
+            ("rlds", None, COARSE, "360_day"),
+            ("rlds", "BCldb1", FINE, "standard"),
+        ],
+        "standard",
+    ),
 )
 def test_any_thirty_years_of_a_transient_run_have_the_models_change(variable, method, places, calendar):
     reference, model = observed(variable), modelled(variable, places, calendar=calendar)

@@ -62,6 +62,7 @@ def test_subgrid_rmsd_on_both_grids_across_tiles():
         np.testing.assert_allclose(found, expected, rtol=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("variable", "best_peer"), [("rsds", 0.064), ("rlds", 0.077)])
 def test_brandenburg(real_data, variable, best_peer):
     reference, model, future = (

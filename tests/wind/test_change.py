@@ -6,6 +6,7 @@ from itertools import cycle
 import numpy as np
 import pytest
 
+from marking import slow_but
 from regrid_cases import scattered
 from sunwind.core.calendars import days_of
 from sunwind.stages.wind.adjustment import adjust_sites, fit_sites
@@ -57,7 +58,9 @@ def misses(method, state, model, run):
     return miss
 
 
-@pytest.mark.parametrize(("method", "calendar"), list(zip(METHODS, cycle(["standard", "360_day", "noleap"]))))
+@pytest.mark.parametrize(
+    ("method", "calendar"), slow_but(list(zip(METHODS, cycle(["standard", "360_day", "noleap"]))), "MV")
+)
 def test_a_transient_run_keeps_its_change_in_every_season_and_any_30_years(method, calendar):
     values, days = wind(3, 2015, 2100, calendar)
     factor = np.interp(days.year, [2040, 2060, 2100], [1, 0.9, 0.88])
@@ -69,7 +72,7 @@ def test_a_transient_run_keeps_its_change_in_every_season_and_any_30_years(metho
 
 
 @pytest.mark.parametrize("years", [1, 5, 30])
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", slow_but(METHODS, "MV"))
 def test_a_change_in_winter_stays_in_winter(method, years):
     values, days = wind(3, 2071, 2070 + years)
     run = Record(values * np.where(np.isin(days.month, SEASONS[0]), 1.1, 1)[:, None], days)
@@ -78,7 +81,7 @@ def test_a_change_in_winter_stays_in_winter(method, years):
     assert max(map(miss, SEASONS)) < 1 and miss(YEAR) < 0.5
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", slow_but(METHODS, "MV"))
 def test_an_entry_of_one_season_or_one_day(method):
     run = wind(3, 2071, 2071, mean=4.4)
     state, model = trained(method)
@@ -86,7 +89,7 @@ def test_an_entry_of_one_season_or_one_day(method):
     assert misses(method, state, model, run.on(np.array([200])))([7]) < 1
 
 
-@pytest.mark.parametrize("method", ["M", "TC", "copula"])
+@pytest.mark.parametrize("method", slow_but(["M", "TC", "copula"], "M"))
 def test_the_seasons_come_first_where_the_cycles_are_opposed(method):
     values, days = wind(1, 1995, 2014, mean=5, shape=1.8)
     reference = Record(values * (1 - 0.4 * np.cos(2 * np.pi * days.fraction_of_year))[:, None], days)
@@ -95,7 +98,7 @@ def test_the_seasons_come_first_where_the_cycles_are_opposed(method):
     assert max(map(misses(method, fitted(method, reference, model), model, run), SEASONS)) < 1
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", slow_but(METHODS, "MV"))
 def test_calm_sites_keep_their_change(method):
     def calm(record):
         """The first site is calm on most days, and the second is always light."""
@@ -110,7 +113,7 @@ def test_calm_sites_keep_their_change(method):
     assert max(map(miss, SEASONS)) < 1
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", slow_but(METHODS, "MV", "T1"))
 def test_a_site_without_wind_has_no_ratio_and_stays_calm(method):
     reference, model, run = wind(1, 2001, 2006), wind(2, 2001, 2006), wind(3, 2071, 2100)
     for record in (reference, model, run):

@@ -5,6 +5,7 @@ import pytest
 from scipy.spatial.distance import cdist
 
 import sunwind
+from marking import slow_but
 from regrid_cases import regridded, scattered
 from sunwind.core.calendars import days_of
 from sunwind.core.geometry.places import regular_grid
@@ -78,8 +79,8 @@ def only_positive_definite(monkeypatch):
 
 @pytest.mark.usefixtures("only_positive_definite")
 @pytest.mark.parametrize("same_years", [True, False])
-@pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("method", [method for method in METHODS if method != "M"])
+@pytest.mark.parametrize("seed", slow_but(range(3), 1))
+@pytest.mark.parametrize("method", slow_but([method for method in METHODS if method != "M"], "TC", "copula"))
 def test_random_gaps_leave_each_site_its_spread_and_energy(method, seed, same_years):
     random = np.random.default_rng(seed)
     places = scattered([3, 9, 22][seed % 3], seed)
@@ -96,7 +97,7 @@ def test_random_gaps_leave_each_site_its_spread_and_energy(method, seed, same_ye
 
 
 @pytest.mark.parametrize("same_years", [True, False])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", slow_but(range(3), 1))
 def test_random_gaps_do_not_change_the_shifted_mean(seed, same_years):
     """Eight years of both records leave the energy a sampling error of 2.5 %."""
     places = scattered(9, seed)
@@ -109,7 +110,7 @@ def test_random_gaps_do_not_change_the_shifted_mean(seed, same_years):
     assert_alike(found, np.where(np.isnan(found), np.nan, wanted))
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", slow_but(METHODS, "MV", "copula"))
 def test_windy_years_that_a_station_missed_are_no_bias(method):
     places = scattered(4)
     truth = wind_speed(Weather(1, 250), TIME, places).values * np.where(DAYS.year > 2000, 1.2, 1)[:, None]
@@ -119,7 +120,7 @@ def test_windy_years_that_a_station_missed_are_no_bias(method):
     np.testing.assert_allclose(result.mean(axis=0), truth.mean(axis=0), rtol=0.02)  # else 9 % too low
 
 
-@pytest.mark.parametrize("method", ["MN", "TC", "copula"])
+@pytest.mark.parametrize("method", slow_but(["MN", "TC", "copula"], "MN"))
 def test_sites_missing_from_a_singular_model_leave_the_others_alone(method):
     places = scattered(12)
     reference = Record(wind_speed(Weather(1, 250), TIME, places).values.astype(float), DAYS)
@@ -140,6 +141,7 @@ def test_stations_without_common_days_get_a_correlation_from_the_guide():
     np.testing.assert_allclose(found, truth, atol=0.06)  # five standard errors
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_knmi_stations_of_15_years_against_a_kriged_model(real_data, method):
     folder = real_data / "netherlands"

@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist
 from statsmodels.regression.linear_model import yule_walker
 
 import sunwind
+from marking import slow_but
 from regrid_cases import distances, gaussian, scattered
 from sunwind.core.calendars import days_of
 from sunwind.core.errors import InputError
@@ -71,7 +72,7 @@ def test_each_method_mends_what_it_should(method):
         assert stats.skew(result, axis=None) == pytest.approx(stats.skew(reference, axis=None), abs=0.2)
 
 
-@pytest.mark.parametrize("method", ["MC", "MN"])
+@pytest.mark.parametrize("method", slow_but(["MC", "MN"], "MC"))
 def test_parametric_methods_on_fields_of_their_own_kind(method):
     places = scattered(50)
     reference, model = (
@@ -152,7 +153,7 @@ def test_site_ids_read_from_a_store(tmp_path):
     np.testing.assert_array_equal(adjusted(reference, stored, "MV"), adjusted(reference, model, "MV"))
 
 
-@pytest.mark.parametrize("method", ["MN", "TC", "copula"])
+@pytest.mark.parametrize("method", slow_but(["MN", "TC", "copula"], "copula"))
 def test_the_order_of_sites_precision_and_a_saved_fit_change_nothing(method, tmp_path):
     reference, model = pair()
     expected = adjusted(reference, model, method)
@@ -165,7 +166,7 @@ def test_the_order_of_sites_precision_and_a_saved_fit_change_nothing(method, tmp
     np.testing.assert_allclose(result.sel(site=expected.site.values), expected, atol=1e-5)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", slow_but(METHODS, "MV", "copula"))
 def test_gaps_masks_calms_constants_and_duplicates(method):
     reference, model = pair(regular_grid(np.arange(50, 55), np.arange(4, 9)))
     random = np.random.default_rng(0)
@@ -187,7 +188,7 @@ def test_gaps_masks_calms_constants_and_duplicates(method):
     np.testing.assert_allclose(result.mean("time"), reference.mean("time"), atol=0.2)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", slow_but(METHODS, "MV"))
 def test_the_models_relative_change_is_kept(method):
     reference, model = pair(scattered(5))
     future = wind_speed(Weather(3, 900), daily_axis(2071, 2076), scattered(5), mean=5.5, shape=3)
@@ -206,7 +207,7 @@ def test_a_fitted_trend_is_not_carried_into_the_future():
     np.testing.assert_allclose(adjusted(reference, model, "MV", later).mean(), reference.mean(), rtol=0.01)
 
 
-@pytest.mark.parametrize("method", ["MC", "TC", "copula"])
+@pytest.mark.parametrize("method", slow_but(["MC", "TC", "copula"], "TC"))
 def test_one_site_and_a_winter_only_reference(method):
     reference, model = pair(scattered(1))
     winter = reference.time.dt.month.isin([12, 1, 2])
@@ -228,6 +229,7 @@ def test_refusals_and_notes(monkeypatch):
     assert fit(reference.where(reference.site != "s0-0"), model).sizes["point"] == 5
 
 
+@pytest.mark.slow
 def test_brazil(real_data, tmp_path):
     spec = Dataset(variable="sfcWind", path="-", sites=str(real_data / "brazil/sites.csv"), units="m s-1")
     files = (real_data / f"brazil/{name}.csv.gz" for name in ("era5_wind_10m", "power_wind_2m"))
@@ -238,6 +240,7 @@ def test_brazil(real_data, tmp_path):
     assert scores["copula"]["energy_distance"] < 0.0031 and scores["copula"]["correlation_rmse"] < 0.0195
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["TC", "copula"])
 def test_provence_is_singular(real_data, tmp_path, method):
     file = real_data / "provence/sfcWind_safran_2011-2021.nc"
@@ -254,7 +257,7 @@ def assert_no_storms_and_no_loss(result, reference):
     np.testing.assert_allclose((result**3).mean("time"), (reference**3).mean("time"), rtol=0.04)
 
 
-@pytest.mark.parametrize("method", ["T1", "TC", "copula"])
+@pytest.mark.parametrize("method", slow_but(["T1", "TC", "copula"], "T1"))
 def test_a_site_with_two_regimes_gets_no_storms(method):
     reference, model = pair(scattered(4))
     mistral = Weather(3, 900).at(scattered(4), len(TIME)) > 0.6
@@ -262,6 +265,7 @@ def test_a_site_with_two_regimes_gets_no_storms(method):
     assert_no_storms_and_no_loss(adjusted(reference, model, method), reference)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["T1", "TC", "copula"])
 def test_provence_gets_no_storms(real_data, tmp_path, method):
     file = real_data / "provence/sfcWind_safran_2011-2021.nc"
