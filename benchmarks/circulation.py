@@ -13,9 +13,11 @@ from threadpoolctl import threadpool_limits
 from sunwind.core.geometry.places import regular_grid
 from sunwind.inputs.ingest.pipeline import ingest
 from sunwind.inputs.keys.dataset import Dataset
-from sunwind.stages.synthesis.circulation.stage import apply, fit, validate
-from sunwind.stages.synthesis.fleet import excerpt
+from sunwind.stages.synthesis.circulation.applying import apply
+from sunwind.stages.synthesis.circulation.fitting import fit
+from sunwind.stages.synthesis.circulation.validation import validate
 from sunwind.stages.synthesis.kernels import statistics
+from sunwind.stages.synthesis.section import excerpt
 from sunwind.synthetic.circulation import pressure_and_sun
 from sunwind.synthetic.weather import daily_axis
 from timing import seconds, show

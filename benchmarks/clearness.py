@@ -15,12 +15,14 @@ from scipy.stats import ks_2samp
 from sunwind.core.geometry.places import places_of, regular_grid, sites
 from sunwind.inputs.ingest.pipeline import ingest
 from sunwind.inputs.keys.dataset import Dataset
+from sunwind.stages.synthesis.clearness.applying import apply
 from sunwind.stages.synthesis.clearness.characterisation import characterise
+from sunwind.stages.synthesis.clearness.fitting import fit
 from sunwind.stages.synthesis.clearness.library import read_library
 from sunwind.stages.synthesis.clearness.means import as_array, read_means
-from sunwind.stages.synthesis.clearness.stage import apply, fit, validate
-from sunwind.stages.synthesis.fleet import excerpt
+from sunwind.stages.synthesis.clearness.validation import validate
 from sunwind.stages.synthesis.kernels.statistics import autocorrelation
+from sunwind.stages.synthesis.section import excerpt
 from timing import seconds, show
 
 

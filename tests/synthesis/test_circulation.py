@@ -13,13 +13,15 @@ from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import native_grid, regular_grid
 from sunwind.inputs.ingest.pipeline import ingest
 from sunwind.inputs.keys.dataset import Dataset
+from sunwind.stages.synthesis.circulation.applying import apply
 from sunwind.stages.synthesis.circulation.fields import read_catalogue
+from sunwind.stages.synthesis.circulation.fitting import fit
 from sunwind.stages.synthesis.circulation.kernels import chain, densities
 from sunwind.stages.synthesis.circulation.kernels.dependence import Dependence, fit_dependence
-from sunwind.stages.synthesis.circulation.stage import apply, fit, validate
-from sunwind.stages.synthesis.fleet import excerpt
+from sunwind.stages.synthesis.circulation.validation import validate
 from sunwind.stages.synthesis.kernels import statistics
 from sunwind.stages.synthesis.records import Clearness, top_of_atmosphere
+from sunwind.stages.synthesis.section import excerpt
 from sunwind.store.export import write_series_csv
 from sunwind.store.writing import write_store
 from sunwind.synthetic.circulation import pressure, pressure_and_sun
@@ -150,7 +152,7 @@ def test_a_models_fields_on_their_own_grid_and_calendar(case):
         apply(state, field[:, :3])
 
 
-@pytest.mark.parametrize("lat", [(76, 79), (-45, -41)])
+@pytest.mark.parametrize("lat", [(76, 79), pytest.param((-45, -41), marks=pytest.mark.slow)])
 def test_polar_night_the_south_gaps_and_an_empty_site(lat):
     places = scattered(4, lat=lat)
     field, sun = pressure_and_sun(2, TIME, places)
@@ -179,6 +181,7 @@ def test_a_catalogue_with_rare_and_missing_types_and_the_csv(case, tmp_path):
     np.testing.assert_allclose(table, result["rsds"].values.reshape(-1, 5), rtol=1e-5)
 
 
+@pytest.mark.slow
 def test_the_dutch_stations(real_data, tmp_path):
     folder = real_data / "netherlands"
     stations = Dataset(

@@ -9,12 +9,14 @@ from sunwind.core.calendars import days_of
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import sites
 from sunwind.report.section import Section
+from sunwind.stages.synthesis.circulation.applying import apply
 from sunwind.stages.synthesis.circulation.fields import read_catalogue
+from sunwind.stages.synthesis.circulation.fitting import fit
 from sunwind.stages.synthesis.circulation.section import add_circulation
-from sunwind.stages.synthesis.circulation.stage import apply, fit, validate
-from sunwind.stages.synthesis.fleet import add_fleet, excerpt
+from sunwind.stages.synthesis.circulation.validation import validate
 from sunwind.stages.synthesis.kernels import statistics
 from sunwind.stages.synthesis.records import Clearness, top_of_atmosphere
+from sunwind.stages.synthesis.section import add_fleet, excerpt
 from sunwind.store.notes import warnings_of
 from sunwind.synthetic.circulation import pressure_and_sun
 from sunwind.synthetic.weather import daily_axis

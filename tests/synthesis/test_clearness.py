@@ -9,14 +9,21 @@ from hypothesis import strategies as st
 from sunwind.core.calendars import days_of
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import regular_grid, sites
-from sunwind.stages.synthesis.clearness import library, stage
+from sunwind.report.section import Section
+from sunwind.stages.common.job import Input, Job
+from sunwind.stages.synthesis.clearness import library
+from sunwind.stages.synthesis.clearness.applying import apply
 from sunwind.stages.synthesis.clearness.characterisation import characterise
+from sunwind.stages.synthesis.clearness.fitting import fit
 from sunwind.stages.synthesis.clearness.kernels import formulas, generator
 from sunwind.stages.synthesis.clearness.kernels.calibration import nearest_root
 from sunwind.stages.synthesis.clearness.kernels.formulas import PUBLISHED
 from sunwind.stages.synthesis.clearness.means import as_array, means_of
+from sunwind.stages.synthesis.clearness.validation import validate
+from sunwind.stages.synthesis.methods.clearness import summarise
 from sunwind.stages.synthesis.records import clearness_of, top_of_atmosphere
 from sunwind.store.notes import warnings_of
+from sunwind.store.writing import write_store
 
 CYCLE = 0.45 - 0.08 * np.cos(np.arange(12) * np.pi / 6)[:, None]
 
@@ -30,8 +37,8 @@ def table(lat, lon, noise=0.004):
 def fleet():
     random = np.random.default_rng(1)
     means = table(random.uniform(48, 52, 12), random.uniform(5, 11, 12))
-    state = stage.fit(means)
-    return means, state, stage.apply(state, (2001, 2030), 4)["rsds"].compute()
+    state = fit(means)
+    return means, state, apply(state, (2001, 2030), 4)["rsds"].compute()
 
 
 @pytest.fixture(scope="module")
@@ -95,7 +102,7 @@ def test_each_months_mean_is_met(target, seed):
 
 def test_the_series_have_the_expected_correlation_and_means(fleet):
     means, state, result = fleet
-    scores = stage.validate(state, result)["goodness"].sel(against="expected")
+    scores = validate(state, result)["goodness"].sel(against="expected")
     assert (scores.sel(measure="r2") > [0.95, 0.9]).all()
     assert (scores.sel(measure="rmse") < 0.025).all()
     np.testing.assert_allclose(means_of(result.isel(member=1)), means, rtol=0.005)
@@ -103,7 +110,7 @@ def test_the_series_have_the_expected_correlation_and_means(fleet):
 
 def test_a_member_follows_from_the_seed_alone(fleet):
     def members(count, seed):
-        return stage.apply(fleet[1], (2001, 2002), count, seed)["rsds"].values
+        return apply(fleet[1], (2001, 2002), count, seed)["rsds"].values
 
     np.testing.assert_array_equal(members(3, 1)[:2], members(2, 1))
     assert not np.allclose(members(1, 1), members(1, 2))
@@ -113,8 +120,8 @@ def test_a_member_follows_from_the_seed_alone(fleet):
 def test_poles_the_south_and_twins():
     means = table([78, -90, -33, -33, 0], [15, 0, 151, 151, 180], noise=0)
     means[[0, 10, 11], 0] = np.nan
-    state = stage.fit(means)
-    result = stage.apply(state, (2001, 2006))["rsds"][0].compute()
+    state = fit(means)
+    result = apply(state, (2001, 2006))["rsds"][0].compute()
     top = top_of_atmosphere(days_of(result["time"]), means["lat"].values)
     assert (top == 0).any()
     assert ((result >= 0) & (result <= top)).all()
@@ -125,12 +132,12 @@ def test_poles_the_south_and_twins():
 
 def test_the_edge_of_the_polar_night():
     means = table([69.65, 69.9], [19, 19], noise=0)
-    whole = stage.fit(means)["expected_pcc"].values[0, 0, 1]
+    whole = fit(means)["expected_pcc"].values[0, 0, 1]
     means[10, 1] = 0
-    state = stage.fit(means)
+    state = fit(means)
     assert state["expected_pcc"].values[0, 0, 1] == pytest.approx(whole, abs=0.1)
     assert "months around them" in warnings_of(state)[0]
-    errors = stage.validate(state, stage.apply(state, (2001, 2010))["rsds"].compute())["mean_error"]
+    errors = validate(state, apply(state, (2001, 2010))["rsds"].compute())["mean_error"]
     assert errors[0].isnull().all()  # January has a few lit days
     assert abs(errors).max() < 2
 
@@ -138,15 +145,15 @@ def test_the_edge_of_the_polar_night():
 def test_masked_cells_stay_missing_and_a_dataset_gives_its_years():
     means = as_array(np.tile(CYCLE, 4), regular_grid([50, 51], [4, 5]))
     means[:, 0, 1] = np.nan
-    daily = stage.apply(stage.fit(means), (2071, 2076))["rsds"].compute()
-    result = stage.apply(stage.fit(daily))["rsds"].compute()
+    daily = apply(fit(means), (2071, 2076))["rsds"].compute()
+    result = apply(fit(daily))["rsds"].compute()
     np.testing.assert_array_equal(result["time"], daily["time"])
     np.testing.assert_allclose(means_of(result), means, rtol=0.005)
 
 
 def test_too_many_sites_are_refused():
     with pytest.raises(InputError, match="at most 3,000"):
-        stage.fit(table(np.linspace(0, 50, 3001), np.zeros(3001)))
+        fit(table(np.linspace(0, 50, 3001), np.zeros(3001)))
 
 
 def test_the_characterisation_agrees_with_a_plain_calculation(records):
@@ -169,29 +176,24 @@ def test_the_characterisation_agrees_with_a_plain_calculation(records):
 
 
 def test_refitted_formulas_and_a_fitted_library_reproduce_the_records(records):
-    state = stage.fit(reference=records, formulas="refitted", library="fitted")
-    scores = stage.validate(state, stage.apply(state, members=2)["rsds"].compute(), records)["goodness"]
+    state = fit(reference=records, formulas="refitted", library="fitted")
+    scores = validate(state, apply(state, members=2)["rsds"].compute(), records)["goodness"]
     assert scores.sel(against="observed", scale="day", measure="rmse") < 0.05
     assert not any("extended" in warning for warning in warnings_of(state))
     assert np.abs(state["transition"][3] - library.built_in().transition[3]).max() > 0
     with pytest.raises(InputError, match="7 sites"):
-        stage.fit(reference=records.isel(site=[0, 1]), formulas="refitted")
+        fit(reference=records.isel(site=[0, 1]), formulas="refitted")
 
 
-@pytest.mark.parametrize("count", [1, 2])
+@pytest.mark.parametrize("count", [1, pytest.param(2, marks=pytest.mark.slow)])
 def test_the_fewest_sites_get_a_report(records, count, tmp_path):
-    from sunwind.report.section import Section
-    from sunwind.stages.synthesis.clearness import task
-
     few = records.isel(site=slice(count), time=slice(1461))
-    xr.Dataset({"rsds": few}, attrs={"variable": "rsds"}).to_zarr(tmp_path / "few.zarr", zarr_format=2)
-    state = stage.fit(reference=few)
-    inputs, results = (
-        {"reference": tmp_path / "few.zarr"},
-        {"data": stage.apply(state, (2001, 2010)).compute()},
-    )
+    write_store(xr.Dataset({"rsds": few}, attrs={"variable": "rsds"}), tmp_path / "few.zarr")
+    state = fit(reference=few)
+    reference = Input("few", str(tmp_path / "few.zarr"), "rsds", False, "mapped", False)
+    job = Job("few", 0, {"library": ["built_in"]}, {"reference": [reference]})
     section = Section("few", "")
-    metrics = task.summarise(section, {"library": ["built_in"]}, inputs, 0, state, results)
+    metrics = summarise(section, job, state, {"data": apply(state, (2001, 2010)).compute()})
     assert any("`library: fitted`" in finding for finding in section.findings)
     assert metrics["monthly_mean_error"] < 0.5
     assert metrics["pcc"]["observed"]["day"]["pairs"] == count - 1

@@ -10,7 +10,7 @@ import xarray as xr
 from running import snakemake
 from sunwind.core.calendars import MONTH_LENGTHS
 from sunwind.core.errors import InputError
-from sunwind.stages.synthesis.clearness import stage
+from sunwind.stages.synthesis.clearness.fitting import fit
 from sunwind.stages.synthesis.clearness.library import read_library
 from sunwind.stages.synthesis.clearness.means import means_of, monthly_top, read_means
 from sunwind.store.notes import warnings_of
@@ -98,7 +98,7 @@ def test_doubtful_tables_get_a_warning(tmp_path, place, digits, warning):
     values = ",".join(map(str, (0.024 * WATTS).round(digits)))
     rows = "".join(f"s{lon},{place.format(lon)},{values}\n" for lon in (5, 6))
     (path := tmp_path / "means.csv").write_text(f"id,lat,lon,{','.join(SHORT)}\n{rows}")
-    found = warnings_of(stage.fit(read_means(path, "kWh m-2 day-1")))
+    found = warnings_of(fit(read_means(path, "kWh m-2 day-1")))
     assert [warning in text for text in found] == [True] * bool(warning)
 
 
@@ -137,6 +137,7 @@ def test_bad_keys(keys, key, message):
     assert message in dict(find_problems(study, ["sun.nc"]))[f"synthesis.t.{key}"]
 
 
+@pytest.mark.slow
 def test_the_dutch_study_runs_as_written(real_data, tmp_path):
     (tmp_path / "shared").symlink_to(real_data.parent)
     (folder := tmp_path / "run").mkdir()

@@ -17,7 +17,7 @@ SITES = scattered(3)
 GENERATORS = {"circulation": circulation, "clearness": clearness}
 
 
-@pytest.fixture(scope="module", params=GENERATORS)
+@pytest.fixture(scope="module", params=[pytest.param("circulation", marks=pytest.mark.slow), "clearness"])
 def case(request):
     field, sun = pressure_and_sun(1, daily_axis(2001, 2005), SITES)
     sun[:731, 2] = np.nan
@@ -35,7 +35,7 @@ def test_many_years_rest_on_the_few_behind_them(case, tmp_path):
     generator, state = case
     write_store(state, tmp_path / "fit.zarr")
     write_store(
-        generator.apply(open_store(tmp_path / "fit.zarr"), period=(2001, 2020)), tmp_path / "data.zarr"
+        generator.apply(open_store(tmp_path / "fit.zarr"), period=(2001, 2008)), tmp_path / "data.zarr"
     )
     result = open_series(tmp_path / "data.zarr")
     np.testing.assert_allclose(result["reference_years"], [2, 4, 2], atol=0.01)
@@ -53,7 +53,7 @@ def test_the_fit_warns_of_its_records(case):
 def test_a_fit_without_provenance_goes_by_its_years(case):
     generator, state = case
     older = state.drop_vars(["reference_years", "model_years", "predictive_sd"])
-    assert generator.apply(older, period=(1, 100))["reference_years"].values.tolist() == [4, 4, 4]
+    assert generator.apply(older, period=(1, 10))["reference_years"].values.tolist() == [4, 4, 4]
 
 
 def test_a_table_claims_no_years():

@@ -193,7 +193,9 @@ def _locate(table: Table, wind: Places) -> tuple[np.ndarray, np.ndarray, np.ndar
         placed = table.text(table.column(*words.LATITUDE)) != ""
     else:
         placed = np.zeros(len(table), dtype=bool)
-    cells, lat, lon = np.zeros(len(table), dtype=int), np.zeros(len(table)), np.zeros(len(table))
+    cells = np.zeros(len(table), dtype=int)
+    lat = np.zeros(len(table))
+    lon = np.zeros(len(table))
     if placed.any():
         part = _rows(table, placed)
         lat[placed], lon[placed] = coordinates(part)
@@ -215,7 +217,9 @@ def _locate(table: Table, wind: Places) -> tuple[np.ndarray, np.ndarray, np.ndar
         for row, site in zip(np.flatnonzero(~placed), table.text(column)[~placed], strict=True):
             if site not in ids:
                 raise table.error(int(row), column, f"is no site of the wind. {suggest(site, ids, 'sites')}")
-            cells[row], lat[row], lon[row] = ids[site], wind.lat[ids[site]], wind.lon[ids[site]]
+            cells[row] = ids[site]
+            lat[row] = wind.lat[ids[site]]
+            lon[row] = wind.lon[ids[site]]
     return cells, lat, lon, place
 
 

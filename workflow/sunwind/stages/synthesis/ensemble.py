@@ -19,7 +19,7 @@ FIRST_GREGORIAN_YEAR = 1583
 
 
 def synthetic_axis(period: tuple[int, int]) -> xr.DataArray:
-    """Gregorian; but years that are only counted, such as 1 to 1000, have no leap days."""
+    """The Gregorian days of these years. Years that are only counted, such as 1 to 1000, have no leap days."""
     first, last = period
     if first >= FIRST_GREGORIAN_YEAR:
         days = np.arange(f"{first}-01-01", f"{last + 1}-01-01", dtype="datetime64[D]").astype("datetime64[s]")
@@ -36,7 +36,10 @@ def ensemble(
     places: Places,
     cells: np.ndarray,
 ) -> xr.Dataset:
-    """`generate` gives a member's clearness as (time, cells). Other places are missing; dark days are 0."""
+    """Build lazy radiation from `generate`, which gives a member's clearness as (time, cells).
+
+    Other places are missing, and dark days are 0.
+    """
 
     def member(number: int) -> np.ndarray:
         top = top_of_atmosphere(days, places.lat[cells])
@@ -44,7 +47,8 @@ def ensemble(
         radiation[:, cells] = np.where(top > 0, np.clip(generate(number), 0, 1) * top, 0)
         return radiation.reshape(1, len(days), *places.shape)
 
-    task, shape = delayed(member, name=f"member-{uuid.uuid4().hex}"), (1, len(days), *places.shape)
+    task = delayed(member, name=f"member-{uuid.uuid4().hex}")
+    shape = (1, len(days), *places.shape)
     values = da.concatenate([da.from_delayed(task(number), shape, np.float32) for number in range(members)])
     attributes = cf_attributes("rsds") | {"comment": "Synthetic data."}
     return xr.Dataset(

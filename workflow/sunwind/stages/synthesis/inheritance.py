@@ -3,8 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from sunwind.core.calendars import YEAR_LENGTH
 from sunwind.core.geometry.places import places_of
+from sunwind.core.units import DAYS_A_YEAR
 from sunwind.core.variables import BY_PLACE
 from sunwind.store import provenance
 from sunwind.store.averages import time_mean
@@ -15,7 +15,7 @@ def basis_of(records: xr.DataArray) -> dict[str, xr.Variable]:
     """The coordinates that say what a climate taken from these daily records rests on."""
     places = places_of(records)
     one = records.isel(member=0) if "member" in records.dims else records  # members share their climate
-    own = time_mean(one, places).days / (YEAR_LENGTH + 0.25)
+    own = time_mean(one, places).days / DAYS_A_YEAR
     behind = provenance.by_place(records, "reference_years")
     years = own if behind is None else np.fmin(own, behind)
     stamp = xr.Variable(places.dims, years.reshape(places.shape), BY_PLACE["reference_years"])

@@ -5,10 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from sunwind.core.calendars import Days, days_of, with_leap_day
-from sunwind.core.geometry.places import Places
+from sunwind.core.calendars import Days, with_leap_day
 from sunwind.numerics.solar import insolation_climatology
-from sunwind.store.tiles import read_cells
+from sunwind.store.series import SeriesReader
 
 DIM = 5.0  # W m-2 of insolation; below it clearness is a ratio of two errors
 
@@ -22,7 +21,7 @@ class Clearness(NamedTuple):
 
 
 def top_of_atmosphere(days: Days, lat: np.ndarray) -> np.ndarray:
-    """(time, site), in W m-2."""
+    """The insolation at the top of the atmosphere as (time, site), in W m-2."""
     return with_leap_day(insolation_climatology(lat))[days.slot]
 
 
@@ -31,10 +30,11 @@ def clearness_of(radiation: np.ndarray, days: Days, lat: np.ndarray) -> np.ndarr
     return np.clip(radiation / np.where(top >= DIM, top, np.nan), 0, 1)
 
 
-def clipping_warnings(records: xr.DataArray, places: Places, cells: np.ndarray) -> list[str]:
+def clipping_warnings(records: xr.DataArray, cells: np.ndarray) -> list[str]:
     """A warning that counts the values whose clearness is cut to the range from 0 to 1."""
-    top = top_of_atmosphere(days_of(records["time"]), places.lat[cells])
-    values = read_cells(records, places, cells)
+    reader = SeriesReader(records, "reference")
+    top = top_of_atmosphere(reader.days, reader.places.lat[cells])
+    values = reader.read(cells)
     if not (count := (((values < 0) | (values > top)) & (top >= DIM)).sum()):
         return []
     return [
@@ -43,8 +43,7 @@ def clipping_warnings(records: xr.DataArray, places: Places, cells: np.ndarray) 
     ]
 
 
-def read_clearness(data: xr.DataArray, places: Places, cells: np.ndarray) -> Clearness:
-    days = days_of(data["time"])
-    return Clearness(
-        clearness_of(read_cells(data, places, cells).astype(np.float32), days, places.lat[cells]), days
-    )
+def read_clearness(reader: SeriesReader, cells: np.ndarray) -> Clearness:
+    """Read some cells of daily radiation as clearness."""
+    lat = reader.places.lat[reader.own_cells(cells)]
+    return Clearness(clearness_of(reader.read(cells), reader.days, lat), reader.days)

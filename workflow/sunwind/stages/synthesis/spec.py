@@ -23,8 +23,10 @@ from sunwind.stages.contract import (
     StudyView,
     Task,
 )
+from sunwind.stages.synthesis.methods import METHODS
 
 FIELDS = ("psl", "zg")
+# The keys that only one method takes. A method without any needs no entry.
 OWN_KEYS = {
     "circulation": (
         *("circulation", "catalogue", "catalogue_column", "types", "harmonics", "estimator"),
@@ -41,7 +43,7 @@ class Synthesis(Task):
     """Generate synthetic daily shortwave radiation at many sites."""
 
     roles = (
-        Role("reference", ("rsds",), main=True),
+        # The output lies at the places of the monthly means, and so has their days before those of the reference.
         Role(
             "monthly_means",
             ("rsds",),
@@ -50,12 +52,13 @@ class Synthesis(Task):
             members="used",
             is_table=lambda data: "month" in data.dims and data.name == "clearness",
         ),
+        Role("reference", ("rsds",), main=True),
         Role("circulation", FIELDS, is_table=lambda data: data.dims == ("time",)),
         # The members of the output are the synthetic ones, which leaves no room for a model's.
         Role("model", FIELDS, drives=True, members="refused"),
     )
 
-    method: Annotated[str, *choice(OWN_KEYS, "methods")]
+    method: Annotated[str, *choice(METHODS, "methods")]
     """`circulation`, from daily records and weather types; or `clearness`, from monthly means alone."""
     members: int = Field(default=1, ge=1, le=10_000)
     """How many independent series to make."""
@@ -128,27 +131,29 @@ class Synthesis(Task):
                     for key in keys
                     if key in self.model_fields_set
                 )
-        if self.method == "circulation":
-            if self.reference is None:
-                yield "reference", "`circulation` needs daily records to fit to. Name their dataset."
-            if (self.circulation is None) == (self.catalogue is None):
-                yield "circulation", "give exactly one of `circulation` and `catalogue`."
-            elif self.catalogue and self.apply:
-                yield (
-                    "apply",
-                    "a model's fields can be assigned only to types found in fields. Use `circulation`.",
-                )
-            for key, needed in {
-                "model": "apply",
-                "types": "circulation",
-                "catalogue_column": "catalogue",
-            }.items():
-                if key in self.model_fields_set and not getattr(self, needed):
-                    yield key, f"this does nothing without `{needed}`. Add that, or remove this."
-        else:
-            yield from self._clearness_problems()
+        own_checks = {"circulation": self._circulation_problems, "clearness": self._clearness_problems}
+        if check := own_checks.get(self.method):
+            yield from check()
 
-    def _clearness_problems(self) -> Iterator[tuple[str, str]]:
+    def _circulation_problems(self) -> Iterator[Problem]:
+        if self.reference is None:
+            yield "reference", "`circulation` needs daily records to fit to. Name their dataset."
+        if (self.circulation is None) == (self.catalogue is None):
+            yield "circulation", "give exactly one of `circulation` and `catalogue`."
+        elif self.catalogue and self.apply:
+            yield (
+                "apply",
+                "a model's fields can be assigned only to types found in fields. Use `circulation`.",
+            )
+        for key, needed in {
+            "model": "apply",
+            "types": "circulation",
+            "catalogue_column": "catalogue",
+        }.items():
+            if key in self.model_fields_set and not getattr(self, needed):
+                yield key, f"this does nothing without `{needed}`. Add that, or remove this."
+
+    def _clearness_problems(self) -> Iterator[Problem]:
         if not self.reference:
             if not self.monthly_means:
                 yield (

@@ -3,12 +3,12 @@
 import xarray as xr
 
 from sunwind.stages.common.job import Job
-from sunwind.stages.synthesis.generators import generator
+from sunwind.stages.synthesis.methods import load_method
 
 
 def fit(job: Job) -> xr.Dataset:
-    return generator(job.settings["method"]).fit(job)
+    return load_method(job.settings["method"]).fit(job)
 
 
 def apply(job: Job) -> xr.Dataset:
-    return generator(job.settings["method"]).apply(job)
+    return load_method(job.settings["method"]).apply(job)

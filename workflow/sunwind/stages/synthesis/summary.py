@@ -4,7 +4,7 @@ from typing import Any
 
 from sunwind.report.section import Section
 from sunwind.stages.common.job import DRIVING, Job
-from sunwind.stages.synthesis.generators import generator
+from sunwind.stages.synthesis.methods import load_method
 from sunwind.store.notes import warnings_of
 from sunwind.store.provenance import cautions_of
 
@@ -16,6 +16,6 @@ def summary(job: Job) -> tuple[dict[str, Any], Section]:
     sizes = results[DRIVING].sizes
     about = f"{job.about}: {sizes['member']} synthetic series of {sizes['time']:,} days, by {method}."
     section = Section(job.name, about, warnings=warnings_of(fit, *results.values()))
-    own = generator(method).summarise(section, job, fit, results)
+    own = load_method(method).summarise(section, job, fit, results)
     metrics = {"variable": "rsds", "method": method, **own, "cautions": cautions_of(fit)}
     return metrics | {"warnings": section.warnings}, section

@@ -19,12 +19,14 @@ def fit_shear(speeds: np.ndarray, heights: np.ndarray) -> np.ndarray:
     counts = np.isfinite(speeds).sum(axis=0)
     # A sensor that hardly worked must not cost the others their days.
     used = counts >= max(FEWEST_DAYS, np.sort(counts)[-2] / 2)
-    speeds, log_height = speeds[:, used].astype(np.float64), np.log(heights[used])
+    speeds = speeds[:, used].astype(np.float64)
+    log_height = np.log(heights[used])
     speeds = speeds[np.isfinite(speeds).all(axis=1)]
     windy = speeds[(speeds > CALM).all(axis=1)]
     if used.sum() < 2 or len(windy) < FEWEST_DAYS:
         return np.full(len(SHEAR), np.nan)
-    centred, means = log_height - log_height.mean(), speeds.mean(axis=0)
+    centred = log_height - log_height.mean()
+    means = speeds.mean(axis=0)
     weights = centred / (centred @ centred)
     shear = weights @ np.log(means)
     # The delta method, with fewer effective days because weather persists.

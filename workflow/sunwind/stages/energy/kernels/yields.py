@@ -27,7 +27,8 @@ class DailyPower:
         for row in range(1, len(self.table)):
             shape = (WIDEST * (row / VARIATIONS) ** 2) ** -2
             scaled = speed * shape / means[1:]
-            mass, moment = np.diff(gammainc(shape, scaled)), means[1:] * np.diff(gammainc(shape + 1, scaled))
+            mass = np.diff(gammainc(shape, scaled))
+            moment = means[1:] * np.diff(gammainc(shape + 1, scaled))
             self.table[row, 1:] = np.maximum(mass @ offset + moment @ slope, 0)
 
     def at(self, speed: np.ndarray) -> np.ndarray:
@@ -38,8 +39,11 @@ class DailyPower:
         x = np.fmin(mean, FASTEST) / SPEED_STEP
         y = np.sqrt(np.fmin(variation, WIDEST) / WIDEST) * VARIATIONS
         column, row = np.floor(x), np.floor(y)
-        x, y, width = x - column, y - row, self.table.shape[1]
-        corner, flat = (row * width + column).astype(np.intp), self.table.ravel()
+        x = x - column
+        y = y - row
+        width = self.table.shape[1]
+        corner = (row * width + column).astype(np.intp)
+        flat = self.table.ravel()
         low, high = ((1 - x) * flat[at] + x * flat[at + 1] for at in (corner, corner + width))
         result = (1 - y) * low + y * high
         if (steady := variation == 0).any():

@@ -10,9 +10,10 @@ from sunwind.core.errors import InputError
 from sunwind.core.geometry.bilinear import Stencil, bilinear_stencil
 from sunwind.core.geometry.places import Places, cartesian, single_series
 from sunwind.inputs.tables.reading import read_table
-from sunwind.store.tiles import read_cells
+from sunwind.inputs.tables.times import read_dates
+from sunwind.store.series import SeriesReader
 
-MOST_POINTS = 1600  # the types are large patterns, so a fine grid is thinned
+MOST_NODES = 1600  # the types are large patterns, so a fine grid is thinned
 LEAST_COVER = 0.9
 TYPE_COLUMNS = ("type", "LWT", "weather type", "class", "GWL", "CT", "regime")
 NO_TYPE = ("", "na", "nan", "n/a", "-9", "-99", "-999", "-9999")
@@ -20,13 +21,14 @@ NO_TYPE = ("", "na", "nan", "n/a", "-9", "-99", "-999", "-9999")
 
 def thinned(field: xr.DataArray) -> xr.DataArray:
     places = single_series(field, "circulation")
-    step = int(np.ceil((places.size / MOST_POINTS) ** (1 / len(places.dims))))
+    step = int(np.ceil((places.size / MOST_NODES) ** (1 / len(places.dims))))
     return field.isel(dict.fromkeys(places.dims, slice(None, None, step)))
 
 
 def read_at(field: xr.DataArray, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-    """(time, point), interpolated from the field's own grid."""
-    places = single_series(field, "circulation")
+    """Interpolate a field from its own grid to these points, as (time, point)."""
+    reader = SeriesReader(field, "circulation")
+    places = reader.places
     stencil = (
         bilinear_stencil(places, lat, lon)
         if places.is_regular
@@ -37,7 +39,7 @@ def read_at(field: xr.DataArray, lat: np.ndarray, lon: np.ndarray) -> np.ndarray
             f"the model's circulation has {places.describe()}, which covers only {100 * cover:.0f} % of the "
             "area that the types were found on. Widen its `region`, or narrow that of `circulation`."
         )
-    return stencil.interpolate(read_cells(field, places, stencil.cells))
+    return stencil.interpolate(reader.read(stencil.cells))
 
 
 def _nearest_four(places: Places, xyz: np.ndarray) -> Stencil:
@@ -51,14 +53,15 @@ def _nearest_four(places: Places, xyz: np.ndarray) -> Stencil:
 
 
 def read_catalogue(path: str | Path, column: str | None = None) -> xr.DataArray:
-    """A table with a date and a type a row. Types are any text; a day without one gets the empty text."""
+    """Read a table with a date and a type a row. Types are any text, and a day without one gets the empty text."""
     table = read_table(path)
     name = table.column(column) if column else table.find(*TYPE_COLUMNS)
     if name is None and len(table.columns) > 2:
         raise InputError(
             f"{table.source} has the columns {', '.join(table.columns[:30])}. Name the type's with `catalogue_column`."
         )
-    dates, types = table.dates().astype("datetime64[D]"), table.text(name or table.columns[-1]).astype(str)
+    dates = read_dates(table)
+    types = table.text(name or table.columns[-1]).astype(str)
     if len(np.unique(dates)) < len(dates):
         raise InputError(f"{table.source} gives some dates more than once. Keep one type a day.")
     time = np.arange(dates.min(), dates.max() + np.timedelta64(1, "D"), np.timedelta64(1, "D"))

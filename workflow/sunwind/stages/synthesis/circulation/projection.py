@@ -27,7 +27,8 @@ def model_types(
 ) -> tuple[np.ndarray, np.ndarray | None]:
     """The type of each day of `data`, and the (month, type) counts of days in `baseline`."""
     values, days = _read(fit, data, "apply")
-    weights, centres = fit["node_weight"].values, fit["centre"].values
+    weights = fit["node_weight"].values
+    centres = fit["centre"].values
     past, past_days = (values, days) if baseline is None else _read(fit, baseline, "model")
     counts = np.bincount(past_days.month[complete(past)], minlength=13)
     if short := [str(month) for month in np.unique(days.month) if counts[month] < FEWEST_DAYS_A_MONTH]:
@@ -35,7 +36,8 @@ def model_types(
             f"the fields of `{'apply' if baseline is None else 'model'}` have under two years of month(s) "
             f"{', '.join(short)}, too few to standardise by. Give a longer run as `model`."
         )
-    climate, usable = climate_of(past, past_days), np.isfinite(past).mean(axis=0) > 0.5
+    climate = climate_of(past, past_days)
+    usable = np.isfinite(past).mean(axis=0) > 0.5
 
     def types_of(values: np.ndarray, days: Days) -> np.ndarray:
         mean, sd = climate.cycles(days.fraction_of_year)
@@ -51,8 +53,9 @@ def model_types(
 
 
 def _monthly_counts(types: np.ndarray, days: Days, count: int) -> np.ndarray:
-    """(month, type)."""
-    counts, known = np.zeros((12, count)), types != UNKNOWN
+    """Count the days of each type in each calendar month, as (month, type)."""
+    counts = np.zeros((12, count))
+    known = types != UNKNOWN
     np.add.at(counts, (days.month[known] - 1, types[known]), 1)
     return counts
 
@@ -69,7 +72,8 @@ def _read(fit: xr.Dataset, field: xr.DataArray, key: str) -> tuple[np.ndarray, D
             f"the fields of `{key}` are missing on {100 * share:.0f} % of their days, over the area that the types "
             "were found on. Check that dataset's files and `period`."
         )
-    level, observed = float(np.nanmean(values)), fit.attrs["field_mean"]
+    level = float(np.nanmean(values))
+    observed = fit.attrs["field_mean"]
     if field.name == "zg" and abs(level / observed - 1) > OTHER_LEVEL and abs(level - observed) > 300:
         raise InputError(
             f"the heights of `{key}` average {level:,.0f} m, and those of `circulation` {observed:,.0f} m. "
@@ -79,7 +83,7 @@ def _read(fit: xr.Dataset, field: xr.DataArray, key: str) -> tuple[np.ndarray, D
 
 
 def _thermal_rise(departures: np.ndarray, days: Days, areas: np.ndarray) -> np.ndarray:
-    """(time, 1). Warmer air lifts a whole pressure level, which would make every day look like a high."""
+    """How far warmer air has lifted the whole level, as (time, 1). Left in, it makes every day look like a high."""
     present = np.isfinite(departures)
     total = present @ areas
     level = np.where(present, departures, 0) @ areas / np.where(total > 0, total, np.nan)
@@ -96,11 +100,12 @@ def _thermal_rise(departures: np.ndarray, days: Days, areas: np.ndarray) -> np.n
 
 
 def mean_change(fit: xr.Dataset, types: np.ndarray, days: Days, before: np.ndarray) -> float:
-    """In per cent: the expected radiation under `types`, against that of the same months with the counts `before`.
+    """The change in per cent of the expected radiation under `types`, from the same months with the counts `before`.
 
     The members' own means would add their noise, and any difference between the seasons that two runs cover.
     """
-    places, cells = places_of(fit), fit["cell"].values
+    places = places_of(fit)
+    cells = fit["cell"].values
     middles = days_of(synthetic_axis((2001, 2001)))[MONTH_STARTS + 14]
     mean, sd = Climate(fit["mean"].values, fit["variance"].values).cycles(middles.fraction_of_year)
     top = top_of_atmosphere(middles, places.lat[cells]) * area_weights(places)[cells]

@@ -10,7 +10,7 @@ from sunwind.core.geometry.places import Places, regular_grid, sites, turn_towar
 from sunwind.report import figures
 from sunwind.report.section import Section, number
 from sunwind.stages.synthesis.circulation.kernels.types import HALVES
-from sunwind.stages.synthesis.fleet import error_table
+from sunwind.stages.synthesis.section import error_table
 
 MOST_MAPS = 12
 DENSITIES_SHOWN = 4
@@ -84,7 +84,8 @@ def _densities(section: Section, fit: xr.Dataset) -> None:
     figure, axes = figures.panels(2 + ("within_types" in fit))
     edges = np.linspace(-3, 3, 31)
     for n, (panel, half) in enumerate(zip(axes, HALVES, strict=False)):
-        tables, share = fit["quantiles"].values[n, :-1], fit["frequency"].values[n]
+        tables = fit["quantiles"].values[n, :-1]
+        share = fit["frequency"].values[n]
         common = np.argsort(-share, kind="stable")[:MOST_MAPS]
         by_mean = common[np.argsort(tables[common].mean(axis=(1, 2)))]
         for count, kind in enumerate(
@@ -117,7 +118,8 @@ def _densities(section: Section, fit: xr.Dataset) -> None:
 
 
 def _type_maps(section: Section, fit: xr.Dataset, half: str) -> None:
-    grid, centres = _nodes(fit), fit["centre"].values[:MOST_MAPS]
+    grid = _nodes(fit)
+    centres = fit["centre"].values[:MOST_MAPS]
     fields = {
         f"{n + 1}: {100 * float(fit['frequency'][n]):.0f} % of days": centre
         for n, centre in enumerate(centres)

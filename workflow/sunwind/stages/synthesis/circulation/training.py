@@ -7,7 +7,7 @@ import xarray as xr
 
 from sunwind.core.calendars import Days, days_of, training_years
 from sunwind.core.errors import InputError
-from sunwind.core.geometry.places import Places, area_weights, places_of, single_series
+from sunwind.core.geometry.places import Places, area_weights, single_series
 from sunwind.numerics.training import remarks, seasons_of_data, short_records
 from sunwind.stages.synthesis.circulation.fields import thinned
 from sunwind.stages.synthesis.circulation.kernels.marginals import FEWEST_POOLED
@@ -29,9 +29,9 @@ from sunwind.stages.synthesis.records import (
     read_clearness,
     top_of_atmosphere,
 )
-from sunwind.store.tiles import read_cells
+from sunwind.store.series import SeriesReader
 
-MOST_SITES = 1000
+MOST_TRAINED_SITES = 1000
 MOST_TYPES = 60
 FEWEST_DAYS_A_MONTH = 10  # over all years
 
@@ -48,15 +48,17 @@ class Training(NamedTuple):
 def read_training(
     reference: xr.DataArray, circulation: xr.DataArray, count: int, train: tuple[int, int] | None, seed: int
 ) -> Training:
-    places, days = single_series(reference, "reference"), days_of(circulation["time"])
-    if places.size > 4 * MOST_SITES:
+    """Read the records of the training years, and give each of their days its type."""
+    places = single_series(reference, "reference")
+    days = days_of(circulation["time"])
+    if places.size > 4 * MOST_TRAINED_SITES:
         raise _too_many(places)
     spans = {"reference": days_of(reference["time"]), "circulation": days}
     years = training_years(spans, train, 2)
     reference = reference.isel(time=spans["reference"].within(years))
-    record = read_clearness(reference, places, np.arange(places.size))
+    record = read_clearness(SeriesReader(reference, "reference"), np.arange(places.size))
     cells = np.flatnonzero(covers_the_year(record, places.lat))
-    if len(cells) > MOST_SITES:
+    if len(cells) > MOST_TRAINED_SITES:
         raise _too_many(places)
     if not len(cells):
         raise InputError(
@@ -81,7 +83,7 @@ def read_training(
     warnings = [
         *remarks(train, years, spans),
         *short_records(seasons_of_data(*record), years),
-        *clipping_warnings(reference, places, cells),
+        *clipping_warnings(reference, cells),
     ]
     if untyped := ((sequence == UNKNOWN) & np.isfinite(record.values).any(axis=1)).sum():
         warnings.append(
@@ -91,8 +93,9 @@ def read_training(
 
 
 def covers_the_year(record: Clearness, lat: np.ndarray) -> np.ndarray:
-    """By site. Harmonics run wild through a month that no year has, unless it is dark."""
-    present, year = np.isfinite(record.values), days_of(synthetic_axis((2001, 2001)))
+    """Mark the sites that have data in every sunlit month, as harmonics run wild through a month without any."""
+    present = np.isfinite(record.values)
+    year = days_of(synthetic_axis((2001, 2001)))
     sunlit = top_of_atmosphere(year, lat) >= DIM
     halves = [present[half_of(record.days) == half].sum(axis=0) >= FEWEST_POOLED for half in (0, 1)]
     months = [
@@ -105,7 +108,7 @@ def covers_the_year(record: Clearness, lat: np.ndarray) -> np.ndarray:
 
 def _too_many(places: Places) -> InputError:
     return InputError(
-        f"`circulation` takes at most {MOST_SITES:,} places, but the reference has {places.describe()}. "
+        f"`circulation` takes at most {MOST_TRAINED_SITES:,} places, but the reference has {places.describe()}. "
         "Cut it by `region`, `regrid` it to your sites, or use `method: clearness`."
     )
 
@@ -127,12 +130,15 @@ def _from_fields(
     field: xr.DataArray, days: Days, years: tuple[int, int], count: int, seed: int
 ) -> xr.Dataset:
     field = thinned(field)
-    grid, training = places_of(field), days.within(years)
-    values = read_cells(field, grid, np.arange(grid.size)).astype(np.float32).astype(np.float64)
+    reader = SeriesReader(field, "circulation")
+    grid = reader.places
+    training = days.within(years)
+    values = reader.read(np.arange(grid.size)).astype(np.float64)
     nodes = np.flatnonzero(np.isfinite(values[training]).mean(axis=0) > 0.5)
     if not len(nodes):
         raise InputError("the circulation is missing on most days of the training years. Check its `period`.")
-    values, weights = values[:, nodes], np.sqrt(area_weights(grid)[nodes] / area_weights(grid).mean())
+    values = values[:, nodes]
+    weights = np.sqrt(area_weights(grid)[nodes] / area_weights(grid).mean())
     climate = climate_of(values[training], days[training])
     standard = climate.standardise(values, days)
     centres, curve = find_types(standard[training], days[training], weights, count, (seed,))

@@ -10,7 +10,7 @@ from sunwind.stages.synthesis.kernels import statistics
 from sunwind.stages.synthesis.records import Clearness
 from sunwind.store.notes import warn
 
-MOST_VALIDATED_SITES = 100
+MOST_SPLIT_SITES = 100
 
 
 def validate(
@@ -22,15 +22,17 @@ def validate(
     train: tuple[int, int] | None = None,
     seed: int = 0,
 ) -> xr.Dataset:
-    """Each half of the years is simulated from its own types, with a fit to the other half."""
+    """Simulate each half of the years from its own types with a fit to the other half, and score the result."""
     places, cells, record, sequence, state, _ = read_training(reference, circulation, types, train, seed)
-    odd, result = record.days.year % 2 == 1, xr.Dataset()
+    odd = record.days.year % 2 == 1
+    result = xr.Dataset()
     usable = np.flatnonzero(
         covers_the_year(record.on(odd), places.lat[cells])
         & covers_the_year(record.on(~odd), places.lat[cells])
     )
-    sites = np.sort(stream("validation sites").permutation(usable)[:MOST_VALIDATED_SITES])
-    record, lat = Clearness(record.values[:, sites], record.days), places.lat[cells[sites]]
+    sites = np.sort(stream("validation sites").permutation(usable)[:MOST_SPLIT_SITES])
+    record = Clearness(record.values[:, sites], record.days)
+    lat = places.lat[cells[sites]]
     if not len(sites) or min(len(np.unique(record.days.year[rows])) for rows in (odd, ~odd)) < 2:
         warn(
             result,

@@ -22,8 +22,9 @@ from sunwind.stages.synthesis.clearness.means import completed, means_of
 from sunwind.stages.synthesis.kernels.statistics import monthly_means
 from sunwind.stages.synthesis.records import Clearness, clipping_warnings, read_clearness
 from sunwind.store.notes import warn
+from sunwind.store.series import SeriesReader
 
-MOST_SITES = 1600
+MOST_CHARACTERISED_SITES = 1600
 FARTHEST = 1000.0  # km; beyond it correlation is level, which no quadratic can follow
 FEWEST_PAIRS = 20  # to refit the formulas
 
@@ -35,8 +36,9 @@ def training_part(reference: xr.DataArray, train: tuple[int, int] | None) -> xr.
 
 
 def characterise(reference: xr.DataArray) -> tuple[xr.Dataset, Clearness]:
-    """The pairs, the fits and their measures; and the records that they are of."""
-    places, result = single_series(reference, "reference"), xr.Dataset()
+    """Regress the correlation of each pair of sites on its indicators. Return that study, and the records it used."""
+    places = single_series(reference, "reference")
+    result = xr.Dataset()
     monthly = means_of(reference)
     cells, means, _ = completed(monthly.values.reshape(12, -1), places.lat)
     if not len(cells):
@@ -49,21 +51,24 @@ def characterise(reference: xr.DataArray) -> tuple[xr.Dataset, Clearness]:
             result,
             f"{partial:,} place(s) of the reference lack a month with daylight, and are not learned from.",
         )
-    if len(cells) > MOST_SITES:
+    if len(cells) > MOST_CHARACTERISED_SITES:
         warn(
             result,
-            f"The characterisation uses a random {MOST_SITES:,} of the reference's {len(cells):,} places.",
+            f"The characterisation uses a random {MOST_CHARACTERISED_SITES:,} of the reference's "
+            f"{len(cells):,} places.",
         )
-        kept = np.sort(stream("characterised sites").permutation(len(cells))[:MOST_SITES])
-        cells, means = cells[kept], means[:, kept]
-    record = read_clearness(reference, places, cells)
-    for message in clipping_warnings(reference, places, cells):
+        kept = np.sort(stream("characterised sites").permutation(len(cells))[:MOST_CHARACTERISED_SITES])
+        cells = cells[kept]
+        means = means[:, kept]
+    record = read_clearness(SeriesReader(reference, "reference"), cells)
+    for message in clipping_warnings(reference, cells):
         warn(result, message)
     result.attrs["observed_spread"] = _spread(record)
     if len(cells) == 1:
         return result, record
     a, b = np.triu_indices(len(cells), 1)
-    d, indicators = distances(places.lat[cells], places.lon[cells])[a, b], pairs.indicators(means)
+    d = distances(places.lat[cells], places.lon[cells])[a, b]
+    indicators = pairs.indicators(means)
     observed = np.array([pairs.responses(record, scale) for scale in pairs.SCALES])
     predictors = np.vstack([d.astype(np.float32), indicators])
     path, added, second = map(np.array, zip(*(fits.stepwise(predictors, o) for o in observed), strict=True))
@@ -94,7 +99,8 @@ def refitted(characterisation: xr.Dataset) -> Formulas:
 
 def _judged(d: np.ndarray, x: np.ndarray, responses: np.ndarray) -> xr.Dataset:
     """Table 2 for the published formulas and, given pairs enough, for refitted ones; each within its limits."""
-    result, sources = xr.Dataset(), {"published": PUBLISHED}
+    result = xr.Dataset()
+    sources = {"published": PUBLISHED}
     usable = np.isfinite(responses).all(axis=0) & (d <= FARTHEST) & (d > 0)
     if usable.sum() >= FEWEST_PAIRS:
         near, like = d[usable], x[usable]

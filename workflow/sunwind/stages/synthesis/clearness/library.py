@@ -52,13 +52,12 @@ def fitted(values: np.ndarray, days: Days) -> tuple[Library, int]:
     """From (time, site) clearness, and how many classes had days enough. The others stay as built in."""
     from sunwind.stages.synthesis.kernels.statistics import monthly_means
 
-    library, count = built_in(), 0
+    library = built_in()
+    count = 0
     monthly = monthly_means(values, days)[np.unique(12 * days.year + days.month, return_inverse=True)[1]]
     usable = np.isfinite(values[1:] + values[:-1] + monthly[1:]) & (np.diff(days.number) == 1)[:, None]
-    classes, pairs = (
-        library.class_of(monthly[1:][usable]),
-        np.array([values[:-1][usable], values[1:][usable]]),
-    )
+    classes = library.class_of(monthly[1:][usable])
+    pairs = np.array([values[:-1][usable], values[1:][usable]])
     for number in range(len(UPPER)):
         chosen = pairs[:, classes == number]
         if chosen.shape[1] < FEWEST_TRANSITIONS:
@@ -107,7 +106,8 @@ def read_library(paths: Sequence[str | Path]) -> Library:
         raise rows.error(
             int(bad.argmax()), "p1", "starts a row that is not of probabilities with the sum 1. Mend it."
         )
-    owner, state = rows.text("matrix"), rows.numbers("from_state", required=True, small=True)
+    owner = rows.text("matrix")
+    state = rows.numbers("from_state", required=True, small=True)
     for name in {*names, *owner}:
         if name not in names or sorted(state[owner == name]) != list(range(1, size + 1)):
             raise InputError(
@@ -118,3 +118,12 @@ def read_library(paths: Sequence[str | Path]) -> Library:
     return Library(
         upper[order], low[order], high[order], (matrices / matrices.sum(axis=2, keepdims=True))[order]
     )
+
+
+# The names and dimensions under which a fit stores the fields of a `Library`.
+STORED_LIBRARY = {
+    "class_upper": ("class",),
+    "class_low": ("class",),
+    "class_high": ("class",),
+    "transition": ("class", "from_state", "state"),
+}

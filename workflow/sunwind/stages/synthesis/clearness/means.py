@@ -11,10 +11,12 @@ import xarray as xr
 from sunwind.core.calendars import MONTH_LENGTHS, MONTH_STARTS, days_of
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import Places, places_of
+from sunwind.core.units import COMMON, SECONDS_A_DAY, conversion
 from sunwind.numerics.solar import insolation_climatology
 from sunwind.stages.synthesis.inheritance import basis_of
 from sunwind.stages.synthesis.records import DIM, top_of_atmosphere
-from sunwind.store.tiles import cells_of, even_cuts, read_cells, tiles_of
+from sunwind.store.series import SeriesReader
+from sunwind.store.tiles import cells_of, even_cuts, tiles_of
 
 if TYPE_CHECKING:
     from sunwind.inputs.tables.table import Table
@@ -37,7 +39,7 @@ OTHER_NAMES = (
 
 
 def monthly_top(lat: np.ndarray) -> np.ndarray:
-    """(12, site), in W m-2."""
+    """Each month's mean insolation at the top of the atmosphere as (12, site), in W m-2."""
     return np.add.reduceat(insolation_climatology(lat), MONTH_STARTS) / MONTH_LENGTHS[:, None]
 
 
@@ -47,14 +49,17 @@ def as_array(means: np.ndarray, places: Places) -> xr.DataArray:
 
 
 def means_of(data: xr.DataArray) -> xr.DataArray:
-    """From daily rsds, over all its members: radiation over insolation, each summed over the days with data."""
-    places, days = places_of(data), days_of(data["time"])
-    means, months = np.empty((12, places.size)), (days.month == np.arange(1, 13)[:, None]).astype(float)
+    """The monthly clearness of daily rsds: radiation over insolation, each summed over all members' days with data."""
+    places = places_of(data)
+    days = days_of(data["time"])
+    means = np.empty((12, places.size))
+    months = (days.month == np.arange(1, 13)[:, None]).astype(float)
     members = [data.isel(member=n) for n in range(data.sizes["member"])] if "member" in data.dims else [data]
     for cells in (cells_of(tile, places.shape).ravel() for tile in tiles_of(even_cuts(places.shape))):
-        top, sums = top_of_atmosphere(days, places.lat[cells]), np.zeros((3, 12, len(cells)))
+        top = top_of_atmosphere(days, places.lat[cells])
+        sums = np.zeros((3, 12, len(cells)))
         for member in members:
-            values = read_cells(member, places, cells).astype(np.float32)
+            values = SeriesReader(member, "dataset of monthly means").read(cells)
             present = np.isfinite(values)
             sums += [months @ part for part in (np.where(present, values, 0), present * top, present)]
         enough = (sums[2] >= FEWEST_DAYS * len(members)) & (sums[1] > 0)
@@ -70,7 +75,8 @@ def completed(means: np.ndarray, lat: np.ndarray) -> tuple[np.ndarray, np.ndarra
     top = monthly_top(lat)
     lit = top >= DIM
     cells = np.flatnonzero((np.isfinite(means) | ~lit).all(axis=0))
-    means, lit = means[:, cells].astype(np.float64), lit[:, cells]
+    means = means[:, cells].astype(np.float64)
+    lit = lit[:, cells]
     impossible = lit & ((means < LOWEST) | (means > HIGHEST))
     # Clipped, a rounded 0 at the edge of the night would swell x14, and so weaken the whole year's correlation.
     lit &= ~impossible | (top[:, cells] >= TWILIGHT)
@@ -82,13 +88,15 @@ def completed(means: np.ndarray, lat: np.ndarray) -> tuple[np.ndarray, np.ndarra
 
 
 def read_means(path: str | Path, units: str | None = None) -> xr.DataArray:
-    """From a table with a site a row: of clearness, or with `units`, of radiation."""
+    """Read monthly clearness from a table with a site a row. With `units`, the table holds radiation."""
     from sunwind.inputs.tables.reading import read_table
     from sunwind.inputs.tables.sites import sites_of
 
     table = read_table(path)
-    columns, places = _month_columns(table), sites_of(table)
-    values, top = np.array([table.numbers(c, small=units is None) for c in columns]), monthly_top(places.lat)
+    columns = _month_columns(table)
+    places = sites_of(table)
+    values = np.array([table.numbers(c, small=units is None) for c in columns])
+    top = monthly_top(places.lat)
     means = _as_clearness(values, units, top)
     if np.isfinite(means).any() and not _plausible(means, top):
         raise InputError(f"{table.source}: {_units_advice(values, units, top)}")
@@ -162,8 +170,6 @@ def _rounding(values: np.ndarray, units: str | None, top: np.ndarray) -> float:
 def _as_clearness(values: np.ndarray, units: str | None, top: np.ndarray) -> np.ndarray:
     if units is None:
         return values
-    from sunwind.core.units import conversion
-
     # To pint all months are of one length.
     daily, monthly = re.subn(r"(?i)(?<![a-z])(months?|mon?)(?![a-z])", "day", units)
     try:
@@ -173,7 +179,9 @@ def _as_clearness(values: np.ndarray, units: str | None, top: np.ndarray) -> np.
             f"`units: {units}` are not units of radiation, such as W m-2, kWh m-2 day-1 or kWh m-2 month-1. "
             "For a table of clearness, from 0 to 1, remove `units`."
         ) from None
-    radiation = values * factor / (86400 if per_step else 1) / (MONTH_LENGTHS[:, None] if monthly else 1)
+    radiation = (
+        values * factor / (SECONDS_A_DAY if per_step else 1) / (MONTH_LENGTHS[:, None] if monthly else 1)
+    )
     return radiation / np.where(top > 0, top, np.nan)
 
 
@@ -183,8 +191,6 @@ def _plausible(means: np.ndarray, top: np.ndarray) -> bool:
 
 
 def _units_advice(values: np.ndarray, units: str | None, top: np.ndarray) -> str:
-    from sunwind.core.units import COMMON
-
     problem = f"values around {np.nanmedian(values):.3g} cannot be {f'radiation in {units}' if units else 'clearness'}."
     if _plausible(values, top):
         return f"{problem} They fit clearness: remove `units`."

@@ -18,7 +18,8 @@ HEAD = ("R²", "RMSE", "CV(RMSE)", "MAE", "MARE", "Pairs")
 
 
 def add_validation(section: Section, state: xr.Dataset, validation: xr.Dataset) -> dict[str, Any]:
-    worst, scores = float(abs(validation["mean_error"]).max()), _nested(validation["goodness"])
+    worst = float(abs(validation["mean_error"]).max())
+    scores = _nested(validation["goodness"])
     section.findings.append(f"The long-term monthly means are met within {number(worst, 1)} %.")
     for against, found in scores.items():
         if found["day"]["pairs"]:
@@ -63,7 +64,8 @@ def add_characterisation(section: Section, state: xr.Dataset) -> dict[str, Any]:
         )
     figure, axes = figures.panels(9, columns=3, height=2.5)
     shown = stream("dots").permutation(state.sizes["pair"])[:MOST_DOTS]
-    distance, x = state["distance"].values[shown], state["indicators"].sel(indicator=14).values[shown]
+    distance = state["distance"].values[shown]
+    x = state["indicators"].sel(indicator=14).values[shown]
     for column, (name, (scale, estimator, degree)) in enumerate(FORMULAS.items()):
         apart, single, path = axes[column::3]
         own = state.sel(scale=scale, estimator=estimator)

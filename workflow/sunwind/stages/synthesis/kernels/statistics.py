@@ -46,13 +46,17 @@ def monthly_means(values: np.ndarray, days: Days) -> np.ndarray:
 
 
 def by_month(record: Clearness, lat: np.ndarray) -> Monthly:
-    radiation, rows = record.values * top_of_atmosphere(record.days, lat), []
+    radiation = record.values * top_of_atmosphere(record.days, lat)
+    rows = []
     for month in MONTHS:
         values, days = Clearness(radiation, record.days).on(record.days.month == month)
         if not len(days):
-            values, days = np.full((1, len(lat)), np.nan), record.days[:1]
-        mean, means = weighted_mean(values), monthly_means(values, days)
-        variance, years = weighted_mean((values - mean) ** 2), np.isfinite(means).sum(axis=0)
+            values = np.full((1, len(lat)), np.nan)
+            days = record.days[:1]
+        mean = weighted_mean(values)
+        means = monthly_means(values, days)
+        variance = weighted_mean((values - mean) ** 2)
+        years = np.isfinite(means).sum(axis=0)
         spread = (
             weighted_mean((means - weighted_mean(means)) ** 2)
             * years
@@ -144,7 +148,8 @@ def independent(record: Clearness, random: np.random.Generator, members: int = 1
     step = np.clip(60 // (turn.max() + 1), 2, 10)  # days: past the weather's memory, but within the season
     offsets = np.round(step * (turn - turn.max() / 2)).astype(int)
     # Years are exchanged date by date, since a record of broken years would slip out of season if it were rolled.
-    slot, order = record.days.slot, np.argsort(record.days.slot, kind="stable")
+    slot = record.days.slot
+    order = np.argsort(record.days.slot, kind="stable")
     sizes = np.bincount(slot)
     first = (np.cumsum(sizes) - sizes)[slot]
     rank = np.argsort(order) - first

@@ -17,7 +17,8 @@ def frequencies(types: np.ndarray, days: Days, count: int) -> np.ndarray:
 
 def transitions(types: np.ndarray, days: Days, count: int) -> np.ndarray:
     """(half, from, to). The last `from` starts a half-year; it also counts for one day in every other row."""
-    half, counts = half_of(days), np.zeros((len(HALVES), count + 1, count))
+    half = half_of(days)
+    counts = np.zeros((len(HALVES), count + 1, count))
     steps = (
         (np.diff(days.number) == 1) & (np.diff(half) == 0) & (types[1:] != UNKNOWN) & (types[:-1] != UNKNOWN)
     )
@@ -27,9 +28,11 @@ def transitions(types: np.ndarray, days: Days, count: int) -> np.ndarray:
 
 
 def sequence(matrices: np.ndarray, days: Days, random: np.random.Generator) -> np.ndarray:
-    thresholds, types = np.cumsum(matrices, axis=2)[..., :-1].tolist(), []
+    thresholds = np.cumsum(matrices, axis=2)[..., :-1].tolist()
+    types = []
     kind = last_half = UNKNOWN
     for half, chance in zip(half_of(days).tolist(), random.random(len(days)).tolist(), strict=True):
-        kind, last_half = bisect(thresholds[half][kind if half == last_half else UNKNOWN], chance), half
+        kind = bisect(thresholds[half][kind if half == last_half else UNKNOWN], chance)
+        last_half = half
         types.append(kind)
     return np.array(types)

@@ -18,9 +18,11 @@ LEVELS = 256
 def kernels(widths: np.ndarray) -> np.ndarray:
     """(source bin, bin): the density that one value in each bin adds."""
     u = OFFSETS / widths[:, None]
-    low, high = np.maximum((CENTRES - 1) / widths[:, None], -1), np.minimum(CENTRES / widths[:, None], 1)
+    low = np.maximum((CENTRES - 1) / widths[:, None], -1)
+    high = np.minimum(CENTRES / widths[:, None], 1)
     (low2, low3), (high2, high3) = ((end * end, end * end * end) for end in (low, high))
-    zeroth, first = high - low - (high3 - low3) / 3, (high2 - low2) / 2 - (high2 * high2 - low2 * low2) / 4
+    zeroth = high - low - (high3 - low3) / 3
+    first = (high2 - low2) / 2 - (high2 * high2 - low2 * low2) / 4
     second = (high3 - low3) / 3 - (high3 * high2 - low3 * low2) / 5
     return (
         np.maximum(1 - u * u, 0)
@@ -36,7 +38,8 @@ def density(sample: np.ndarray) -> np.ndarray:
     thumb = max(2.34 * sample.std() * size**-0.2, 6 / BINS)
     pilot = np.maximum(counts @ kernels(np.full(BINS, thumb)) / size, 1e-6)
     local = np.minimum(np.sqrt(np.exp(counts @ np.log(pilot) / size) / pilot), WIDEST)
-    best, least = pilot, np.inf
+    best = pilot
+    least = np.inf
     for h in thumb * TRIED:
         matrix = kernels(np.maximum(h * local, 1.5 / BINS))
         total = counts @ matrix

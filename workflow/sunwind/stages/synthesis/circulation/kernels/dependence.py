@@ -40,15 +40,18 @@ class Dependence(NamedTuple):
         noise = random.standard_normal((len(days), 2, sites))
         steps = np.zeros((2 * kinds, sites, sites))
         for each in np.unique(state):
-            share, rows = self.slow_share[each // kinds], np.flatnonzero(state[1:] == each) + 1
+            share = self.slow_share[each // kinds]
+            rows = np.flatnonzero(state[1:] == each) + 1
             left, strengths, right = np.linalg.svd(
                 (self.memory[divmod(each, kinds)] - share * SLOW * np.eye(sites)) / (1 - share)
             )
             strengths = np.minimum(strengths, STRONGEST)
             steps[each] = left * strengths @ right
             noise[rows, 0] = noise[rows, 0] @ (right.T * np.sqrt(1 - strengths**2) @ right)
-        fast, slow = np.ascontiguousarray(noise[:, 0]), noise[:, 1]
-        previous, matrices = fast[0], list(steps)
+        fast = np.ascontiguousarray(noise[:, 0])
+        slow = noise[:, 1]
+        previous = fast[0]
+        matrices = list(steps)
         for row, each in zip(fast[1:], state[1:].tolist(), strict=True):
             row += previous.dot(matrices[each])
             previous = row
@@ -72,7 +75,8 @@ def fit_dependence(
     probabilities: np.ndarray, types: np.ndarray, days: Days, count: int, estimator: str
 ) -> Dependence:
     """`estimator` is `normal_scores`, or `indicators`: sin(pi / 2 r) of the correlation r of being above the median."""
-    sites, by_sign = probabilities.shape[1], estimator == "indicators"
+    sites = probabilities.shape[1]
+    by_sign = estimator == "indicators"
     scores = np.sign(probabilities - 0.5) if by_sign else ndtri(probabilities)
     before = np.vstack(
         [scores[:1] * np.nan, np.where(np.diff(days.number)[:, None] == 1, scores[:-1], np.nan)]

@@ -53,14 +53,16 @@ def fit_generator(
     share = np.nan_to_num(TRIAL_SHARE * (wanted - without) / np.maximum(with_trial - without, 1e-6))
     dependence = dependence._replace(slow_share=np.clip(share, 0, LARGEST_SHARE))
     # Truncation, and types that are commoner in some months, move the annual cycles a little. Move them back.
-    found, own = climate_of(*trials[0], harmonics), marginals.climate
+    found = climate_of(*trials[0], harmonics)
+    own = marginals.climate
     climate = Climate(2 * own.mean - found.mean, 2 * own.variance - found.variance)
     return Generator(marginals._replace(climate=climate), dependence)
 
 
 def _monthly_share(record: Clearness) -> np.ndarray:
     """By half: the variance of the monthly means, from year to year, as a share of that of the days."""
-    departures, shares = statistics.anomalies(record), np.full(len(HALVES), np.nan)
+    departures = statistics.anomalies(record)
+    shares = np.full(len(HALVES), np.nan)
     years = len(np.unique(record.days.year))
     for half in np.unique(half_of(record.days)):
         values, days = Clearness(departures, record.days).on(half_of(record.days) == half)

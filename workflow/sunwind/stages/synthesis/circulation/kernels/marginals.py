@@ -42,13 +42,15 @@ class Marginals(NamedTuple):
         rank = low + ndtr(scores) * (high - low)
         lower = np.minimum(rank.astype(np.int64), densities.LEVELS - 1)
         rows = np.arange(self.quantiles[..., 0].size).reshape(self.quantiles.shape[:3])[half, types]
-        index, flat = rows * (densities.LEVELS + 1) + lower, self.quantiles.ravel()
+        index = rows * (densities.LEVELS + 1) + lower
+        flat = self.quantiles.ravel()
         return mean[slot] + sd[slot] * (flat[index] + (rank - lower) * (flat[index + 1] - flat[index]))
 
 
 def _ranks(quantiles: np.ndarray, y: np.ndarray) -> np.ndarray:
     """(half, type, day, site): where `y`, as (day, site), lies among the levels."""
-    ranks, levels = np.zeros((*quantiles.shape[:2], *y.shape)), np.arange(quantiles.shape[-1])
+    ranks = np.zeros((*quantiles.shape[:2], *y.shape))
+    levels = np.arange(quantiles.shape[-1])
     for half, kind, site in np.ndindex(quantiles.shape[:3]):
         ranks[half, kind, :, site] = np.nan_to_num(np.interp(y[:, site], quantiles[half, kind, site], levels))
     return ranks
@@ -59,7 +61,8 @@ def fit_marginals(
 ) -> tuple[Marginals, np.ndarray]:
     """Also each observation's probability in its own distribution."""
     climate = climate_of(record.values, record.days, harmonics)
-    standard, halves = climate.standardise(record.values, record.days), half_of(record.days)
+    standard = climate.standardise(record.values, record.days)
+    halves = half_of(record.days)
     tables = np.full((len(HALVES), count + 1, standard.shape[1], densities.LEVELS + 1), np.nan)
     probabilities = np.full(standard.shape, np.nan)
     for half, site in np.ndindex(len(HALVES), standard.shape[1]):
@@ -77,9 +80,11 @@ def fit_marginals(
 
 def _site_quantiles(y: np.ndarray, types: np.ndarray, count: int) -> np.ndarray:
     margin = max(np.ptp(y), 1e-6) / len(y)
-    low, width = y.min() - margin, np.ptp(y) + 2 * margin
+    low = y.min() - margin
+    width = np.ptp(y) + 2 * margin
     scaled = (y - low) / width
-    pooled, tables = densities.density(scaled), []
+    pooled = densities.density(scaled)
+    tables = []
     for kind in range(count + 1):
         own = scaled[types == kind]
         weight = len(own) / (len(own) + PRIOR_DAYS)

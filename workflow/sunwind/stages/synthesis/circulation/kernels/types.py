@@ -56,7 +56,8 @@ def find_types(
     fields: np.ndarray, days: Days, weights: np.ndarray, count: int, key: Key
 ) -> tuple[np.ndarray, np.ndarray]:
     """The centres as (half, type, point), commonest first, and the share of variance within types along CURVE."""
-    centres, curves = np.full((len(HALVES), count, len(weights)), np.nan), np.zeros((len(HALVES), len(CURVE)))
+    centres = np.full((len(HALVES), count, len(weights)), np.nan)
+    curves = np.zeros((len(HALVES), len(CURVE)))
     for half, name in enumerate(HALVES):
         sample = np.nan_to_num(fields[(half_of(days) == half) & complete(fields)]) * weights
         if len(sample) < FEWEST_DAYS_A_TYPE * count or not sample.any():
@@ -83,7 +84,8 @@ def find_types(
 
 def assign(fields: np.ndarray, days: Days, weights: np.ndarray, centres: np.ndarray) -> np.ndarray:
     """Each day's nearest centre, or UNKNOWN for a day that lacks much of its field."""
-    types, weighted = np.full(len(days), UNKNOWN), np.nan_to_num(fields) * weights
+    types = np.full(len(days), UNKNOWN)
+    weighted = np.nan_to_num(fields) * weights
     for half, own in enumerate(centres * weights):
         rows = (half_of(days) == half) & complete(fields)
         types[rows] = np.nanargmin((own**2).sum(axis=1) - 2 * weighted[rows] @ own.T, axis=1)

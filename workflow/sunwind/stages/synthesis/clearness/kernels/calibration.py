@@ -18,13 +18,16 @@ def nearest_root(matrix: np.ndarray) -> np.ndarray:
     """
     kind, rounds, tolerance = (np.float64, 200, 1e-6) if len(matrix) <= FEW_SITES else (np.float32, 8, 2e-3)
     shifted: np.ndarray = matrix.astype(kind)
-    step, least, before = 1.0, np.inf, None
+    step = 1.0
+    least = np.inf
+    before = None
     for _ in range(rounds):
         values, vectors = eigh(shifted, driver="evd", check_finite=False)
         values, vectors = values[values > 0], vectors[:, values > 0]
         excess = vectors**2 @ values - 1
         if (size := float(np.linalg.norm(excess))) < least:
-            least, best = size, (values, vectors)
+            least = size
+            best = (values, vectors)
         if np.abs(excess).max() < tolerance:
             break
         if before is not None:
@@ -48,7 +51,8 @@ def stream_root(expected: np.ndarray, constants: np.ndarray) -> np.ndarray:
 def calibrate(expected: np.ndarray, simulate: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
     """(m1, m2). `simulate` makes a (time, site) series from a root, always with the same random numbers."""
     pairs = np.triu(expected <= 1 - 1e-12, 1)
-    wanted, tried = expected[pairs], []
+    wanted = expected[pairs]
+    tried = []
     m1, m2 = 1.0, 0.0
     if not pairs.any():
         return np.array([m1, m2])

@@ -20,8 +20,11 @@ def stepwise(predictors: np.ndarray, responses: np.ndarray) -> tuple[np.ndarray,
     They are R2 by step; the number of the predictor added, or -1; and R2 with each other predictor as the second.
     """
     known = np.isfinite(responses).all(axis=0)
-    count, pairs, shape = len(predictors), int(known.sum()), (len(responses), 2)
-    path, added = np.full((*shape, STEPS + 1), np.nan), np.full((*shape, STEPS + 1), -1)
+    count = len(predictors)
+    pairs = int(known.sum())
+    shape = (len(responses), 2)
+    path = np.full((*shape, STEPS + 1), np.nan)
+    added = np.full((*shape, STEPS + 1), -1)
     second = np.full((*shape, count - 1), np.nan)
     if pairs < 2 * PAIRS_A_TERM:
         return path, added, second
@@ -46,7 +49,8 @@ def stepwise(predictors: np.ndarray, responses: np.ndarray) -> tuple[np.ndarray,
             if step == 1:
                 second[response, order] = scores
             chosen.append(rivals[int(scores.argmax())])
-            path[response, order, step], added[response, order, step] = scores.max(), chosen[-1]
+            path[response, order, step] = scores.max()
+            added[response, order, step] = chosen[-1]
     return path, added, second
 
 

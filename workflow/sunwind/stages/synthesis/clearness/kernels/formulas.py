@@ -101,7 +101,8 @@ def _extended(
         raw = formula(_eased(at, limits.near, np.inf, limits.near / 2), x)
         return np.maximum(_eased(raw, MARGIN, 1 - MARGIN, MARGIN), 1e-12)
 
-    value, beyond = bounded(np.minimum(d, edge)), np.maximum(d - edge, 0)
+    value = bounded(np.minimum(d, edge))
+    beyond = np.maximum(d - edge, 0)
     if beyond.any():
         rate = np.minimum(np.log(bounded(edge) / bounded(edge - 1)), 0)
         value *= np.exp(rate * beyond - (beyond / FADE) ** 2)

@@ -27,14 +27,17 @@ class Generator(NamedTuple):
     def simulate(self, days: Days, key: Key) -> np.ndarray:
         """(time, site) clearness, for whole years."""
         month = 12 * (days.year - days.year[0]) + days.month - 1
-        years, count = (month[-1] + 1) // 12, len(self.lat)
+        years = (month[-1] + 1) // 12
+        count = len(self.lat)
         noise = monthly_noise(self.means, self.spread, self.monthly_root, years, (*key, "monthly"))
         monthly = (self.means + noise).reshape(-1, count)
         normals = stream(*key, "daily").standard_normal((RUN_IN + len(days), count))
-        rows, root = max(VALUES_AT_ONCE // count, 1), self.daily_root.astype(np.float64)
+        rows = max(VALUES_AT_ONCE // count, 1)
+        root = self.daily_root.astype(np.float64)
         for start in range(0, len(normals), rows):
             normals[start : start + rows] = normals[start : start + rows] @ root.T
-        result, width = np.empty((len(days), count), np.float32), max(VALUES_AT_ONCE // len(days), 1)
+        result = np.empty((len(days), count), np.float32)
+        width = max(VALUES_AT_ONCE // len(days), 1)
         for part in (slice(start, start + width) for start in range(0, count, width)):
             classes = self.library.class_of(monthly[:, part])
             position = walk(self.library, classes[month], ndtr(normals[:, part]))
@@ -73,14 +76,16 @@ def walk(library: Library, classes: np.ndarray, uniform: np.ndarray) -> np.ndarr
     # The inverse distribution functions of all rows, end to end.
     knots = (below + 2 * np.arange(len(below))[:, None]).ravel()
     levels = np.tile(np.linspace(0, 1, states + 1), len(below))
-    length, width = len(classes), library.high - library.low
+    length = len(classes)
+    width = library.high - library.low
     starts = np.arange(0, length, STRETCH)
     result = np.empty((len(starts), STRETCH, classes.shape[1]), np.float32)
     value = np.full((len(starts), classes.shape[1]), 0.5)
     for step in range(-RUN_IN, STRETCH):
         day = np.minimum(starts + step, length - 1)
         now = classes[np.maximum(day, 0)]
-        low, span = library.low[now], width[now]
+        low = library.low[now]
+        span = width[now]
         state = np.clip((value - low) / span * states, 0, states - 1).astype(np.intp)
         position = np.interp(2 * (now * states + state) + uniform[day + RUN_IN], knots, levels)
         value = low + position * span
@@ -98,11 +103,14 @@ def meet_means(
     high: np.ndarray,
 ) -> np.ndarray:
     """Clearness with each month's weighted mean on target. One factor on the odds of all its days keeps their order."""
-    low, high = np.minimum(low, target / 2), np.maximum(high, np.minimum(target + 0.03, 1))
+    low = np.minimum(low, target / 2)
+    high = np.maximum(high, np.minimum(target + 0.03, 1))
     starts = np.flatnonzero(np.diff(month, prepend=-1))
     weights = (weights / np.add.reduceat(weights, starts)[month]).astype(np.float32)
     position = np.clip(position, 1e-4, 1 - 1e-4)
-    against, wanted, shift = (1 - position) / position, (target - low) / (high - low), np.zeros(target.shape)
+    against = (1 - position) / position
+    wanted = (target - low) / (high - low)
+    shift = np.zeros(target.shape)
     for _ in range(50):  # Newton's method, which mostly takes four steps
         position = 1 / (1 + against * np.exp(-shift).astype(np.float32)[month])
         weighted = weights * position

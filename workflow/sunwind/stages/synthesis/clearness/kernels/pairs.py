@@ -13,12 +13,11 @@ FEWEST_RAMPS = {"day": 100, "month": 18}
 
 def ramps(record: Clearness, scale: str) -> np.ndarray:
     """Changes from each day or month to the next."""
-    values, number = record.values.astype(np.float64), record.days.number
+    values = record.values.astype(np.float64)
+    number = record.days.number
     if scale == "month":
-        values, number = (
-            monthly_means(values, record.days),
-            np.unique(12 * record.days.year + record.days.month),
-        )
+        values = monthly_means(values, record.days)
+        number = np.unique(12 * record.days.year + record.days.month)
     return np.diff(values, axis=0)[np.diff(number) == 1]
 
 
@@ -26,8 +25,11 @@ def responses(record: Clearness, scale: str) -> np.ndarray:
     """(ESTIMATORS, pair), each over the ramps that both sites have. Pairs come in the order of `np.triu_indices`."""
     changes = ramps(record, scale)
     a, b = np.triu_indices(changes.shape[1], 1)
-    present, filled = np.isfinite(changes).astype(np.float64), np.nan_to_num(changes)
-    count, sums, squares = (present.T @ present)[a, b], filled.T @ present, (filled**2).T @ present
+    present = np.isfinite(changes).astype(np.float64)
+    filled = np.nan_to_num(changes)
+    count = (present.T @ present)[a, b]
+    sums = filled.T @ present
+    squares = (filled**2).T @ present
     count[count < FEWEST_RAMPS[scale]] = np.nan
     first, second = (squares[i, j] - sums[i, j] ** 2 / count for i, j in ((a, b), (b, a)))
     both = (filled.T @ filled)[a, b] - sums[a, b] * sums[b, a] / count

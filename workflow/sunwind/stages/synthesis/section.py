@@ -9,15 +9,17 @@ from scipy.spatial.distance import pdist
 from sunwind.core.geometry.matching import match_places
 from sunwind.core.geometry.places import cartesian, places_of
 from sunwind.core.seeding import stream
+from sunwind.core.units import DAYS_A_YEAR
 from sunwind.numerics.correlations import pairwise_correlation
 from sunwind.numerics.windows import weighted_mean
 from sunwind.report import figures
 from sunwind.report.section import Section, number
 from sunwind.stages.synthesis.kernels import statistics
 from sunwind.stages.synthesis.records import Clearness, read_clearness
+from sunwind.store.series import SeriesReader
 
-MOST_SITES = 100
-MOST_DAYS = 75_000  # over all members
+MOST_REPORTED_SITES = 100
+MOST_REPORTED_DAYS = 75_000  # over all members
 SPELL = 5  # days
 BINS = np.linspace(0, 0.9, 37)
 STYLES: dict[str, dict[str, Any]] = {
@@ -35,29 +37,29 @@ ERROR_TITLES = {
 
 
 def excerpt(result: xr.DataArray, observed: xr.DataArray | None) -> tuple[dict[str, Clearness], np.ndarray]:
-    """Up to 100 sites of the synthetic, independent and observed series, and their (site, 2) positions."""
+    """Read up to 100 sites of the synthetic, independent and observed series, and their (site, 2) positions."""
     places = places_of(result)
-    result = result.isel(time=slice(MOST_DAYS))
+    result = result.isel(time=slice(MOST_REPORTED_DAYS))
     probe = result.isel(member=0, time=slice(0, 365, 30)).transpose("time", *places.dims).values
     cells = np.flatnonzero(np.isfinite(probe).any(axis=0).ravel())
     match = None if observed is None else match_places(places, among=places_of(observed))
     if match is not None and (match[cells] >= 0).any():
         cells = cells[match[cells] >= 0]
-    cells = np.sort(stream("sites of the report").permutation(cells)[:MOST_SITES])
-    count = min(result.sizes["member"], max(MOST_DAYS // result.sizes["time"], 1))
+    cells = np.sort(stream("sites of the report").permutation(cells)[:MOST_REPORTED_SITES])
+    count = min(result.sizes["member"], max(MOST_REPORTED_DAYS // result.sizes["time"], 1))
     series = {
         "synthetic": statistics.joined(
-            [read_clearness(result.isel(member=n), places, cells) for n in range(count)]
+            [read_clearness(SeriesReader(result.isel(member=n), "result"), cells) for n in range(count)]
         )
     }
     series["independent"] = statistics.independent(series["synthetic"], stream("independent sites"), count)
     if observed is not None and match is not None and (match[cells] >= 0).all():
-        series["observed"] = read_clearness(observed, places_of(observed), match[cells])
+        series["observed"] = read_clearness(SeriesReader(observed, "reference"), match[cells])
     return series, np.column_stack([places.lat[cells], places.lon[cells]])
 
 
 def add_fleet(section: Section, series: dict[str, Clearness], position: np.ndarray) -> dict[str, Any]:
-    """Adds findings and figures, and returns the metrics."""
+    """Add the findings and figures on the sites as a fleet to the section, and return their metrics."""
     limits = statistics.dull_limits(series.get("observed", series["synthetic"]))
     spells = {name: statistics.dull_spells(record, limits) for name, record in series.items()}
     regional = {name: statistics.regional_mean(record) for name, record in series.items()}
@@ -69,7 +71,7 @@ def add_fleet(section: Section, series: dict[str, Clearness], position: np.ndarr
     against = ""
     if "observed" in series:
         # So few are seen that the rate alone would overstate any difference.
-        years = np.isfinite(regional["observed"]).sum() / 365.25
+        years = np.isfinite(regional["observed"]).sum() / DAYS_A_YEAR
         seen = spells["observed"][SPELL - 1] * years
         against = f", against {counts['observed']} observed ({seen:.0f} in {years:.0f} years)"
     section.findings.append(

@@ -1,4 +1,4 @@
-"""A clearness task's steps."""
+"""Synthesis from monthly means alone (Gafurov, Usaola and Prodanovic 2015)."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,9 +7,8 @@ import xarray as xr
 
 from sunwind.core.calendars import days_of
 from sunwind.report.section import Section, number
-from sunwind.stages.common.job import Job
-from sunwind.stages.synthesis.clearness import stage
-from sunwind.stages.synthesis.clearness.library import read_library
+from sunwind.stages.common.job import DRIVING, Job
+from sunwind.stages.synthesis.clearness import applying, fitting
 from sunwind.stages.synthesis.clearness.means import read_means
 
 
@@ -21,16 +20,16 @@ def fit(job: Job) -> xr.Dataset:
     else:
         means = job.series_if_any("monthly_means")
     files = [path for key, paths in job.files.items() if key.startswith("library") for path in paths]
-    library = read_library(files) if files else settings["library"][0]
+    library = files or settings["library"]
     reference = job.series_if_any("reference")
-    return stage.fit(
+    return fitting.fit(
         means, reference, settings["spread"], settings["formulas"], library, settings["train"], job.seed
     )
 
 
 def apply(job: Job) -> xr.Dataset:
     settings = job.settings
-    return stage.apply(job.fit(), settings["period"], settings["members"], job.seed, job.name)
+    return applying.apply(job.fit(), settings["period"], settings["members"], job.seed, job.name)
 
 
 def summarise(
@@ -39,11 +38,13 @@ def summarise(
     state: xr.Dataset,
     results: Mapping[str, xr.Dataset],
 ) -> dict[str, Any]:
-    """Fills the section and returns the metrics."""
+    """Fill the report's section, and return the metrics of the fleet, the correlations and any characterisation."""
     from sunwind.stages.synthesis.clearness.section import add_characterisation, add_validation
-    from sunwind.stages.synthesis.fleet import add_fleet, error_table, excerpt
+    from sunwind.stages.synthesis.clearness.validation import validate
+    from sunwind.stages.synthesis.section import add_fleet, error_table, excerpt
 
-    result, observed = results["data"]["rsds"], None
+    result = results[DRIVING]["rsds"]
+    observed = None
     if "reference" in job.inputs:
         observed = job.series("reference")
         observed = observed.isel(time=days_of(observed["time"]).within(state.attrs["train"]))
@@ -55,7 +56,7 @@ def summarise(
         error = number(metrics["errors"]["sd_error"], 0)
         mend = "" if job.settings["library"] == ["fitted"] else " `library: fitted` learns it from them."
         section.findings.append(f"The daily standard deviation is {error} % off the records'.{mend}")
-    metrics |= add_validation(section, state, stage.validate(state, result, observed))
+    metrics |= add_validation(section, state, validate(state, result, observed))
     if "goodness" in state:
         metrics["characterisation"] = add_characterisation(section, state)
     return metrics

@@ -1,27 +1,19 @@
-"""Synthesis by circulation type on xarray objects. `apply` is lazy, member by member."""
+"""Fits the distributions and the dependence of daily clearness for each circulation type."""
 
 import numpy as np
 import xarray as xr
 
 from sunwind.core.calendars import Days, days_of
-from sunwind.core.errors import InputError
-from sunwind.core.geometry.places import Places, places_of
-from sunwind.core.seeding import stream
+from sunwind.core.geometry.places import Places
 from sunwind.numerics.windows import weighted_mean
 from sunwind.stages.synthesis.circulation.kernels import chain
-from sunwind.stages.synthesis.circulation.kernels.dependence import FEWEST_COMMON_DAYS, Dependence
-from sunwind.stages.synthesis.circulation.kernels.generator import Generator, fit_generator
-from sunwind.stages.synthesis.circulation.kernels.marginals import Marginals
-from sunwind.stages.synthesis.circulation.kernels.types import UNKNOWN, Climate, half_of
-from sunwind.stages.synthesis.circulation.projection import mean_change, model_types
+from sunwind.stages.synthesis.circulation.kernels.dependence import FEWEST_COMMON_DAYS
+from sunwind.stages.synthesis.circulation.kernels.generator import fit_generator
+from sunwind.stages.synthesis.circulation.kernels.types import UNKNOWN, half_of
 from sunwind.stages.synthesis.circulation.training import read_training
-from sunwind.stages.synthesis.circulation.validation import validate
-from sunwind.stages.synthesis.ensemble import ensemble, synthetic_axis
-from sunwind.stages.synthesis.inheritance import basis_of, inherit, keep_cautions
+from sunwind.stages.synthesis.inheritance import basis_of, keep_cautions
 from sunwind.stages.synthesis.records import Clearness
 from sunwind.store.notes import warn
-
-__all__ = ["apply", "fit", "validate"]
 
 LEAST_EXPLAINED = 0.02
 MATRIX = ("half", "type_or_any", "from_point", "point")
@@ -36,7 +28,7 @@ def fit(
     train: tuple[int, int] | None = None,
     seed: int = 0,
 ) -> xr.Dataset:
-    """`circulation` is a field of pressure or height, or a catalogue: a series of labels with only `time`."""
+    """Fit the generator. `circulation` is a field of pressure or height, or a series of labels with only `time`."""
     places, cells, record, sequence, state, warnings = read_training(
         reference, circulation, types, train, seed
     )
@@ -93,54 +85,3 @@ def _warn_of_weak_inputs(state: xr.Dataset, places: Places, cells: np.ndarray, r
             f"The types explain only {100 * state.attrs['explained']:.1f} % of the variance of daily clearness. "
             "Check that the circulation is that of the sites' region and dates.",
         )
-
-
-def apply(
-    fit: xr.Dataset,
-    data: xr.DataArray | None = None,
-    baseline: xr.DataArray | None = None,
-    period: tuple[int, int] | None = None,
-    sequence: str | None = None,
-    members: int = 1,
-    seed: int = 0,
-    task: str = "",
-) -> xr.Dataset:
-    """Synthetic radiation, driven by a model's fields `data`, a Markov chain over `period`, or the observed types.
-
-    The model's fields are standardised by those of `baseline`, its historical run, or else by their own climate.
-    """
-    tables = {
-        name: fit[name].values
-        for name in ("mean", "variance", "quantiles", "bounds", "root", "memory", "slow_share", "transition")
-    }
-    marginals = Marginals(Climate(tables["mean"], tables["variance"]), tables["quantiles"], tables["bounds"])
-    generator = Generator(marginals, Dependence(tables["root"], tables["memory"], tables["slow_share"]))
-    changes: dict[str, float] = {}
-    types, years = None, period or tuple(fit.attrs["train"])
-    if data is not None:
-        time, (types, before) = data["time"], model_types(fit, data, baseline)
-        if before is not None:
-            changes["mean_change"] = mean_change(fit, types, days_of(time), before)
-    elif (sequence or ("markov" if period else "observed")) == "markov":
-        time = synthetic_axis(years)
-    else:
-        known = days_of(fit["time"])
-        if years[0] < known.year[0] or years[1] > known.year[-1]:
-            raise InputError(
-                f"the observed types cover {known.year[0]}-{known.year[-1]}. Move `period`, or use `sequence: markov`."
-            )
-        time, types = fit["time"][known.within(years)], fit["sequence"].values[known.within(years)]
-    days = days_of(time)
-
-    def generate(member: int) -> np.ndarray:
-        random = stream(seed, task, member, int(days.number[0]))
-        return generator.clearness(
-            chain.sequence(tables["transition"], days, random) if types is None else types, days, random
-        )
-
-    result = ensemble(generate, members, time, days, places_of(fit), fit["cell"].values)
-    if types is not None:
-        result.attrs["type_frequency"] = chain.frequencies(types, days, fit.sizes["type"]).ravel().tolist()
-        if unknown := int((types == UNKNOWN).sum()):
-            warn(result, f"{unknown:,} day(s) have no circulation, and are drawn from all types together.")
-    return inherit(result, fit, fit.attrs["train"]).assign_attrs(changes, method="circulation")

@@ -1,4 +1,6 @@
-"""Synthesis from monthly means on xarray objects. `apply` is lazy, member by member."""
+"""Fits the correlation between sites to their monthly means, and to any daily records."""
+
+from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
@@ -8,10 +10,11 @@ from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import Places, places_of
 from sunwind.core.seeding import stream
 from sunwind.numerics.training import CLIMATE_YEARS, remarks, seasons_of_data, short_records
+from sunwind.stages.common.preparing import utc_offset_of, with_utc_offset
 from sunwind.stages.synthesis.clearness.kernels import formulas as expect
 from sunwind.stages.synthesis.clearness.kernels.calibration import calibrate, stream_root
 from sunwind.stages.synthesis.clearness.kernels.generator import Generator, monthly_noise, spreads
-from sunwind.stages.synthesis.clearness.library import Library, built_in, fitted
+from sunwind.stages.synthesis.clearness.library import STORED_LIBRARY, Library, built_in, fitted, read_library
 from sunwind.stages.synthesis.clearness.means import (
     HIGHEST,
     LOWEST,
@@ -20,24 +23,20 @@ from sunwind.stages.synthesis.clearness.means import (
     means_of,
     monthly_top,
 )
-from sunwind.stages.synthesis.ensemble import ensemble, synthetic_axis
-from sunwind.stages.synthesis.inheritance import inherit, keep_cautions, stamps_of
+from sunwind.stages.synthesis.ensemble import synthetic_axis
+from sunwind.stages.synthesis.inheritance import keep_cautions, stamps_of
 from sunwind.stages.synthesis.records import Clearness
-from sunwind.stages.synthesis.spec import TABLE_PERIOD
+from sunwind.stages.synthesis.spec import FILE, LIBRARIES, TABLE_PERIOD
 from sunwind.store.notes import warn
 
-MOST_SITES = 3000
-MOST_VALUES = 10**8  # days times places, in a member
-SPREAD, LEAST_SPREAD = 0.045, 0.005
+MOST_GENERATED_SITES = 3000
+SPREAD = 0.045
+LEAST_SPREAD = 0.005
 SUSPECT_MEAN = 0.12  # duller than any climate
 SUSPECT_ROUNDING = 0.01  # in x14; as much as real sites 100 km apart differ
-CALIBRATED_SITES, CALIBRATED_YEARS, CALIBRATED_NOISE_YEARS = 80, 40, 1000
-LIBRARY = {
-    "class_upper": ("class",),
-    "class_low": ("class",),
-    "class_high": ("class",),
-    "transition": ("class", "from_state", "state"),
-}
+CALIBRATED_SITES = 80
+CALIBRATED_YEARS = 40
+CALIBRATED_NOISE_YEARS = 1000
 MATRIX = ("point", "stream")
 
 
@@ -46,18 +45,17 @@ def fit(
     reference: xr.DataArray | None = None,
     spread: float | None = None,
     formulas: str = "published",
-    library: Library | str = "built_in",
+    library: Library | str | Sequence[str] = "built_in",
     train: tuple[int, int] | None = None,
     seed: int = 0,
 ) -> xr.Dataset:
-    """`monthly_means` is clearness by `month`, as from `means.read_means`, or daily rsds; by default the reference."""
-    if formulas not in ("published", "refitted") or (
-        isinstance(library, str) and library not in ("built_in", "fitted")
-    ):
-        raise InputError(
-            "`formulas` is 'published' or 'refitted'; `library` is 'built_in', 'fitted' or a Library."
-        )
-    state, record, chosen = xr.Dataset(), None, expect.PUBLISHED
+    """Fit the generator to clearness by `month` or to daily rsds. `api.fit` describes the arguments."""
+    if formulas not in ("published", "refitted"):
+        raise InputError("`formulas` is 'published' or 'refitted'.")
+    library = _read_if_files(library)
+    state = xr.Dataset()
+    record = None
+    chosen = expect.PUBLISHED
     warnings = []
     if reference is not None:
         from sunwind.stages.synthesis.clearness.characterisation import characterise, refitted, training_part
@@ -79,12 +77,11 @@ def fit(
         raise InputError("give `monthly_means`, or daily records as `reference`.")
     source = means_of(source) if "time" in source.dims else source
     places, cells, means = _sites(source, state)
-    spread, library = spread or SPREAD, _library(library, record, state)
+    spread = spread or SPREAD
+    library = _library(library, record, state)
 
-    d, x = (
-        expect.distances(places.lat[cells], places.lon[cells]),
-        expect.sd_of_difference(expect.steps(means)),
-    )
+    d = expect.distances(places.lat[cells], places.lon[cells])
+    x = expect.sd_of_difference(expect.steps(means))
     if outside := int(np.triu(~chosen.limits.hold(d, x, daily=True), 1).sum()):
         warn(
             state,
@@ -92,7 +89,8 @@ def fit(
             f"for the {formulas} formulas ({chosen.limits.near:.0f} to {chosen.limits.far:.0f} km at most). "
             "Their correlation is extended smoothly: to 1 for twins, and to 0 far away.",
         )
-    daily, noise = expect.daily_pcc(chosen, d, x), expect.noise_pcc(chosen, d, x, spread)
+    daily = expect.daily_pcc(chosen, d, x)
+    noise = expect.noise_pcc(chosen, d, x, spread)
     constants = _constants(means, spread, places.lat[cells], library, daily, noise, seed)
     expected = [daily, expect.monthly_pcc(noise, means, spreads(means, spread))]
     state = state.assign_coords(places.coords).assign_coords(scale=["day", "month"], constant=["m1", "m2"])
@@ -103,7 +101,9 @@ def fit(
         constants=(("scale", "constant"), constants),
         daily_root=(MATRIX, stream_root(daily, constants[0])),
         monthly_root=(MATRIX, stream_root(noise, constants[1])),
-    ).assign({name: (dims, values) for (name, dims), values in zip(LIBRARY.items(), library, strict=True)})
+    ).assign(
+        {name: (dims, values) for (name, dims), values in zip(STORED_LIBRARY.items(), library, strict=True)}
+    )
     period = list(source.attrs.get("period", TABLE_PERIOD))
     if monthly_means is not None and (years := period[1] - period[0] + 1) < CLIMATE_YEARS:
         warnings.append(
@@ -114,40 +114,9 @@ def fit(
         warn(state, message)
     keep_cautions(state, source, reference)
     state = state.assign_coords(stamps_of(source))
-    return state.assign_attrs(variable="rsds", method="clearness", spread=float(spread), period=period)
-
-
-def apply(
-    fit: xr.Dataset, period: tuple[int, int] | None = None, members: int = 1, seed: int = 0, task: str = ""
-) -> xr.Dataset:
-    """By default for the years that the means were taken from, and for a table 2001 to 2030."""
-    places, cells = places_of(fit), fit["cell"].values
-    first, last = period or fit.attrs["period"]
-    if last - first + 1 > (most := MOST_VALUES // (365 * places.size)):
-        raise InputError(
-            f"a member can have {most:,} years at {places.size:,} places. Shorten `period`, and ask for more `members`."
-        )
-    time = synthetic_axis((first, last))
-    days = days_of(time)
-    generator = Generator(
-        fit["clearness"].values,
-        fit.attrs["spread"],
-        places.lat[cells],
-        Library(*(fit[name].values for name in LIBRARY)),
-        fit["monthly_root"].values,
-        fit["daily_root"].values,
-    )
-    result = ensemble(lambda n: generator.simulate(days, (seed, task, n)), members, time, days, places, cells)
-    recorded = tuple(fit.attrs["period"])
-    # A table does not say how many years it rests on.
-    return inherit(result, fit, None if recorded == tuple(TABLE_PERIOD) else recorded)
-
-
-def validate(fit: xr.Dataset, result: xr.DataArray, reference: xr.DataArray | None = None) -> xr.Dataset:
-    """The PCC and monthly means of `result`, beside those expected and those of `reference`."""
-    from sunwind.stages.synthesis.clearness.validation import compare
-
-    return compare(fit, result, reference)
+    state = state.assign_attrs(variable="rsds", method="clearness", spread=float(spread), period=period)
+    # A table has no days of its own. Those of a dataset of means replace these.
+    return state if reference is None else with_utc_offset(state, utc_offset_of(reference))
 
 
 def _sites(source: xr.DataArray, state: xr.Dataset) -> tuple[Places, np.ndarray, np.ndarray]:
@@ -163,9 +132,9 @@ def _sites(source: xr.DataArray, state: xr.Dataset) -> tuple[Places, np.ndarray,
         raise InputError(
             "no place has a mean for every month with daylight. Give whole years, or all 12 means."
         )
-    if len(cells) > MOST_SITES:
+    if len(cells) > MOST_GENERATED_SITES:
         raise InputError(
-            f"`clearness` takes at most {MOST_SITES:,} places, but {len(cells):,} have monthly means. "
+            f"`clearness` takes at most {MOST_GENERATED_SITES:,} places, but {len(cells):,} have monthly means. "
             "Cut them by `region`, `regrid` them to your sites, or split them among tasks."
         )
     if clipped > means.size / 2:
@@ -196,6 +165,20 @@ def _sites(source: xr.DataArray, state: xr.Dataset) -> tuple[Places, np.ndarray,
     return places, cells, means
 
 
+def _read_if_files(library: Library | str | Sequence[str]) -> Library | str:
+    """The library that these files hold, or else the one that is named."""
+    if isinstance(library, Library):
+        return library
+    entries = [library] if isinstance(library, str) else list(library)
+    if len(entries) == 1 and entries[0] in LIBRARIES:
+        return entries[0]
+    if not entries or not all(map(FILE.search, entries)):
+        raise InputError(
+            f"`library` is {library!r}. Give 'built_in', 'fitted', or the paths of a library's tables."
+        )
+    return read_library(entries)
+
+
 def _library(library: Library | str, record: Clearness | None, state: xr.Dataset) -> Library:
     if isinstance(library, Library):
         return library
@@ -221,14 +204,18 @@ def _constants(
     noise: np.ndarray,
     seed: int,
 ) -> np.ndarray:
-    """(scale, constant), from a sample of the sites. Months come first, since their noise is part of the days."""
+    """Calibrate (scale, constant) on a sample of the sites. Months come first, as their noise is part of the days."""
     sample = np.sort(stream("calibrated sites").permutation(len(lat))[:CALIBRATED_SITES])
-    means, lat, block, key = means[:, sample], lat[sample], np.ix_(sample, sample), (seed, "calibration")
+    means = means[:, sample]
+    lat = lat[sample]
+    block = np.ix_(sample, sample)
+    key = (seed, "calibration")
     monthly = calibrate(
         noise[block],
         lambda root: monthly_noise(means, spread, root, CALIBRATED_NOISE_YEARS, key).reshape(-1, len(lat)),
     )
-    days, tied = days_of(synthetic_axis((2001, 2000 + CALIBRATED_YEARS))), stream_root(noise[block], monthly)
+    days = days_of(synthetic_axis((2001, 2000 + CALIBRATED_YEARS)))
+    tied = stream_root(noise[block], monthly)
     by_day = calibrate(
         daily[block], lambda root: Generator(means, spread, lat, library, tied, root).simulate(days, key)
     )

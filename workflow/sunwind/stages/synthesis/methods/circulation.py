@@ -1,4 +1,4 @@
-"""A circulation task's steps. Each generator has these three steps."""
+"""Synthesis that is conditional on circulation types (Matyasovszky and Bogardi 1996)."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,8 +9,9 @@ from sunwind.core.calendars import days_of
 from sunwind.core.geometry.places import places_of
 from sunwind.report.section import Section
 from sunwind.stages.common.job import DRIVING, Job
-from sunwind.stages.synthesis.circulation import stage
+from sunwind.stages.synthesis.circulation import applying, fitting
 from sunwind.stages.synthesis.circulation.fields import read_catalogue
+from sunwind.stages.synthesis.circulation.validation import validate
 from sunwind.store.averages import area_mean, time_mean
 from sunwind.store.notes import warnings_of
 
@@ -31,14 +32,14 @@ def _arguments(job: Job) -> dict[str, Any]:
 
 
 def fit(job: Job) -> xr.Dataset:
-    return stage.fit(**_arguments(job))
+    return fitting.fit(**_arguments(job))
 
 
 def apply(job: Job) -> xr.Dataset:
     settings = job.settings
     fields = job.series_if_any(DRIVING)
     baseline = None if fields is None else job.series_if_any("model")
-    return stage.apply(
+    return applying.apply(
         job.fit(),
         fields,
         baseline,
@@ -56,15 +57,16 @@ def summarise(
     state: xr.Dataset,
     results: Mapping[str, xr.Dataset],
 ) -> dict[str, Any]:
-    """Fills the section and returns the metrics. `results` holds `data` and each label."""
+    """Fill the report's section, and return the metrics of the fleet, the types and the split-sample test."""
     from sunwind.stages.synthesis.circulation.section import add_circulation
-    from sunwind.stages.synthesis.fleet import add_fleet, excerpt
+    from sunwind.stages.synthesis.section import add_fleet, excerpt
 
     arguments = _arguments(job)
-    observed, validation = arguments["reference"], stage.validate(**arguments)
+    validation = validate(**arguments)
+    observed = arguments["reference"]
     observed = observed.isel(time=days_of(observed["time"]).within(state.attrs["train"]))
-    metrics = add_fleet(section, *excerpt(results["data"]["rsds"], observed))
-    add_circulation(section, metrics, state, validation, {k: v for k, v in results.items() if k != "data"})
+    metrics = add_fleet(section, *excerpt(results[DRIVING]["rsds"], observed))
+    add_circulation(section, metrics, state, validation, {k: v for k, v in results.items() if k != DRIVING})
     places = places_of(state)
     means = {
         label: area_mean(time_mean(store["rsds"].chunk(member=1).mean("member"), places).mean, places)
