@@ -15,7 +15,6 @@ from loopback import File, Reply
 from running import sunwind
 from sunwind.cli.main import main
 from sunwind.core.errors import InputError
-from sunwind.inputs.download import writing
 from sunwind.inputs.download.cache import cached, entry_of
 from sunwind.inputs.download.dataset import volumes
 from sunwind.inputs.download.environment import cache_folder
@@ -23,6 +22,7 @@ from sunwind.inputs.download.locks import locked
 from sunwind.inputs.download.remote_file import RemoteFile
 from sunwind.inputs.download.transport import Transport
 from sunwind.inputs.keys.dataset import Dataset
+from sunwind.store import netcdf as netcdf_files
 
 
 @pytest.fixture(params=[errno.ENOLCK, 524, errno.ENOSYS])
@@ -69,7 +69,7 @@ def test_without_locks_a_cut_is_written(take, server, tmp_path, monkeypatch):
             raise PermissionError(errno.EACCES, "Permission denied")
         return netCDF4.Dataset(path, mode, memory=memory)
 
-    monkeypatch.setattr(writing, "netCDF4", SimpleNamespace(Dataset=like_hdf5))
+    monkeypatch.setattr(netcdf_files, "netCDF4", SimpleNamespace(Dataset=like_hdf5))
     result = take(serve_zarr(server, "/a.zarr", model(2000, 2001), tmp_path))
     assert_allclose(result, expected(result), rtol=1e-6)
 
@@ -124,6 +124,7 @@ def test_pruning_needs_a_clear_order(say, words, message):
         say("prune", *words)
 
 
+@pytest.mark.slow
 def test_check_sizes_downloads_and_fetches_no_data(server, tmp_path, sites):
     def source(service):
         return {

@@ -23,7 +23,7 @@ from sunwind.inputs.keys.remote import Sha256, Url, redacted
 ROOT = Path(__file__).parents[2]
 CHILD = """
 import logging, pathlib, sys
-from sunwind.download.dataset import Dataset, download
+from sunwind.inputs.download.dataset import Dataset, download
 logging.basicConfig(level=logging.INFO)
 download(Dataset(variable="rsds", url=sys.argv[1]), pathlib.Path(sys.argv[2]), None)
 """
@@ -120,6 +120,7 @@ def test_falls_back_to_a_symlink_and_then_a_copy(server, get, tmp_path, monkeypa
     assert (file.path.read_bytes(), file.path.is_symlink()) == (b"a", False)
 
 
+@pytest.mark.slow
 def test_two_processes_share_one_download(server, data, tmp_path):
     asked, release = threading.Event(), threading.Event()
 

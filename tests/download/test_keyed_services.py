@@ -279,3 +279,18 @@ def test_era5_reads_the_settings_file(server, cds, tmp_path, monkeypatch, variab
     download(Dataset(variable="tas", source=ERA5, **POINT), tmp_path / "out", None)
     settings.unlink()
     assert (tmp_path / "out/era5_2m_temperature_2001.nc").is_file()
+
+
+def test_era5_hours(take, cds):
+    result = take(ERA5, step="hour", **POINT).squeeze()
+    time = result["time"].dt
+    assert result.sizes["time"] == 8760
+    assert_allclose(result, 2 * (200 + time.day) * (abs(time.hour - 11.5) > 6), rtol=1e-6)
+
+
+def test_nsrdb_hours(take, server, sites):
+    server.route(CSV, nsrdb)
+    result = take(NSRDB, step="hour", sites=sites, period=[2020, 2020])
+    time = result["time"].dt
+    assert result.sizes["time"] == 8784
+    assert_allclose(result, (2 * time.day + 400 + 2 * result["lat"]) * (abs(time.hour - 11.5) < 6))

@@ -85,6 +85,7 @@ def sunshine(day, lat, lon, clearness):
     return top * clearness * np.random.default_rng(day.size).uniform(0.6, 1.4, top.shape)
 
 
+@pytest.mark.slow
 def test_the_example_downloads_and_then_runs_offline(tmp_path, monkeypatch):
     monkeypatch.setenv("SUNWIND_BACKOFF", "0")
     study = yaml.safe_load((ROOT / "config/examples/anywhere.yaml").read_text())

@@ -136,6 +136,7 @@ def era5():
 
 
 @pytest.mark.parametrize("edition", [1, 2])
+@pytest.mark.slow
 def test_era5_as_grib(read, grib, edition):
     path = grib(era5(), edition)
     result = read(path, variable="rsds")

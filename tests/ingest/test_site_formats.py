@@ -132,6 +132,7 @@ SAVED_BY_SHEET = {
 
 
 @pytest.mark.parametrize("name", FORMS)
+@pytest.mark.slow
 def test_saved_again_it_reads_the_same(load, sites, name, subtests):
     text, rows, keys = sample(name, sites)
     form = FORMS[name]
@@ -203,6 +204,7 @@ def test_a_typical_year_from_nsrdb_is_called_so(load):
     ("name", "zone", "wind", "factor"),
     [("12839.tm2", -5, "Wspd", 0.1), ("703165TY.csv", -9, "wind_speed", 1)],
 )
+@pytest.mark.slow
 def test_the_real_typical_years_that_come_with_pvlib(read, name, zone, wind, factor):
     import pvlib
 
@@ -296,6 +298,7 @@ def test_srw_heights_leap_years_and_lost_rows(load, sites):
         load(write.srw(rows)[:-1], "sfcWind", height=80)
 
 
+@pytest.mark.slow
 def test_the_readers_libraries_load_only_when_needed():
     code = "import sys, sunwind.inputs.ingest.loading; sys.exit(bool({'pvlib', 'cfgrib'} & set(sys.modules)))"
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from sunwind.core.errors import InputError
 from sunwind.inputs.tables.reading import parse_table, read_table
 from sunwind.inputs.tables.sites import read_sites
+from sunwind.inputs.tables.times import read_dates
 
 SPELLINGS = ["%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%Y%m%d", "%Y%j", "%Y-%j", "%d-%b-%Y",
              "%d %B %Y", "%b %d %Y", "%d%b%Y", "%d/%m/%y", "%Y-%m-%dT00:00:00+02:00", "%Y%m%d0000",
@@ -34,7 +35,7 @@ def test_any_dialect_gives_the_same_table(spelling, separator, mark, first, prea
         for day, v in zip(days, values, strict=True)
     ]
     table = parse_table(f"{preamble}Date{separator}Value\n{''.join(rows)}{footer}", "t")
-    assert table.dates().tolist() == days
+    assert read_dates(table).tolist() == days
     np.testing.assert_allclose(table.numbers("value"), values)
 
 
@@ -67,11 +68,11 @@ def test_a_faulty_site_is_named_and_never_dropped(tmp_path, rows, message):
 def test_ambiguity_names_the_key_that_settles_it():
     text = "date;x\n01/02/2020;1.234\n02/02/2020;987\n"
     with pytest.raises(InputError, match=r"line 2.*'01/02/2020'.*`date_order`"):
-        parse_table(text, "t").dates()
+        read_dates(parse_table(text, "t"))
     with pytest.raises(InputError, match=r"line 2.*'1\.234'.*`decimal`"):
         parse_table(text, "t").numbers("x")
     table = parse_table(text, "t", decimal=",", date_order="MDY")
-    assert (table.dates()[0], table.numbers("x").tolist()) == (np.datetime64("2020-01-02"), [1234, 987])
+    assert (read_dates(table)[0], table.numbers("x").tolist()) == (np.datetime64("2020-01-02"), [1234, 987])
 
 
 def test_a_blank_in_aligned_columns_shifts_nothing():
@@ -99,7 +100,7 @@ def test_a_workbook_with_a_sheet_of_notes(tmp_path):
         sheet.append(row)
     book.save(tmp_path / "book.xlsx")
     table = read_table(tmp_path / "book.xlsx")
-    assert table.dates().tolist() == [date(2020, 1, 2), date(2020, 1, 3)]
+    assert read_dates(table).tolist() == [date(2020, 1, 2), date(2020, 1, 3)]
     np.testing.assert_array_equal(table.numbers("249"), [1.234, np.nan])
 
 

@@ -7,6 +7,7 @@ import pytest
 from sunwind.core.errors import InputError
 from sunwind.inputs.tables import rows, text
 from sunwind.inputs.tables.reading import read_table
+from sunwind.inputs.tables.times import read_dates
 
 DAYS = "".join(f"{day:02}/01/2020;1.{day:03}\n" for day in range(1, 13))
 CASES = {
@@ -26,7 +27,9 @@ CASES = {
 def outcome(path):
     try:
         table = read_table(path)
-        values = [value for batch in (table.dates(), *table.number_batches("x")) for value in batch.tolist()]
+        values = [
+            value for batch in (read_dates(table), *table.number_batches("x")) for value in batch.tolist()
+        ]
         return repr((values, [table.text(name).tolist() for name in table.columns]))
     except InputError as error:
         return str(error)

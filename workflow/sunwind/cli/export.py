@@ -9,8 +9,9 @@ from sunwind.core.errors import InputError
 from sunwind.core.files import why_missing
 from sunwind.core.geometry.places import places_of
 from sunwind.core.keys import suggest
+from sunwind.core.kind import HOUR
 from sunwind.store.export import write_long_csv, write_netcdf, write_series_csv
-from sunwind.store.reading import attributes_of, open_store
+from sunwind.store.reading import attributes_of, only_variable, open_store
 
 MOST_CSV_VALUES = 200_000_000
 
@@ -28,6 +29,8 @@ def export(path: Path, file: Path, variable: str | None, force: bool) -> None:
             hint = suggest(variable, map(str, store.data_vars), "variables")
             raise InputError(f"{path} has no variable '{variable}'. {hint}")
         store = store.drop_vars([name for name in store.data_vars if name != variable])
+        if variable in store.attrs.get("variables", ()):
+            store = only_variable(store, variable)
     if ending == ".csv":
         _write_csv(store, variable or store.attrs.get("variable"), path, file)
     else:
@@ -65,4 +68,9 @@ def _write_csv(store: xr.Dataset, main: str | None, path: Path, file: Path) -> N
     write_series_csv(store[main], file)
     others = ", ".join(str(name) for name in store.data_vars if name != main)
     units = store[main].attrs.get("units", "its own units")
-    print(f"The values are {main} in {units}." + f" --variable chooses one of {others}." * bool(others))
+    hours = " Each is the mean of the hour that starts at its time, in UTC." * (
+        store.attrs.get("step") == HOUR
+    )
+    print(
+        f"The values are {main} in {units}.{hours}" + f" --variable chooses one of {others}." * bool(others)
+    )

@@ -1,14 +1,14 @@
 """How large each dataset and each task's result is, found without running anything."""
 
-import math
 import tempfile
 from pathlib import Path
 
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import places_of
+from sunwind.core.kind import HOUR
 from sunwind.inputs.ingest.pipeline import outline
 from sunwind.stages.contract import MAIN, Size, SizeUnknown
-from sunwind.store.reading import open_series
+from sunwind.store.reading import open_store, variables_of
 from sunwind.study.layout import Results
 
 
@@ -40,20 +40,23 @@ class Sizes:
     def _dataset(self, name: str) -> Size:
         spec, files = self.study.dataset(name), list(map(Path, self.results.sources(name)))
         if spec.is_remote and Path(self.results.ingested(name)).exists():
-            data = open_series(self.results.ingested(name))
-            places, days = places_of(data), data.sizes["time"]
-            members = data.sizes.get("member", 1)
-            return Size(places, days, data.size // (places.size * days * members), members)
+            return _size_of_store(self.results.ingested(name))
         if spec.is_remote or not all(file.exists() for file in files):
             raise SizeUnknown
         notes: list[str] = []
         with tempfile.TemporaryDirectory(prefix="sunwind-") as scratch:
-            series = outline(spec, files, Path(scratch), notes)
+            found = outline(spec, files, Path(scratch), notes)
         self.notes += [f"{name}: {note}" for note in dict.fromkeys(notes)]
-        members = series.leading.get("member", 1)
-        layers = math.prod(series.leading.values()) // members
-        return Size(series.places, len(series.timeline.days), layers, members)
+        return Size(*found)
 
     def _result(self, name: str) -> Size:
         task, _, label = name.partition(".")
         return self.study.tasks[task].size(self._needed, label or MAIN)
+
+
+def _size_of_store(path: str) -> Size:
+    store = open_store(path)
+    places, steps, members = places_of(store), store.sizes["time"], store.sizes.get("member", 1)
+    a_day = 24 if store.attrs.get("step") == HOUR else 1
+    layers = sum(store[name].size for name in variables_of(store)) // (places.size * steps * members)
+    return Size(places, max(1, round(steps / a_day)), a_day * layers, members)

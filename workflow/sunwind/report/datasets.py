@@ -8,10 +8,13 @@ import xarray as xr
 
 from sunwind.core.calendars import calendar_of, days_of
 from sunwind.core.geometry.places import Places, places_of
+from sunwind.core.kind import HOUR
 from sunwind.report import figures
 from sunwind.report.section import Section, number
 from sunwind.store.averages import area_mean
+from sunwind.store.hours import seconds_of
 from sunwind.store.notes import warnings_of
+from sunwind.store.reading import variables_of
 from sunwind.store.tiles import tile_shape
 
 HEAD = (
@@ -29,53 +32,60 @@ HEAD = (
 
 
 def datasets_section(stores: Mapping[str, xr.Dataset]) -> Section:
-    section = Section("Datasets", f"{len(stores)} ingested, as daily means.")
+    hourly = [name for name, store in stores.items() if store.attrs.get("step") == HOUR]
+    steps = "hourly" if len(hourly) == len(stores) else "daily or hourly"
+    section = Section("Datasets", f"{len(stores)} ingested, as {steps if hourly else 'daily'} means.")
     rows = []
     for name, store in stores.items():
         section.warnings += [f"{name}: {warning}" for warning in warnings_of(store)]
-        data = store[store.attrs["variable"]]
-        places, days = places_of(data), days_of(data["time"])
-        mean, present = _mean_and_coverage(data, places)
-        filled = np.isfinite(mean)
-        coverage = present / max(filled.sum(), 1)
-        units = figures.pretty(data.attrs.get("units", ""))
-        rows.append(
-            [
-                name,
-                str(data.name),
-                " x ".join(map(str, places.shape)),
-                *(str(data["time"][end].dt.strftime("%Y-%m-%d").item()) for end in (0, -1)),
-                calendar_of(data["time"]),
-                f"{number(area_mean(mean, places), 1)} {units}",
-                f"{number(100 * (1 - coverage.mean()), 1)} %",
-                f"{(~filled).sum():,}",
-                f"{_longest_run(present == 0):,} d",
-            ]
-        )
-        figure, (left, right) = figures.panels(2, height=2.4)
-        figures.draw_maps([left], places, {f"Mean {data.name}": mean}, units)
-        right.fill_between(
-            days.year + days.fraction_of_year,
-            100 * coverage,
-            color=figures.colour(0),
-            step="mid",
-            linewidth=0,
-        )
-        right.set(title="Places with a value", xlabel="Year", ylabel="%", ylim=(0, 102))
-        section.figure(f"{name}: {places.describe()}.", figures.picture(figure))
+        rows += [
+            _described(section, name, store[variable], name in hourly) for variable in variables_of(store)
+        ]
     pictures, section.blocks = section.blocks, []
-    caption = (
-        "Missing values are counted at places that have any. A gap is a run of days with no value anywhere."
-    )
+    caption = "Missing values are counted at places that have any. A gap is a time with no value anywhere."
     section.table(caption, HEAD, rows)
     section.blocks += pictures
     return section
 
 
+def _described(section: Section, name: str, data: xr.DataArray, hourly: bool) -> list[str]:
+    """Add one variable's figure to the section, and return its row of the table."""
+    places, time = places_of(data), data["time"]
+    mean, present = _mean_and_coverage(data, places)
+    filled = np.isfinite(mean)
+    coverage = present / max(filled.sum(), 1)
+    units = figures.pretty(data.attrs.get("units", ""))
+    figure, (left, right) = figures.panels(2, height=2.4)
+    figures.draw_maps([left], places, {f"Mean {data.name}": mean}, units)
+    _, first, day = np.unique(seconds_of(time) // 86400, return_index=True, return_inverse=True)
+    days = days_of(time[first])
+    right.fill_between(
+        days.year + days.fraction_of_year,
+        100 * np.bincount(day, coverage) / np.bincount(day),
+        color=figures.colour(0),
+        step="mid",
+        linewidth=0,
+    )
+    right.set(title="Places with a value", xlabel="Year", ylabel="%", ylim=(0, 102))
+    section.figure(f"{name}: {places.describe()}.", figures.picture(figure))
+    return [
+        name,
+        f"{data.name}, hourly" if hourly else str(data.name),
+        " x ".join(map(str, places.shape)),
+        *(str(time[end].dt.strftime("%Y-%m-%d").item()) for end in (0, -1)),
+        calendar_of(time),
+        f"{number(area_mean(mean, places), 1)} {units}",
+        f"{number(100 * (1 - coverage.mean()), 1)} %",
+        f"{(~filled).sum():,}",
+        f"{_longest_run(present == 0):,} {'h' if hourly else 'd'}",
+    ]
+
+
 def _mean_and_coverage(data: xr.DataArray, places: Places) -> tuple[np.ndarray, np.ndarray]:
-    """Each place's mean, and the number of places that have a value on each day."""
+    """Each place's mean, and the number of places that have a value at each time."""
     others = [dim for dim in data.dims if dim not in ("time", *places.dims)]
-    tiles = data.variable.chunk(dict(zip(places.dims, tile_shape(places.shape), strict=True)))
+    tile = tile_shape(places.shape, data.sizes["time"])
+    tiles = data.variable.chunk(dict(zip(places.dims, tile, strict=True)))
     count = tiles.notnull()
     total, days, present = dask.compute(
         tiles.sum(["time", *others], dtype=np.float64),

@@ -7,6 +7,7 @@ import xarray as xr
 from sunwind import __version__
 from sunwind.core.calendars import calendar_of
 from sunwind.core.geometry.places import Places
+from sunwind.store.hours import BOUNDS
 
 WITH_LEAP_SECONDS = ("standard", "proleptic_gregorian", "julian")
 COORDINATES = {
@@ -36,7 +37,7 @@ def described(dataset: xr.Dataset, title: str) -> xr.Dataset:
     dataset.attrs = {**dataset.attrs, **overall, "history": f"Written by sunwind {__version__}"}
     for name, variable in dataset.variables.items():
         attributes = {**variable.attrs, **(COORDINATES.get(str(name), {}) if name in dataset.coords else {})}
-        if not attributes.keys() & {"long_name", "standard_name"}:
+        if name != BOUNDS and not attributes.keys() & {"long_name", "standard_name"}:
             attributes["long_name"] = str(name).replace("_", " ")
         if variable.dims == (name,) and name in ("lat", "lon"):
             attributes["axis"] = "Y" if name == "lat" else "X"

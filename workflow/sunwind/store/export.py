@@ -11,7 +11,10 @@ import numpy as np
 import xarray as xr
 
 from sunwind.core.geometry.places import places_of
+from sunwind.core.kind import HOUR
 from sunwind.store.atomic import replacing
+from sunwind.store.hours import BOUNDS, has_hours
+from sunwind.store.netcdf import stream_netcdf
 from sunwind.store.tiles import read_cells
 
 FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
@@ -30,7 +33,7 @@ def csv_file(path: str | Path) -> Iterator[TextIO]:
 
 
 def write_series_csv(data: xr.DataArray, path: str | Path) -> None:
-    """A row for each day, and for each member or height, and a column for each place. A gap is an empty cell."""
+    """A row for each day or hour, and each member or height, and a column for each place. A gap is empty."""
     places = places_of(data)
     if "site" in places.coords:
         names = [as_text(str(site)) for site in places.coords["site"].values]
@@ -42,9 +45,11 @@ def write_series_csv(data: xr.DataArray, path: str | Path) -> None:
         f"{y:04}-{m:02}-{d:02}"
         for y, m, d in zip(time.year.values, time.month.values, time.day.values, strict=True)
     ]
+    if hourly := data.attrs.get("step") == HOUR or has_hours(data["time"]):
+        dates = [f"{date}T{hour:02}:00Z" for date, hour in zip(dates, time.hour.values, strict=True)]
     row = ",".join(["%.6g"] * places.size)
     with csv_file(path) as file:
-        csv.writer(file).writerow([*others, "date", *names])
+        csv.writer(file).writerow([*others, "time" if hourly else "date", *names])
         for index in np.ndindex(*(data.sizes[dim] for dim in others)):
             part = data.isel(dict(zip(others, index, strict=True)))
             lead = "".join(f"{as_text(str(part[dim].item())).replace(',', ' ')}," for dim in others)
@@ -77,21 +82,23 @@ def _as_texts(labels: xr.DataArray) -> xr.Variable:
 def write_netcdf(store: xr.Dataset, path: str | Path) -> None:
     """Compressed NetCDF-4 in the store's own tiles, one at a time."""
     result, encoding = store.drop_encoding(), {}
+    if isinstance(names := store.attrs.get("variables"), list):
+        result = result.assign_attrs(variables=" ".join(names))  # CF's way to write a list
+    if BOUNDS in result.coords:
+        result = result.reset_coords(BOUNDS)
     for name, variable in store.variables.items():
         own: dict[str, Any] = {} if name in store.data_vars else {"_FillValue": None}
-        if variable.dtype.kind in "TU" or (variable.dtype.kind == "O" and name != "time"):
+        if variable.dtype.kind in "TU" or (variable.dtype.kind == "O" and name not in ("time", BOUNDS)):
             # As characters, labels are auxiliary coordinates. CF allows only numbers in the others.
             labels = np.array(variable.values.tolist(), dtype=object)
             result[name] = xr.Variable(variable.dims, labels, variable.attrs)
             own = {"dtype": "S1", "char_dim_name": f"{name}_length"}
-        elif name == "time":
-            own |= {key: variable.encoding[key] for key in ("units", "calendar", "dtype")}
+        elif name in ("time", BOUNDS):
+            own |= {key: store["time"].encoding[key] for key in ("units", "calendar", "dtype")}
         elif name in store.data_vars and variable.ndim and variable.size:
             tile = tuple(map(min, variable.encoding["chunks"], variable.shape))
             result[name] = result[name].variable.chunk(tile)
             own = {"zlib": True, "complevel": 1, "shuffle": True, "chunksizes": tile}
         encoding[name] = own
     with replacing(path) as partial, dask.config.set(scheduler="synchronous"):
-        result.to_netcdf(
-            partial, engine="netcdf4", encoding=encoding, unlimited_dims=list({"time"} & set(result.dims))
-        )
+        stream_netcdf(partial, result, encoding=encoding, unlimited_dims=list({"time"} & set(result.dims)))

@@ -33,6 +33,8 @@ def main_series(dataset: xr.Dataset) -> xr.DataArray:
 def variables_of(dataset: xr.Dataset) -> list[str]:
     """The variables that a dataset stands for, without their companions such as `rsds_sd`."""
     named = dataset.attrs.get("variables", [dataset.attrs.get("variable")])
+    if isinstance(named, str):  # as a NetCDF file has it
+        named = named.split()
     return [name for name in named if name in dataset.data_vars]
 
 

@@ -1,6 +1,6 @@
 """Work on spatial tiles of whole time series, in bounded memory.
 
-Tiles follow from the shape of the places alone, so results never depend on the number of threads.
+Tiles follow from the shape of the data alone, so results never depend on the number of threads.
 """
 
 import itertools
@@ -18,6 +18,7 @@ from sunwind.core.geometry.places import Places
 
 TILE_CELLS = 256
 TILE_EDGE = 16
+TILE_VALUES = 2**24  # 64 MB in float32, which a whole tile of days reaches after 179 years
 SCATTERED = 4  # times more cells in the rows and columns than are wanted
 
 Tile = tuple[slice, ...]
@@ -31,16 +32,22 @@ class Output(NamedTuple):
     dtype: type = np.float32
 
 
-def tile_shape(shape: Sequence[int]) -> tuple[int, ...]:
+def tile_shape(shape: Sequence[int], depth: int = 1) -> tuple[int, ...]:
+    """The sides of a tile of places with `depth` values each. Long series, such as hours, get halves of halves."""
     if len(shape) == 1:
-        return (min(shape[0], TILE_CELLS),)
-    rows = min(shape[0], max(TILE_EDGE, TILE_CELLS // shape[1]))
-    return rows, min(shape[1], TILE_CELLS // rows)
+        sides = [min(shape[0], TILE_CELLS)]
+    else:
+        rows = min(shape[0], max(TILE_EDGE, TILE_CELLS // shape[1]))
+        sides = [rows, min(shape[1], TILE_CELLS // rows)]
+    while depth * math.prod(sides) > TILE_VALUES and max(sides) > 1:
+        sides[sides.index(max(sides))] = math.ceil(max(sides) / 2)
+    return tuple(sides)
 
 
-def even_cuts(shape: Sequence[int]) -> list[list[int]]:
+def even_cuts(shape: Sequence[int], depth: int = 1) -> list[list[int]]:
     """For each spatial axis, the indices at which tiles start, and the axis' length."""
-    return [[*range(0, size, step), size] for size, step in zip(shape, tile_shape(shape), strict=True)]
+    sides = tile_shape(shape, depth)
+    return [[*range(0, size, side), size] for size, side in zip(shape, sides, strict=True)]
 
 
 def tiles_of(cuts: Cuts) -> list[Tile]:

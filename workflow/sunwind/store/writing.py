@@ -10,10 +10,11 @@ import xarray as xr
 from numcodecs import Blosc
 
 from sunwind import __version__
-from sunwind.core.calendars import calendar_of
 from sunwind.core.geometry.places import places_of
+from sunwind.core.kind import HOUR
 from sunwind.store.atomic import replacing
 from sunwind.store.conventions import described
+from sunwind.store.hours import BOUNDS, has_hours, time_encoding, with_hour_bounds
 from sunwind.store.parts import Part, write_tiles
 from sunwind.store.reading import FORMAT_VERSION, attributes_of
 from sunwind.store.tiles import tile_shape
@@ -38,6 +39,8 @@ def write_store(
     part: Part | None = None,
 ) -> None:
     """Write consolidated Zarr format 2, as whole time series by spatial tile, all or nothing."""
+    if dataset.attrs.get("step") == HOUR and "time" in dataset.dims and BOUNDS not in dataset.coords:
+        dataset = with_hour_bounds(dataset)
     dataset = described(_tiled(dataset.drop_encoding()), title)
     dataset.attrs = {
         **dataset.attrs,
@@ -69,12 +72,13 @@ def _tiled(dataset: xr.Dataset) -> xr.Dataset:
     if "lat" not in dataset.coords:
         return dataset
     places = places_of(dataset)
-    standard = dict(zip(places.dims, tile_shape(places.shape), strict=True))
     dataset = dataset.assign_coords(
         {name: coord.variable.compute() for name, coord in dataset.coords.items()}
     )
     for name, array in list(dataset.data_vars.items()):
         if set(places.dims) <= set(array.dims):
+            depth = array.size // (places.size * array.sizes.get("member", 1))
+            standard = dict(zip(places.dims, tile_shape(places.shape, depth), strict=True))
             # A stage's own tiles are kept, evened out, because regrouping them would hold many in memory.
             space = {dim: max(array.chunksizes[dim]) for dim in places.dims} if array.chunks else standard
             chunks = {dim: 1 if dim == "member" else space.get(str(dim), -1) for dim in array.dims}
@@ -91,7 +95,7 @@ def _encoding(dataset: xr.Dataset) -> dict[str, dict[str, Any]]:
         if name in dataset.coords and np.issubdtype(variable.dtype, np.floating):
             encoding[str(name)]["_FillValue"] = None
     if "time" in dataset.dims:
-        time = dataset["time"]
-        units = f"days since {int(time[0].dt.year):04d}-01-01 00:00:00"
-        encoding["time"].update(units=units, calendar=calendar_of(time), dtype="int32")
+        unit = "hours" if BOUNDS in encoding or has_hours(dataset["time"]) else "days"
+        for name in {"time", BOUNDS} & encoding.keys():
+            encoding[name].update(time_encoding(dataset["time"], unit))
     return encoding

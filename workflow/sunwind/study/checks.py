@@ -135,9 +135,7 @@ def _miscased_variables(study: Study) -> Iterator[Problem]:
 
 def _unmet_services(study: Study) -> Iterator[Problem]:
     for name in study.datasets:
-        dataset = study.dataset(name)
-        for service in dataset.services():
-            yield from ((f"datasets.{name}.{key}", text) for key, text in service.problems(dataset))
+        yield from ((f"datasets.{name}.{key}", text) for key, text in study.dataset(name).service_problems())
 
 
 def _bad_files(study: Study, generated: Collection[str]) -> Iterator[Problem]:

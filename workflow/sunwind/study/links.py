@@ -69,7 +69,8 @@ class Variables:
         fitting = tuple(variable for variable in wanted or held if variable in held)
         if any(SAME in variable for variable in need.role.variables):
             return fitting[:1]  # such a role lists its variables by preference
-        chosen = next((name for name in (self.task.variable, self.main) if name in fitting), None)
+        preferred = (self.task.variable,) if need is self.main_need else (self.task.variable, self.main)
+        chosen = next((name for name in preferred if name in fitting), None)
         return (chosen,) if chosen else fitting
 
     def taken(self, need: Need) -> str:

@@ -1,5 +1,6 @@
 """Download one dataset of a study."""
 
+import itertools
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -8,23 +9,37 @@ from sunwind.core.errors import InputError
 from sunwind.inputs.download.failures import Offline
 from sunwind.inputs.download.fetching import fetch_all
 from sunwind.inputs.download.folder import fill
+from sunwind.inputs.download.manifest import Fetched
 from sunwind.inputs.download.order import Delivery, Order
 from sunwind.inputs.download.remote_file import Checksum, RemoteFile
 from sunwind.inputs.download.transport import Transport
 from sunwind.inputs.download.volume import Volume
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import Dataset, OneVariable
 from sunwind.store.atomic import scratch_beside
 
 
 def download(spec: Dataset, folder: Path, mirror: Path | None) -> None:
     """Fill `folder` with the dataset's files and their manifest. A failure leaves it as it was."""
     with scratch_beside(folder) as scratch, Transport() as transport:
-        if spec.services():
-            deliveries = _deliveries(Order(spec, transport, mirror, scratch))
-            files = [file for delivery in deliveries for file in delivery.files]
-            fill(folder, files, _about(deliveries), scratch)
-        else:
+        if not spec.services():
             fill(folder, fetch_all(transport, _remote_files(spec), mirror), {}, scratch)
+            return
+        for key, text in spec.service_problems():
+            raise InputError(f"`{key}`: {text}")
+        files: list[Fetched] = []
+        about: dict[str, dict[str, Any]] = {}
+        for one in _asked(spec):
+            deliveries = _deliveries(Order(one, transport, mirror, scratch))
+            first = len(files)
+            files += [file for delivery in deliveries for file in delivery.files]
+            about[one.variable] = _about(deliveries) | {"rows": [first, len(files)]}
+        fill(folder, files, {"variables": about} if len(about) > 1 else about[spec.variables[0]], scratch)
+
+
+def _asked(spec: Dataset) -> list[OneVariable]:
+    """Each variable is asked for as if alone, so the cache serves either. Files that hold all are fetched once."""
+    each = spec.each_variable()
+    return each if "variable" in spec.request_keys() else each[:1]
 
 
 class _Announced(Exception):
@@ -45,9 +60,9 @@ def volumes(spec: Dataset, mirror: Path | None, online: bool) -> list[Volume] | 
         tempfile.TemporaryDirectory(prefix="sunwind-") as scratch,
         Transport(offline=not online) as transport,
     ):
-        for source in spec.services():
+        for one, source in itertools.product(_asked(spec), spec.services()):
             try:
-                ADAPTERS[source.service](source, Order(spec, transport, mirror, Path(scratch), announce))
+                ADAPTERS[source.service](source, Order(one, transport, mirror, Path(scratch), announce))
             except _Announced:
                 pass
             except Offline:
@@ -69,8 +84,6 @@ def _deliveries(order: Order) -> list[Delivery]:
 
     deliveries = []
     for source in order.spec.services():
-        for key, text in source.problems(order.spec):
-            raise InputError(f"`{key}`: {text}")
         deliveries.append(ADAPTERS[source.service](source, order))
         deliveries[-1].provenance["service"] = source.service
     if not any(delivery.files for delivery in deliveries):

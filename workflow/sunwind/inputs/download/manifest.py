@@ -23,7 +23,10 @@ def write_manifest(folder: Path, files: Iterable[Fetched], about: Mapping[str, A
 
 
 def read_about(folder: str | Path) -> dict[str, Any]:
-    """What the services said of the files: `services`, `settings` and `notes`. Call read_manifest first."""
+    """What the services said of the files: `services`, `settings` and `notes`. Call read_manifest first.
+
+    Where variables were asked for one by one, `variables` has these for each, with its `rows` of the files.
+    """
     return json.loads(Path(folder, MANIFEST).read_text(encoding="utf-8"))
 
 

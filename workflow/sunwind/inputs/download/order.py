@@ -10,13 +10,13 @@ from sunwind.inputs.download.manifest import Fetched
 from sunwind.inputs.download.remote_file import safe_name
 from sunwind.inputs.download.transport import Transport
 from sunwind.inputs.download.volume import Volume, log_volume
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 from sunwind.inputs.keys.remote import redacted
 
 
 @dataclass(frozen=True)
 class Order:
-    spec: Dataset
+    spec: OneVariable
     transport: Transport  # holds no key
     mirror: Path | None
     scratch: Path

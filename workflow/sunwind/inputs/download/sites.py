@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from sunwind.core.files import expand_paths
 from sunwind.inputs.ingest.layout import lay_out
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 from sunwind.inputs.tables.sites import read_sites
 
 
@@ -14,7 +14,7 @@ class Site(NamedTuple):
     lon: float  # in -180..180
 
 
-def sites_of(spec: Dataset) -> list[Site]:
+def sites_of(spec: OneVariable) -> list[Site]:
     """The dataset's `sites` within its region."""
     assert spec.sites
     places = lay_out({path: read_sites(path) for path in expand_paths([spec.sites])}, spec.region).places

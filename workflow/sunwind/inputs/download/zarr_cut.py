@@ -19,7 +19,6 @@ from sunwind.core.progress import Progress
 from sunwind.inputs.download.boxes import reaching
 from sunwind.inputs.download.order import Delivery, Order
 from sunwind.inputs.download.volume import Volume
-from sunwind.inputs.download.writing import new_netcdf
 from sunwind.inputs.download.zarr_store import RemoteStore
 from sunwind.inputs.ingest import cf_levels, cf_time
 from sunwind.inputs.ingest.cf_places import find_places
@@ -28,8 +27,9 @@ from sunwind.inputs.ingest.fields import ENDING, find_fields
 from sunwind.inputs.ingest.gather import STANDARD_HEIGHT
 from sunwind.inputs.ingest.layout import lay_out
 from sunwind.inputs.ingest.piece import DAY, EPOCH
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 from sunwind.inputs.keys.remote import redacted
+from sunwind.store.netcdf import new_netcdf
 
 PROVENANCE = ("title", "institution", "license", "tracking_id", "further_info_url", "doi", "version")
 POSITION = "position_in_store_of_"
@@ -46,7 +46,10 @@ class Cut(NamedTuple):
 
 
 def add_cuts(
-    delivery: Delivery, order: Order, wanted: Sequence[tuple[Dataset, str]], keep_days: float = METADATA_DAYS
+    delivery: Delivery,
+    order: Order,
+    wanted: Sequence[tuple[OneVariable, str]],
+    keep_days: float = METADATA_DAYS,
 ) -> None:
     """`wanted` pairs what to cut with a store's address. A store with no time in the period adds a note."""
     cuts = []
@@ -80,7 +83,7 @@ def _decoding(store: RemoteStore) -> Iterator[None]:
         ) from None
 
 
-def _plan(delivery: Delivery, spec: Dataset, store: RemoteStore) -> Cut | None:
+def _plan(delivery: Delivery, spec: OneVariable, store: RemoteStore) -> Cut | None:
     shown = redacted(store.url)
     options = {"consolidated": True, "zarr_format": store.format, "create_default_indexes": False}
     dataset = xr.open_dataset(store, engine="zarr", **options, **UNDECODED)  # type: ignore[arg-type]
@@ -136,7 +139,7 @@ def _add_cut(delivery: Delivery, order: Order, cut: Cut) -> None:
     delivery.provenance.setdefault("stores", []).append({"url": shown, **said})
 
 
-def _fields(spec: Dataset, dataset: xr.Dataset, shown: str) -> list[str]:
+def _fields(spec: OneVariable, dataset: xr.Dataset, shown: str) -> list[str]:
     """As ingest would choose: one height, and a speed rather than its components."""
     bounds = {variable.attrs.get("bounds") for variable in dataset.variables.values()}
     candidates = {
@@ -171,7 +174,7 @@ def _plain(attrs: dict[Any, Any]) -> dict[str, Any]:
     return {key: usable[key] for key in numeric if np.asarray(usable[key]).dtype.kind in "fiuU"}
 
 
-def _steps(spec: Dataset, dataset: xr.Dataset, time: str, fields: list[str]) -> tuple[np.ndarray, str]:
+def _steps(spec: OneVariable, dataset: xr.Dataset, time: str, fields: list[str]) -> tuple[np.ndarray, str]:
     """The time steps to keep, and the store's years."""
     stamps, bounds, calendar = cf_time.decode(dataset, time)
     stamps = stamps if bounds is None else bounds.mean(axis=1)
@@ -194,7 +197,7 @@ def _steps(spec: Dataset, dataset: xr.Dataset, time: str, fields: list[str]) -> 
 
 
 def _cells_and_levels(
-    delivery: Delivery, spec: Dataset, dataset: xr.Dataset, name: str, time: str
+    delivery: Delivery, spec: OneVariable, dataset: xr.Dataset, name: str, time: str
 ) -> Indices:
     places, names = find_places(dataset, name, dataset[time].dims)
     region = spec.region

@@ -12,7 +12,7 @@ from sunwind.inputs.ingest import cf_levels, cf_time, power_time, repeats
 from sunwind.inputs.ingest.cf_places import as_text, find_places
 from sunwind.inputs.ingest.fields import ENDING, Field, find_fields
 from sunwind.inputs.ingest.piece import Piece
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 from sunwind.inputs.tables.stated import units_in_name
 
 LOST_ERRORS = (
@@ -21,7 +21,7 @@ LOST_ERRORS = (
 )
 
 
-def read(spec: Dataset, dataset: xr.Dataset, source: str) -> Iterator[Piece]:
+def read(spec: OneVariable, dataset: xr.Dataset, source: str) -> Iterator[Piece]:
     """`dataset` is lazy and unpacked, with time still as numbers (containers.UNDECODED)."""
     bounds = {variable.attrs.get("bounds") for variable in dataset.variables.values()}
     standard_names = {
@@ -71,7 +71,7 @@ def _along(dataset: xr.Dataset, dims: tuple, *but: str) -> Iterator[tuple[str, n
             yield str(name), variable.values if variable.dtype.kind in "fiu" else as_text(variable.values)
 
 
-def _piece(spec: Dataset, dataset: xr.Dataset, field: Field, source: str) -> Piece:
+def _piece(spec: OneVariable, dataset: xr.Dataset, field: Field, source: str) -> Piece:
     dataset = cf_levels.select(dataset, field.name, spec.select)
     time_name = cf_time.time_name(dataset, field.name)
     time = dataset.variables[time_name]
@@ -98,6 +98,7 @@ def _piece(spec: Dataset, dataset: xr.Dataset, field: Field, source: str) -> Pie
         units=str(attrs.get("units", attrs.get("unit", attrs.get("Units", "")))).strip()
         or units_in_name(spec.variable, field.name, str(attrs.get("long_name", ""))),
         stamps_end=step_type in ("accum", "avg") or field.name in ENDING,
+        instants=step_type == "instant" or bool(re.search(r"time: *point", str(attrs.get("cell_methods")))),
         accumulated=step_type == "accum" or bool(re.search(r"time: *sum", str(attrs.get("cell_methods")))),
         component=field.component,
         height=cf_levels.wind_height(spec, dataset, field),

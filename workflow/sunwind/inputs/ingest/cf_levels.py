@@ -11,7 +11,7 @@ from sunwind.core.errors import InputError
 from sunwind.inputs.ingest.cf_places import as_text
 from sunwind.inputs.ingest.fields import Field
 from sunwind.inputs.ingest.piece import listed
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 from sunwind.inputs.tables.heights import measured_heights
 
 MEMBER_NAMES = ("member", "member_id", "ensemble_member", "ensemble", "ens", "realization", "number")
@@ -40,7 +40,7 @@ def select(dataset: xr.Dataset, name: str, wanted: Mapping[str, Any]) -> xr.Data
 
 
 def leading_dimensions(
-    spec: Dataset, dataset: xr.Dataset, name: str, known: set[str]
+    spec: OneVariable, dataset: xr.Dataset, name: str, known: set[str]
 ) -> tuple[xr.Dataset, dict[str, str], dict[str, np.ndarray]]:
     """Drop dimensions of size 1, and give those that may stay their store names and labels."""
     names, labels = {}, {}
@@ -66,7 +66,7 @@ def leading_dimensions(
     return dataset, names, labels
 
 
-def wind_height(spec: Dataset, dataset: xr.Dataset, field: Field) -> float | None:
+def wind_height(spec: OneVariable, dataset: xr.Dataset, field: Field) -> float | None:
     """From the variable's name, else its scalar coordinate, else its attributes."""
     if height := field.height or height_of(dataset, field.name):
         return height

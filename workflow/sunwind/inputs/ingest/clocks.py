@@ -11,7 +11,7 @@ import pandas as pd
 from sunwind.core.errors import InputError
 from sunwind.inputs.ingest.piece import DAY, Piece
 from sunwind.inputs.ingest.runs import union
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 
 # One for each widely kept clock.
 ZONES = (
@@ -51,7 +51,7 @@ def standard_offset(zone: float | str) -> float:
     return min(offsets) / timedelta(hours=1)
 
 
-def in_utc(spec: Dataset, pieces: list[Piece], notes: list[str]) -> list[Piece]:
+def in_utc(spec: OneVariable, pieces: list[Piece], notes: list[str]) -> list[Piece]:
     """CF times are UTC, unless they repeat the hour in which the clocks of `time_zone` go back."""
     zone = spec.time_zone
     if zone is None:

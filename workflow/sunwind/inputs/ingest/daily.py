@@ -12,7 +12,7 @@ from sunwind.inputs.ingest.losses import Losses
 from sunwind.inputs.ingest.piece import DAY
 from sunwind.inputs.ingest.series import Series, Window
 from sunwind.inputs.ingest.sun import Sun
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 
 NEVER = 0  # as the seconds between the restarts of a running total
 LONGEST_TELLING_STEP = 3 * 3600
@@ -30,7 +30,12 @@ def record_window(series: Series, block: Window, before: int = 0) -> Window:
 
 
 def daily_means(
-    spec: Dataset, series: Series, block: Window, restart: int | None, limits: Limits | None, losses: Losses
+    spec: OneVariable,
+    series: Series,
+    block: Window,
+    restart: int | None,
+    limits: Limits | None,
+    losses: Losses,
 ) -> Means:
     """`restart` is None unless the values are running totals."""
     timeline = series.timeline
@@ -53,15 +58,15 @@ def daily_means(
     values = values.reshape(len(values), -1)
     if restart is not None:
         start, end = timeline.start[window[0]], timeline.end[window[0]]
-        values = _per_step(values, start - timeline.offset, end - timeline.offset, restart)
-    impossible = _impossible(values, limits)
+        values = per_step(values, start - timeline.offset, end - timeline.offset, restart)
+    impossible = impossible_steps(values, limits)
     # The rounding errors of a running total cancel over the day, unless some are clipped.
     if limits is not None and limits.floor is not None and restart is None:
         np.maximum(values, limits.floor, out=values)
-    sun = _sun(series, block, shape[1:]) if spec.variable == "rsds" else None
+    sun = sun_over(series, block, shape[1:]) if spec.variable == "rsds" else None
     means = means.reshape(len(means), -1)
     spoilt, gappy = np.zeros((2, *means.shape), dtype=bool)
-    for day, own, steps in _days(series, block, window):
+    for day, own, steps in days_in(series, block, window):
         means[day] = np.einsum("t,tc->c", steps.weights, values[own])
         if impossible is not None:
             spoilt[day] = impossible[own].any(axis=0)
@@ -91,11 +96,11 @@ def daily_deviations(series: Series, block: Window, limits: Limits) -> np.ndarra
     """The standard deviation of the records that each day has, weighted by their time in it."""
     window = record_window(series, block)
     values = series.read(window)
-    if (impossible := _impossible(values, limits)) is not None:
+    if (impossible := impossible_steps(values, limits)) is not None:
         values[impossible] = np.nan
     np.maximum(values, 0, out=values)
     deviations = np.full((block[0].stop - block[0].start, *values.shape[1:]), np.nan, dtype=np.float32)
-    for day, own, steps in _days(series, block, window):
+    for day, own, steps in days_in(series, block, window):
         present = np.tensordot(steps.weights, ~np.isnan(values[own]), 1)
         present[present == 0] = np.nan
         anomalies = values[own] - np.tensordot(steps.weights, np.nan_to_num(values[own]), 1) / present
@@ -103,7 +108,7 @@ def daily_deviations(series: Series, block: Window, limits: Limits) -> np.ndarra
     return deviations
 
 
-def _days(series: Series, block: Window, window: Window) -> Iterator[tuple[int, slice, gaps.Steps]]:
+def days_in(series: Series, block: Window, window: Window) -> Iterator[tuple[int, slice, gaps.Steps]]:
     """Each day of the block that has enough records: its number, its records in the window, and their steps."""
     timeline = series.timeline
     days = timeline.days[block[0]]
@@ -118,7 +123,7 @@ def _days(series: Series, block: Window, window: Window) -> Iterator[tuple[int, 
         yield day, own, steps
 
 
-def _impossible(values: np.ndarray, limits: Limits | None) -> np.ndarray | None:
+def impossible_steps(values: np.ndarray, limits: Limits | None) -> np.ndarray | None:
     """Where a step is out of its limits, or None if none is."""
     if limits is None:
         return None
@@ -128,7 +133,7 @@ def _impossible(values: np.ndarray, limits: Limits | None) -> np.ndarray | None:
     return None
 
 
-def _sun(series: Series, block: Window, shape: tuple[int, ...]) -> Sun:
+def sun_over(series: Series, block: Window, shape: tuple[int, ...]) -> Sun:
     """For the block's (*leading, *space), flattened."""
     places, timeline = series.places, series.timeline
     lat, lon = (
@@ -143,10 +148,10 @@ def _mend(
 ) -> gaps.Mended:
     if sun is None:
         return gaps.plain_mean(values[:, places], steps, completeness)
-    return gaps.sunshine_mean(values[:, places], steps, completeness, sun.at(places))
+    return gaps.filled_sunshine(values[:, places], steps, completeness, sun.at(places)).mended
 
 
-def _per_step(totals: np.ndarray, start: np.ndarray, end: np.ndarray, restart: int) -> np.ndarray:
+def per_step(totals: np.ndarray, start: np.ndarray, end: np.ndarray, restart: int) -> np.ndarray:
     """Each total has already been divided by the length of its own step."""
     result = np.full_like(totals, np.nan)
     follows = np.flatnonzero(start[1:] == end[:-1]) + 1

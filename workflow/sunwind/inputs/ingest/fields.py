@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sunwind.core.errors import InputError
 from sunwind.core.variables import VARIABLES
 from sunwind.inputs.ingest.piece import Component, listed
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 from sunwind.inputs.tables.heights import (
     BOOM,
     LOWEST_PRESSURE,
@@ -25,6 +25,11 @@ ALIASES: dict[tuple[str, Component], str] = {
     "allsky_sfc_sw_dwn swdown acswdnb aswglob_s qq shortwave_radiation shortwave_radiation_sum",
     ("rlds", "whole"): "rlds rldsadjust strd avg_sdlwrf msdwlwrf dlwrf dlwrfsfc sdlwrf allsky_sfc_lw_dwn "
     "lwdown glw sdl lwgab",
+    (
+        "tas",
+        "whole",
+    ): "tas tasadjust t2m 2t t_2m tmp2m temperature_2m 2m_temperature air_temperature temp_air "
+    "tair temperature",
     ("psl", "whole"): "psl msl slp mslp prmsl pmsl",
     ("zg", "whole"): r"zg zg\d+ hgt gh z z\d+ h\d{3,4} geopotential",
     ("sfcWind", "whole"): r"sfcwind sfcwindadjust si\d+ \d+si ws\d+m? wind_?speed_?\d+m? "
@@ -43,9 +48,12 @@ STANDARD_NAMES: dict[tuple[str, Component], tuple[str, ...]] = {
     ),
     ("psl", "whole"): ("air_pressure_at_sea_level",),
     ("zg", "whole"): ("geopotential",),
+    ("tas", "whole"): ("air_temperature",),
     ("sfcWind", "eastward"): ("eastward_wind", "x_wind", "grid_eastward_wind"),
     ("sfcWind", "northward"): ("northward_wind", "y_wind", "grid_northward_wind"),
 }
+# Extremes and the air aloft have the same standard name as tas.
+OTHER_TEMPERATURES = re.compile(r"(?i).*(max|min|dew).*|m[xn]2t.*|t[xn]|ta?_?\d*")
 # ECMWF stamps these at the end of their interval, and its older NetCDF files do not say so.
 ENDING = frozenset({"ssrd", "strd", "msdwswrf", "msdwlwrf", "avg_sdswrf", "avg_sdlwrf"})
 STANDARD_HEIGHT = 10.0  # m
@@ -68,7 +76,7 @@ class Field(NamedTuple):
     height: float | None = None
 
 
-def find_fields(spec: Dataset, standard_names: Mapping[str, str], source: str) -> list[Field]:
+def find_fields(spec: OneVariable, standard_names: Mapping[str, str], source: str) -> list[Field]:
     """The candidates among a file's variables, given with their standard names. Wind may have several."""
     if spec.field is None and spec.variable in VARIABLES:
         found = [
@@ -84,6 +92,11 @@ def find_fields(spec: Dataset, standard_names: Mapping[str, str], source: str) -
             found += _by_height(spec, standard_names, source, any_height=not found)
     else:
         found = _by_name(spec, standard_names)
+        if not found and spec.field is None and spec.variable == "tas":
+            near_ground = {n: s for n, s in standard_names.items() if not OTHER_TEMPERATURES.fullmatch(n)}
+            found = _by_alias(spec, "whole", standard_names) or _by_standard_name(
+                spec, "whole", near_ground, source
+            )
     if not found:
         raise NoSuchField(
             f"{source} holds no {listed(spec.field or spec.variable)}. It has: "
@@ -98,7 +111,9 @@ def nearest_height(heights: Iterable[float | None], wanted: float) -> float | No
     return min(near, key=lambda height: abs(height - wanted), default=None)
 
 
-def named_field(spec: Dataset, name: str, others: Collection[str], component: Component = "whole") -> Field:
+def named_field(
+    spec: OneVariable, name: str, others: Collection[str], component: Component = "whole"
+) -> Field:
     """With the height that its name gives a wind. `others` are the names beside it."""
     heights = heights_in(name, others) if spec.variable == "sfcWind" else []
     if len(heights) > 1 and spec.height is None:
@@ -106,7 +121,7 @@ def named_field(spec: Dataset, name: str, others: Collection[str], component: Co
     return Field(name, component, heights[0] if len(heights) == 1 else None)
 
 
-def _by_name(spec: Dataset, standard_names: Mapping[str, str]) -> list[Field]:
+def _by_name(spec: OneVariable, standard_names: Mapping[str, str]) -> list[Field]:
     wanted: dict[Component, str]
     if isinstance(spec.field, dict):
         raise InputError("`field` gives heights to columns only in a site table. Name one variable.")
@@ -127,7 +142,7 @@ def _by_name(spec: Dataset, standard_names: Mapping[str, str]) -> list[Field]:
     return found
 
 
-def _by_alias(spec: Dataset, component: Component, names: Collection[str]) -> list[Field]:
+def _by_alias(spec: OneVariable, component: Component, names: Collection[str]) -> list[Field]:
     """The best match for each height."""
     found: dict[float | None, Field] = {}
     for pattern in ALIASES.get((spec.variable, component), "").split():
@@ -149,7 +164,7 @@ def _is_aloft(name: str) -> bool:
     return bool(number and int(number[0]) >= LOWEST_PRESSURE and not heights_in(name))
 
 
-def _by_height(spec: Dataset, names: Collection[str], source: str, any_height: bool) -> list[Field]:
+def _by_height(spec: OneVariable, names: Collection[str], source: str, any_height: bool) -> list[Field]:
     """Winds in freer spellings, such as `Spd80mN`. Gusts, directions and deviations are none."""
     fields = [
         named_field(spec, name, names, component)
@@ -182,11 +197,11 @@ def _plain(name: str) -> str:
 
 
 def _by_standard_name(
-    spec: Dataset, component: Component, standard_names: Mapping[str, str], source: str
+    spec: OneVariable, component: Component, standard_names: Mapping[str, str], source: str
 ) -> list[Field]:
     variable = spec.variable
     wanted = STANDARD_NAMES.get((variable, component), ())
-    if component == "whole":
+    if component == "whole" and variable in VARIABLES:
         wanted = (*wanted, VARIABLES[variable].standard_name)
     names = [name for name, standard in standard_names.items() if standard in wanted]
     fields = [named_field(spec, name, standard_names, component) for name in names]

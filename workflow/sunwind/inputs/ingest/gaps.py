@@ -47,6 +47,16 @@ class Mended(NamedTuple):
     """Whether too little of the daylight has values to fill the rest."""
 
 
+class FilledDay(NamedTuple):
+    """A day of sunshine without holes. Filled values hold only at the places that have a mean."""
+
+    steps: Steps
+    values: np.ndarray
+    known: np.ndarray
+    """Whether each value was measured, or is a blank that was read as 0."""
+    mended: Mended
+
+
 def is_enough(share: np.ndarray, completeness: float) -> np.ndarray:
     """A share that was rounded to three digits, as 0.667 for 16 hours, means the exact one."""
     return share >= completeness - (1e-9 if completeness == 1 else 5e-4)
@@ -61,7 +71,7 @@ def plain_mean(values: np.ndarray, steps: Steps, completeness: float) -> Mended:
     return Mended(mean, present, zeroed=nowhere, misplaced=nowhere, unlit=nowhere)
 
 
-def sunshine_mean(values: np.ndarray, steps: Steps, completeness: float, sun: Sun) -> Mended:
+def filled_sunshine(values: np.ndarray, steps: Steps, completeness: float, sun: Sun) -> FilledDay:
     """Blanks under a low sun are 0. Other gaps, and the hours without a step, are filled by clearness."""
     recorded = len(values)
     steps = _whole_day(steps)
@@ -97,7 +107,8 @@ def sunshine_mean(values: np.ndarray, steps: Steps, completeness: float, sun: Su
     filled = np.minimum(clearness * clear[gaps], SOLAR_CONSTANT * height[gaps])
     values[gaps] = np.where(known[gaps], values[gaps], filled)
     mean = np.where(usable, weights @ values, np.nan)
-    return Mended(mean, present, zeroed.sum(axis=0) * usable, misplaced, unlit & ~misplaced)
+    mended = Mended(mean, present, zeroed.sum(axis=0) * usable, misplaced, unlit & ~misplaced)
+    return FilledDay(steps, values, known, mended)
 
 
 def _is_low(height: np.ndarray, steps: Steps, sun: Sun) -> np.ndarray:

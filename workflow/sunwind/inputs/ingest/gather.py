@@ -15,14 +15,19 @@ from sunwind.inputs.ingest.piece import Piece, listed
 from sunwind.inputs.ingest.readers import pieces_of
 from sunwind.inputs.ingest.spilled import Shelf
 from sunwind.inputs.ingest.table_sites import Sites
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 from sunwind.inputs.tables.archives import unpack
 
 MOST_FILES = 200_000
 
 
-def gather(spec: Dataset, paths: Sequence[Path], scratch: Path, notes: list[str]) -> list[Piece]:
-    """Pieces on the same places share one `Places`, so that many files cost little memory."""
+def gather(
+    spec: OneVariable, paths: Sequence[Path], scratch: Path, notes: list[str]
+) -> tuple[list[Piece], list[str]]:
+    """The pieces, and the names of the files that lack the variable.
+
+    Pieces on the same places share one `Places`, so that many files cost little memory.
+    """
     paths = list(dict.fromkeys(map(Path, paths)))
     if not 0 < len(paths) <= MOST_FILES:
         raise InputError(
@@ -48,12 +53,10 @@ def gather(spec: Dataset, paths: Sequence[Path], scratch: Path, notes: list[str]
     if not pieces:
         telling = sorted(misses.values(), key=lambda miss: not isinstance(miss, NoSuchField))
         raise next(iter(telling), InputError(f"{paths[0]} has no time steps. Get the file again."))
-    if misses:
-        notes.append(f"Left out, because they hold no {spec.variable}: {listed(list(misses), 5)}.")
     if spec.variable == "sfcWind":
         pieces = _one_wind(spec, pieces, notes)
     _refuse_other_levels(pieces)
-    return clocks.in_utc(spec, pieces, notes)
+    return clocks.in_utc(spec, pieces, notes), list(misses)
 
 
 def _refuse_other_levels(pieces: list[Piece]) -> None:
@@ -75,7 +78,7 @@ def _refuse_other_levels(pieces: list[Piece]) -> None:
         )
 
 
-def wind_height(spec: Dataset, pieces: Sequence[Piece]) -> float:
+def wind_height(spec: OneVariable, pieces: Sequence[Piece]) -> float:
     return spec.height or next((piece.height for piece in pieces if piece.height), STANDARD_HEIGHT)
 
 
@@ -86,7 +89,7 @@ def _fingerprint(places: Places) -> bytes:
     return hashlib.sha256(b"".join([text, *(axis.tobytes() for axis in axes)])).digest()
 
 
-def _one_wind(spec: Dataset, pieces: list[Piece], notes: list[str]) -> list[Piece]:
+def _one_wind(spec: OneVariable, pieces: list[Piece], notes: list[str]) -> list[Piece]:
     """One height, and the speed itself rather than its components."""
     heights = sorted({round(piece.height or STANDARD_HEIGHT, 4) for piece in pieces})
     if len(heights) > 1:

@@ -13,7 +13,7 @@ from sunwind.inputs.ingest import power_json, power_time
 from sunwind.inputs.ingest.fields import Field, NoSuchField, find_fields
 from sunwind.inputs.ingest.piece import Piece
 from sunwind.inputs.ingest.table_sites import Sites, own_place
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 from sunwind.inputs.tables.dates import parse_dates
 from sunwind.inputs.tables.numbers import BadCell
 from sunwind.inputs.tables.reading import parse_table
@@ -27,7 +27,7 @@ NSRDB_WIND_HEIGHT = 2.0  # m
 NSRDB_UNITS = {"rsds": "W m-2", "sfcWind": "m s-1"}
 
 
-def read_nsrdb(spec: Dataset, text: str, source: str, start: int, sites: Sites | None) -> Iterator[Piece]:
+def read_nsrdb(spec: OneVariable, text: str, source: str, start: int, sites: Sites | None) -> Iterator[Piece]:
     """`start` is where the line of metadata names begins."""
     above = text.count("\n", 0, start)
     rows = re.match(r"\s*.*\n\s*.*\n", text[start : start + 2**16])
@@ -51,7 +51,9 @@ def read_nsrdb(spec: Dataset, text: str, source: str, start: int, sites: Sites |
         )
 
 
-def read_power_csv(spec: Dataset, text: str, source: str, end: int, sites: Sites | None) -> Iterator[Piece]:
+def read_power_csv(
+    spec: OneVariable, text: str, source: str, end: int, sites: Sites | None
+) -> Iterator[Piece]:
     """`end` is where the preamble ends."""
     about = text[:end]
     table = parse_table(text, source, header=about.count("\n"), decimal=spec.decimal)
@@ -72,7 +74,7 @@ def read_power_csv(spec: Dataset, text: str, source: str, end: int, sites: Sites
         yield power_time.in_utc(spec, piece, power_time.named_in(about))
 
 
-def read_power_json(spec: Dataset, text: str, source: str, sites: Sites | None) -> Iterator[Piece]:
+def read_power_json(spec: OneVariable, text: str, source: str, sites: Sites | None) -> Iterator[Piece]:
     try:
         reply = json.loads(text)
     except RecursionError:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from sunwind.core.geometry.places import Places
 from sunwind.inputs.ingest import gaps
 from sunwind.inputs.ingest.piece import listed
 from sunwind.inputs.ingest.series import Series, Window
@@ -64,17 +65,19 @@ class Losses:
         notes = []
         if (empty := self.kept == 0).any():
             notes.append(
-                f"{empty.sum():,} of {places.size:,} {self._noun()} have no value on any day{self._named(empty)}."
+                f"{empty.sum():,} of {places.size:,} {noun_for(places)} have no value on any day"
+                f"{named_places(places, empty)}."
             )
         if (blank := self.blank * ~empty).any():
             notes.append(
-                f"{blank.sum():,} of {total:,} daily values have no data and are stored as missing{self._where(blank)}."
+                f"{blank.sum():,} of {total:,} daily values have no data and are stored as missing"
+                f"{where(places, blank)}."
             )
         if self.short.any():
             days = stretches(timeline.days[self.short_days], timeline.calendar, 3)
             notes.append(
                 f"{self.short.sum():,} of {total:,} daily values lack some of their steps and are stored as "
-                f"missing{self._where(self.short)}, on {days}. {self.advice()}"
+                f"missing{where(places, self.short)}, on {days}. {self.advice()}"
             )
         if self.zeroed:
             notes.append(f"{self.zeroed:,} blank values of radiation under a sun below 3° are read as 0.")
@@ -107,20 +110,24 @@ class Losses:
             )
         return text
 
-    def _noun(self) -> str:
-        return "sites" if "site" in self.series.places.coords else "cells"
 
-    def _named(self, counts: np.ndarray) -> str:
-        """The sites that have a count, the highest first."""
-        if "site" not in self.series.places.coords:
-            return ""
-        order = np.argsort(-counts.astype(np.int64), kind="stable")[: np.count_nonzero(counts)]
-        ids = self.series.places.coords["site"].values[order].tolist()
-        if counts.dtype != bool:
-            ids = [f"{site}: {count:,}" for site, count in zip(ids, counts[order], strict=True)]
-        return f" ({listed(ids, 5)})"
+def noun_for(places: Places) -> str:
+    return "sites" if "site" in places.coords else "cells"
 
-    def _where(self, counts: np.ndarray) -> str:
-        if counts.size == 1:
-            return ""
-        return f", at {np.count_nonzero(counts):,} of {counts.size:,} {self._noun()}{self._named(counts)}"
+
+def named_places(places: Places, counts: np.ndarray) -> str:
+    """The sites that have a count, the highest first."""
+    if "site" not in places.coords:
+        return ""
+    order = np.argsort(-counts.astype(np.int64), kind="stable")[: np.count_nonzero(counts)]
+    ids = places.coords["site"].values[order].tolist()
+    if counts.dtype != bool:
+        ids = [f"{site}: {count:,}" for site, count in zip(ids, counts[order], strict=True)]
+    return f" ({listed(ids, 5)})"
+
+
+def where(places: Places, counts: np.ndarray) -> str:
+    """The end of a sentence that says which places have a count."""
+    if counts.size == 1:
+        return ""
+    return f", at {np.count_nonzero(counts):,} of {counts.size:,} {noun_for(places)}{named_places(places, counts)}"

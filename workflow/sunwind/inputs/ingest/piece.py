@@ -9,6 +9,7 @@ import xarray as xr
 
 from sunwind.core.geometry.places import Places
 
+HOUR = 3600  # s
 DAY = 86400  # s
 EPOCH = "1970-01-01"
 LEADING = ("member", "height")
@@ -38,6 +39,8 @@ class Piece:
     """(time, 2) like `stamps`, where the file says which interval each value stands for."""
     stamps_end: bool = False
     """Whether the maker is known to stamp a sub-daily interval at its end."""
+    instants: bool = False
+    """Whether the maker says that each value is of the moment of its stamp."""
     accumulated: bool = False
     """Whether values are totals, per step or running. Units such as J m-2 say so by themselves."""
     component: Component = "whole"

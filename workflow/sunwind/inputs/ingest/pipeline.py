@@ -1,13 +1,14 @@
 """Ingest from end to end. docs/data.md is the manual.
 
-readers -> pieces -> timeline and layout -> series -> blocks of daily means -> checks -> tiles
+readers -> pieces -> timeline and layout -> series -> blocks of daily or hourly means -> checks -> tiles -> joining
 """
 
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -15,40 +16,126 @@ import xarray as xr
 from sunwind.core import units
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import Places
+from sunwind.core.kind import HOUR
 from sunwind.core.progress import Progress
 from sunwind.core.variables import VARIABLES, cf_attributes
 from sunwind.inputs.ingest import blocks, daily, retile, timeline
 from sunwind.inputs.ingest.checks import LIMITS, Checker
 from sunwind.inputs.ingest.gather import gather, wind_height
+from sunwind.inputs.ingest.hourly import HourlyMeans
+from sunwind.inputs.ingest.joining import Frame, on_frame, shared_frame
 from sunwind.inputs.ingest.layout import lay_out
 from sunwind.inputs.ingest.losses import Losses
 from sunwind.inputs.ingest.piece import DAY, LEADING, Piece, listed
 from sunwind.inputs.ingest.series import Series, Source, Window, fill_values_of
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import Dataset, OneVariable
+from sunwind.store.hours import with_hour_bounds
 from sunwind.store.notes import warn
 
 # Each open NetCDF-4 file keeps a cache of chunks.
 OPEN_FILES = 4
 HEIGHT_ATTRIBUTES = {"standard_name": "height", "units": "m", "positive": "up"}
+OWN_KEYS = " A variable that needs `field` or `units` must be a dataset of its own."
+
+
+class Outline(NamedTuple):
+    """How large a dataset is."""
+
+    places: Places
+    days: int
+    layers: int  # the values a day, place and member
+    members: int
+
+
+class Opened(NamedTuple):
+    """One variable, of which only the coordinates have been read."""
+
+    series: Series
+    amounts: bool  # whether its values are totals over an interval
+    stuck_days: int
+    scratch: Path
 
 
 def ingest(spec: Dataset, paths: Sequence[Path], scratch: Path) -> xr.Dataset:
-    """Daily series in the store's form. All input is read here, on one thread, as HDF5 demands.
+    """Daily or hourly series in the store's form. All input is read here, on one thread, as HDF5 demands.
 
     A large result is lazy, and reads from `scratch`.
     """
+    return ingest_variables([(one, paths) for one in spec.each_variable()], scratch)
+
+
+def ingest_variables(wanted: Sequence[tuple[OneVariable, Sequence[Path]]], scratch: Path) -> xr.Dataset:
+    """Like `ingest`, where each variable has keys and files of its own."""
     notes: list[str] = []
+    arrays: dict[str, xr.Variable] = {}
+    impossible = 0
     with xr.set_options(file_cache_maxsize=OPEN_FILES):
-        return ingest_pieces(spec, gather(spec, paths, scratch, notes), scratch, notes)
+        variables = _open(wanted, scratch, notes)
+        frame = shared_frame([opened.series for opened in variables], notes)
+        for opened in variables:
+            with _speaking_of(opened.series.spec, notes) as own_notes:
+                own, count = _read(opened, own_notes)
+            arrays |= {name: on_frame(values, opened.series, frame) for name, values in own.items()}
+            impossible += count + opened.stuck_days
+    result = _dataset([opened.series for opened in variables], frame, arrays)
+    result.attrs["impossible_values"] = impossible
+    for note in dict.fromkeys(notes):
+        warn(result, note)
+    return result
 
 
-def outline(spec: Dataset, paths: Sequence[Path], scratch: Path, notes: list[str]) -> Series:
-    """The days and places that `ingest` would give. Of gridded files it reads only the coordinates."""
+def outline(spec: Dataset, paths: Sequence[Path], scratch: Path, notes: list[str]) -> Outline:
+    """The size of what `ingest` would give. Of gridded files it reads only the coordinates."""
     with xr.set_options(file_cache_maxsize=OPEN_FILES):
-        return _joined(spec, gather(spec, paths, scratch, notes), notes)[0]
+        opened = _open([(one, paths) for one in spec.each_variable()], scratch, notes)
+    variables = [one.series for one in opened]
+    frame = shared_frame(variables, notes)
+    members = variables[0].leading.get("member", 1)
+    layers = sum(math.prod(series.leading.values()) for series in variables) // members
+    a_day = 24 if spec.step == HOUR else 1
+    return Outline(frame.places, max(1, round(len(frame.steps) / a_day)), a_day * layers, members)
 
 
-def _joined(spec: Dataset, pieces: Sequence[Piece], notes: list[str]) -> tuple[Series, bool]:
+@contextmanager
+def _speaking_of(spec: OneVariable, notes: list[str]) -> Iterator[list[str]]:
+    """Among several variables, notes and errors say which one they are about."""
+    if not spec.one_of_several:
+        yield notes
+        return
+
+    def about(text: str) -> str:
+        return f"{spec.variable}: {text}" + OWN_KEYS * ("`field" in text or "`units" in text)
+
+    own: list[str] = []
+    try:
+        yield own
+    except InputError as error:
+        raise InputError(f"for {about(str(error))}") from None
+    notes += map(about, own)
+
+
+def _open(
+    wanted: Sequence[tuple[OneVariable, Sequence[Path]]], scratch: Path, notes: list[str]
+) -> list[Opened]:
+    variables = []
+    unused: list[list[str]] = []
+    first_note = len(notes)
+    for number, (spec, paths) in enumerate(wanted):
+        folder = scratch / f"variable{number}" if spec.one_of_several else scratch
+        folder.mkdir(parents=True, exist_ok=True)
+        with _speaking_of(spec, notes) as own_notes:
+            pieces, lacking = gather(spec, paths, folder, own_notes)
+            series, amounts = _joined(spec, pieces, own_notes)
+        variables.append(Opened(series, amounts, sum(piece.stuck_days for piece in pieces), folder))
+        unused.append(lacking)
+    by_all = set(unused[0]).intersection(*unused)
+    if files := [name for name in unused[0] if name in by_all]:
+        names = " or ".join(spec.variable for spec, _ in wanted)
+        notes.insert(first_note, f"Left out, because they hold no {names}: {listed(files, 5)}.")
+    return variables
+
+
+def _joined(spec: OneVariable, pieces: Sequence[Piece], notes: list[str]) -> tuple[Series, bool]:
     """The series, and whether its values are amounts over an interval."""
     notes += _notes_of(pieces)
     conversions = [_conversion(spec, piece, pieces[0], notes) for piece in pieces]
@@ -68,42 +155,60 @@ def _notes_of(pieces: Sequence[Piece]) -> list[str]:
     return [listed(list(names), 3).join(parts) for parts, names in sources.items()]
 
 
-def ingest_pieces(spec: Dataset, pieces: Sequence[Piece], scratch: Path, notes: list[str]) -> xr.Dataset:
-    """All that follows reading. `notes` collects the warnings."""
-    series, amounts = _joined(spec, pieces, notes)
-    sizes = {"time": len(series.timeline.days), **series.leading}
-    retile.check_room(math.prod(sizes.values()) * series.places.size, scratch)
+def _read(opened: Opened, notes: list[str]) -> tuple[dict[str, xr.Variable], int]:
+    """The variable and its companions by name, and the count of impossible values."""
+    series, spec = opened.series, opened.series.spec
+    sizes = {"time": len(series.timeline.steps), **series.leading}
+    retile.check_room(math.prod(sizes.values()) * series.places.size, opened.scratch)
     windows = blocks.plan(series)
-    restart = _restart(spec, series, windows, amounts, notes)
+    restart = _restart(spec, series, windows, opened.amounts, notes)
     checker = Checker(spec.variable, series, spec.units) if spec.variable in VARIABLES else None
-    losses = Losses(series, spec.variable, spec.completeness)
-    means = _means(spec, series, windows, restart, checker, losses)
-    values = retile.retile(windows, means, sizes, series.places, scratch)
-    notes += losses.notes()
-    if checker:
-        checker.conclude(notes)
+    if spec.step == HOUR:
+        hours = HourlyMeans(series, restart, checker)
+        parts = list(map(hours.window, windows))
+        values = retile.retile(parts, _hourly_means(hours, windows), sizes, series.places, opened.scratch)
+        if checker:
+            checker.conclude([])  # its note counts days
+        if not hours.kept.any():
+            raise InputError(
+                f"every hourly value is missing in the {series.places.describe()}. Check `region`, `period`, "
+                "`field` and `completeness`."
+            )
+        notes += hours.notes()
+        impossible = int(hours.impossible.sum())
+    else:
+        losses = Losses(series, spec.variable, spec.completeness)
+        means = _means(spec, series, windows, restart, checker, losses)
+        values = retile.retile(windows, means, sizes, series.places, opened.scratch)
+        notes += losses.notes()
+        if checker:
+            checker.conclude(notes)
+        impossible = checker.impossible if checker else 0
     if series.fill_values:
         notes.append(
             f"{series.fill_values:,} undeclared fill values, such as -999 or 1e20, are read as missing."
         )
     notes += series.notes_on_repeats()
-    if series.timeline.is_daily and pieces[0].component != "whole":
+    if series.timeline.is_daily and series.sources[0].piece.component != "whole":
         notes.append(
             "The speed comes from daily mean components, and so is lower than the daily mean speed. "
             "Prefer sfcWind itself or sub-daily components."
         )
-    result = _dataset(spec, series, values)
+    values.attrs = _attributes(series)
+    arrays = {spec.variable: values}
     if spec.keep_spread:
-        result[f"{spec.variable}_spread"] = _spread(series, windows, values, scratch / "spread")
-    result.attrs["impossible_values"] = (checker.impossible if checker else 0) + sum(
-        p.stuck_days for p in pieces
-    )
-    for note in dict.fromkeys(notes):
-        warn(result, note)
-    return result
+        arrays[f"{spec.variable}_spread"] = _spread(series, windows, values, opened.scratch / "spread")
+    return arrays, impossible
 
 
-def _conversion(spec: Dataset, piece: Piece, first: Piece, notes: list[str]) -> units.Conversion:
+def _hourly_means(hours: HourlyMeans, windows: Sequence[Window]) -> Iterator[np.ndarray]:
+    progress = Progress("reading", len(windows))
+    for window in windows:
+        yield hours.of_block(window)
+        progress.advance()
+
+
+def _conversion(spec: OneVariable, piece: Piece, first: Piece, notes: list[str]) -> units.Conversion:
     stated = spec.units or piece.units
     if spec.variable not in VARIABLES:
         if stated != (spec.units or first.units):
@@ -124,7 +229,7 @@ def _conversion(spec: Dataset, piece: Piece, first: Piece, notes: list[str]) -> 
 
 
 def _series(
-    spec: Dataset,
+    spec: OneVariable,
     pieces: Sequence[Piece],
     conversions: list[units.Conversion],
     amounts: bool,
@@ -196,7 +301,7 @@ def _note_holes(sources: Sequence[Source], records: int, cells: int, notes: list
 
 
 def _restart(
-    spec: Dataset, series: Series, windows: Sequence[Window], amounts: bool, notes: list[str]
+    spec: OneVariable, series: Series, windows: Sequence[Window], amounts: bool, notes: list[str]
 ) -> int | None:
     step = int((series.timeline.end - series.timeline.start).max())
     declared = spec.stamps == "running"
@@ -218,7 +323,7 @@ def _restart(
 
 
 def _means(
-    spec: Dataset,
+    spec: OneVariable,
     series: Series,
     windows: Sequence[Window],
     restart: int | None,
@@ -264,29 +369,36 @@ def _spread(series: Series, windows: Sequence[Window], means: xr.Variable, scrat
     return spread
 
 
-def _dataset(spec: Dataset, series: Series, values: xr.Variable) -> xr.Dataset:
-    piece = series.sources[0].piece
-    coords: dict[str, Any] = {"time": series.timeline.axis().variable, **series.places.coords, **piece.labels}
-    if "height" in piece.labels:
-        coords["height"] = ("height", piece.labels["height"], HEIGHT_ATTRIBUTES)
-    elif spec.variable == "sfcWind":
-        coords["height"] = (
-            (),
-            wind_height(spec, [source.piece for source in series.sources]),
-            HEIGHT_ATTRIBUTES,
-        )
+def _attributes(series: Series) -> dict[str, Any]:
+    """A variable bears its offset and its hours itself, so that they travel when it leaves its dataset."""
+    spec, piece = series.spec, series.sources[0].piece
+    attrs: dict[str, Any]
     if spec.variable in VARIABLES:
-        values.attrs = cf_attributes(spec.variable)
+        attrs = cf_attributes(spec.variable)
     else:
         own = {**piece.values.attrs, "units": spec.units or piece.units}
         if not series.timeline.is_daily:
             own["cell_methods"] = "time: mean"
         kept = ("units", "standard_name", "long_name", "cell_methods")
-        values.attrs = {key: str(own[key]) for key in kept if own.get(key) not in (None, "unknown")}
+        attrs = {key: str(own[key]) for key in kept if own.get(key) not in (None, "unknown")}
     for name, coord in series.places.coords.items():
         if "grid_mapping_name" in coord.attrs:
-            values.attrs["grid_mapping"] = name
-    if spec.variable in coords:
-        raise InputError(f"'{spec.variable}' is the name of a coordinate. Choose another `variable`.")
-    attrs = {"variable": spec.variable, "utc_offset": spec.utc_offset}
-    return xr.Dataset({spec.variable: values}, coords=coords, attrs=attrs)
+            attrs["grid_mapping"] = name
+    return attrs | {"utc_offset": spec.utc_offset} | ({"step": HOUR} if spec.step == HOUR else {})
+
+
+def _dataset(variables: Sequence[Series], frame: Frame, arrays: dict[str, xr.Variable]) -> xr.Dataset:
+    coords: dict[str, Any] = {"time": timeline.stamps_of(frame.steps, frame.calendar), **frame.places.coords}
+    for series in variables:
+        pieces = [source.piece for source in series.sources]
+        coords |= pieces[0].labels
+        if "height" in pieces[0].labels:
+            coords["height"] = ("height", pieces[0].labels["height"], HEIGHT_ATTRIBUTES)
+        elif series.spec.variable == "sfcWind":
+            coords["height"] = ((), wind_height(series.spec, pieces), HEIGHT_ATTRIBUTES)
+    spec, names = variables[0].spec, [series.spec.variable for series in variables]
+    for name in coords.keys() & names:
+        raise InputError(f"'{name}' is the name of a coordinate. Choose another `variable`.")
+    attrs = {"variable": names[0], "variables": names, "step": spec.step, "utc_offset": spec.utc_offset}
+    result = xr.Dataset(arrays, coords=coords, attrs=attrs)
+    return with_hour_bounds(result) if spec.step == HOUR else result

@@ -10,7 +10,7 @@ import numpy as np
 from sunwind.core.errors import InputError
 from sunwind.inputs.ingest.clocks import standard_offset
 from sunwind.inputs.ingest.piece import DAY, Piece
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 
 STANDARD = re.compile(r"(?i)(?<![a-z])(UTC|LST)(?![a-z]|[-+]\d)")
 ISSUED_NAME = re.compile(r"POWER_(Point|Regional|Global)_")
@@ -28,7 +28,7 @@ def named_in(text: str) -> str | None:
     return found[-1].upper() if found else None
 
 
-def from_netcdf(spec: Dataset, piece: Piece, field: str, attrs: Mapping[Any, Any]) -> Piece:
+def from_netcdf(spec: OneVariable, piece: Piece, field: str, attrs: Mapping[Any, Any]) -> Piece:
     """The piece in UTC if it is from one of POWER's files, with its global `attrs`; else as it is."""
     credited = any(MAKER.search(str(value)) for value in attrs.values())
     if not (ISSUED_NAME.search(piece.source) or (credited and field.isupper())):
@@ -41,7 +41,7 @@ def from_netcdf(spec: Dataset, piece: Piece, field: str, attrs: Mapping[Any, Any
     return in_utc(spec, replace(piece, utc_by_convention=False), named_in(" ".join(said)))
 
 
-def in_utc(spec: Dataset, piece: Piece, in_header: str | None) -> Piece:
+def in_utc(spec: OneVariable, piece: Piece, in_header: str | None) -> Piece:
     """Hours get their bounds in UTC. Days stay as they are."""
     name = re.split(r"[/\\]", piece.source)[-1]
     standard = in_header or named_in(name)

@@ -13,7 +13,7 @@ from sunwind.inputs.ingest.formats import catalogue, grib, typical_year
 from sunwind.inputs.ingest.piece import Piece
 from sunwind.inputs.ingest.spilled import Shelf
 from sunwind.inputs.ingest.table_sites import Sites
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 from sunwind.inputs.tables.archives import Member, head_of
 from sunwind.inputs.tables.reading import parse_table, peek, texts_of
 from sunwind.inputs.tables.text import HEAD, NotATable
@@ -27,7 +27,7 @@ OTHER_FORMATS = {
 
 
 def pieces_of(
-    spec: Dataset, member: Member, sites: Sites | None, shelf: Shelf, misses: dict[str, InputError]
+    spec: OneVariable, member: Member, sites: Sites | None, shelf: Shelf, misses: dict[str, InputError]
 ) -> Iterator[Piece]:
     """`misses` collects sound files of other variables, and what an archive or workbook has besides data."""
     try:
@@ -55,7 +55,7 @@ def pieces_of(
 
 
 def _from_text(
-    spec: Dataset, chunks: Iterable[str], source: str, sites: Sites | None, shelf: Shelf
+    spec: OneVariable, chunks: Iterable[str], source: str, sites: Sites | None, shelf: Shelf
 ) -> Iterator[Piece]:
     start, rest = peek(chunks, HEAD)
     head, text = start[:HEAD], chain([start], rest)

@@ -11,13 +11,13 @@ import yaml
 from sunwind.inputs.ingest import clocks
 from sunwind.inputs.ingest.piece import DAY, Piece, listed
 from sunwind.inputs.ingest.timeline import date_text, stretches
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 
 MOST_LABELS = 50
 KEEP_ONE = "`repeats: first` or `repeats: last` keeps one of the values"
 
 
-def within(spec: Dataset, piece: Piece) -> str:
+def within(spec: OneVariable, piece: Piece) -> str:
     """Of a piece that repeats its own times."""
     stamps = np.asarray(piece.stamps)
     twice = clocks.repeated(stamps)
@@ -39,7 +39,7 @@ def within(spec: Dataset, piece: Piece) -> str:
     return f"The file itself repeats {len(twice):,} time(s), on {days}: {KEEP_ONE}."
 
 
-def between(spec: Dataset, one: Piece, other: Piece, shared: int, shorter: int) -> str:
+def between(spec: OneVariable, one: Piece, other: Piece, shared: int, shorter: int) -> str:
     """Of two pieces that have `shared` records in common, while the shorter has `shorter`."""
     if one.source == other.source:
         return f"The file holds several series of {spec.variable}. Pick one with `field` or `select`; or {KEEP_ONE}."
@@ -54,7 +54,7 @@ def between(spec: Dataset, one: Piece, other: Piece, shared: int, shorter: int) 
     return text
 
 
-def summer_time(spec: Dataset, piece: Piece) -> str:
+def summer_time(spec: OneVariable, piece: Piece) -> str:
     """The advice, if the piece repeats only hours in which clocks go back."""
     if piece.calendar not in clocks.DATED_CALENDARS:
         return ""

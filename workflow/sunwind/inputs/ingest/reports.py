@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from sunwind.inputs.ingest.piece import DAY
+from sunwind.inputs.ingest.piece import DAY, HOUR
 from sunwind.inputs.ingest.runs import union
 
-HOUR = 3600
 USUAL_STEPS = (60, 300, 600, 900, 1200, 1800, HOUR, 2 * HOUR, 3 * HOUR)
 JITTER = 0.05  # of a step
 FEWEST_A_DAY = 4  # evenly spaced reports that still make a day

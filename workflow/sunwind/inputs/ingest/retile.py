@@ -51,7 +51,9 @@ def retile(
 
     # The file holds block after block, and within a block the share of one tile after another.
     path = scratch / "blocks.f4"
-    steps = (SITES_AT_ONCE,) if len(places.shape) == 1 else tile_shape(places.shape)
+    steps = tile_shape(places.shape, math.prod(sizes.values()))
+    if len(steps) == 1:
+        steps = (min(steps[0], SITES_AT_ONCE),)
     offsets = []
     with path.open("wb") as file:
         for window, block in zip(windows, blocks, strict=True):

@@ -15,7 +15,7 @@ from sunwind.inputs.ingest.layout import Link
 from sunwind.inputs.ingest.piece import DAY, Piece, listed
 from sunwind.inputs.ingest.runs import Runs
 from sunwind.inputs.ingest.timeline import Timeline, date_text, stretches
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 
 FILL_VALUES = np.array(
     [-999, -999.9, -999.99, -9999, -9999.9, -99999, -32767, -32768, 1e15, 1e20, -1e20], "f4"
@@ -38,7 +38,7 @@ class Source:
 
 @dataclass
 class Series:
-    spec: Dataset
+    spec: OneVariable
     sources: Sequence[Source]
     timeline: Timeline
     places: Places

@@ -10,6 +10,7 @@ import xarray as xr
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import Places
 from sunwind.core.geometry.places import sites as sites_at
+from sunwind.core.kind import HOUR
 from sunwind.core.variables import VARIABLES
 from sunwind.inputs.ingest import preamble, sensors, table_cells, table_labels, table_repeats, table_series
 from sunwind.inputs.ingest.fields import Field
@@ -17,21 +18,27 @@ from sunwind.inputs.ingest.piece import DAY, Piece, listed
 from sunwind.inputs.ingest.spilled import Shelf
 from sunwind.inputs.ingest.table_records import Record, Records, records_of
 from sunwind.inputs.ingest.table_sites import Sites
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 from sunwind.inputs.tables.table import Table
 from sunwind.inputs.tables.times import Times, distinct_times
 
 MOST_NOTES = 12
 KNMI_FIELDS = {"rsds": ("Q",), "sfcWind": ("FG", "FH"), "psl": ("PG", "P")}
+KNMI_TEMPERATURES = ("TG", "T")
 
 
-def read(spec: Dataset, table: Table, sites: Sites | None, shelf: Shelf) -> Iterator[Piece]:
+def read(spec: OneVariable, table: Table, sites: Sites | None, shelf: Shelf) -> Iterator[Piece]:
     notes: list[str] = []
     if spec.field is None and (isd := table_cells.isd_column(table, spec.variable)):
         spec = spec.model_copy(update={"field": isd})
     if spec.time_zone is None and (zone := preamble.time_zone_of(table)) is not None:
         spec = spec.model_copy(update={"time_zone": zone})
+    from_tenths = False
     if knmi := table_labels.is_knmi(table):
+        if spec.variable == "tas" and spec.field is None and (mean := table.find(*KNMI_TEMPERATURES)):
+            # No stage takes tenths of a degree. One daily variable keeps them, as its stores always have.
+            from_tenths = spec.units is None and (spec.one_of_several or spec.step == HOUR)
+            spec = spec.model_copy(update={"field": mean})
         known = KNMI_FIELDS.get(spec.variable, ())
         if known and spec.field is None:
             spec = spec.model_copy(update={"field": table.find(*known) or known[0]})
@@ -67,6 +74,8 @@ def read(spec: Dataset, table: Table, sites: Sites | None, shelf: Shelf) -> Iter
                     notes.append("Radiation is blank at night, and is read as 0 while the sun is down.")
         for field, values in _stacked(spec, record.values):
             piece = Piece(table.source, values, place, stamps, units[field.name], stuck_days=stuck)
+            if from_tenths:
+                piece = replace(piece, values=values / 10, units="degC")
             heights = {"height": np.array(values.attrs.pop("heights"))} if "height" in values.dims else {}
             bounds = _ending(stamps) if times.ending and not daily else None
             piece = replace(
@@ -102,7 +111,7 @@ def _is_daily(seconds: np.ndarray, records: Records) -> bool:
 
 
 def _in_utc(
-    spec: Dataset, table: Table, times: Times, knmi: bool, notes: list[str]
+    spec: OneVariable, table: Table, times: Times, knmi: bool, notes: list[str]
 ) -> Callable[[np.ndarray], np.ndarray]:
     """From the moments of one site to its stamps. `table` has a row for each of `times`."""
     unsaid = np.isnan(times.offsets)
@@ -143,7 +152,7 @@ def _ending(stamps: np.ndarray) -> np.ndarray:
     return np.stack([stamps - (int(np.median(steps)) if len(steps) else 3600), stamps], axis=1)
 
 
-def _screen(spec: Dataset, record: Record, stamps: np.ndarray, place: Places, notes: list[str]) -> int:
+def _screen(spec: OneVariable, record: Record, stamps: np.ndarray, place: Places, notes: list[str]) -> int:
     """Set codes and stuck values missing, in place. Returns the count of days that a sensor stuck on."""
     if spec.variable not in VARIABLES:
         return 0
@@ -166,7 +175,7 @@ def _screen(spec: Dataset, record: Record, stamps: np.ndarray, place: Places, no
     return count
 
 
-def _stacked(spec: Dataset, values: dict[Field, np.ndarray]) -> list[tuple[Field, xr.Variable]]:
+def _stacked(spec: OneVariable, values: dict[Field, np.ndarray]) -> list[tuple[Field, xr.Variable]]:
     """A mast's columns become heights. Sensors at one height are averaged, where they work."""
     if not isinstance(spec.field, dict):
         return [(field, xr.Variable("time", column.astype(np.float32))) for field, column in values.items()]

@@ -23,16 +23,21 @@ class Sun(NamedTuple):
     def at(self, places: np.ndarray) -> "Sun":
         return self._replace(lat=self.lat[places], lon=self.lon[places])
 
+    def _season(self, seconds: np.ndarray) -> np.ndarray:
+        return (seconds[:, None] - self.offset) / DAY / MODEL_YEARS.get(self.calendar, YEAR) % 1
+
+    def solar_time(self, seconds: np.ndarray) -> np.ndarray:
+        """In days, with noon at a half, as (moment, place)."""
+        days = (seconds[:, None] - self.offset) / DAY
+        angle = 2 * np.pi * (self._season(seconds) - 80 / YEAR)
+        minutes_ahead = 9.87 * np.sin(2 * angle) - 7.53 * np.cos(angle) - 1.5 * np.sin(angle)
+        return days % 1 + minutes_ahead / 1440 + self.lon / 360
+
     def height(self, seconds: np.ndarray) -> np.ndarray:
         """The sine of the elevation, as (moment, place). It is 0 at night."""
-        days = (seconds[:, None] - self.offset) / DAY
-        season = days / MODEL_YEARS.get(self.calendar, YEAR) % 1
-        angle = 2 * np.pi * (season - 80 / YEAR)
-        minutes_ahead = 9.87 * np.sin(2 * angle) - 7.53 * np.cos(angle) - 1.5 * np.sin(angle)
-        solar_time = days % 1 + minutes_ahead / 1440 + self.lon / 360
-        declination = solar.declination(season * YEAR)
+        declination = solar.declination(self._season(seconds) * YEAR)
         lat = np.radians(self.lat)
-        swing = np.cos(lat) * np.cos(declination) * np.cos(2 * np.pi * solar_time)
+        swing = np.cos(lat) * np.cos(declination) * np.cos(2 * np.pi * self.solar_time(seconds))
         return np.maximum(np.sin(lat) * np.sin(declination) - swing, 0)
 
     def mean_height(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from sunwind.core.variables import VARIABLES
 from sunwind.inputs.ingest import preamble, table_cells
 from sunwind.inputs.ingest.fields import STANDARD_HEIGHT
 from sunwind.inputs.ingest.piece import listed
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 from sunwind.inputs.tables import words
 from sunwind.inputs.tables.heights import HIGHEST_SENSOR_NUMBER, heights_in, measured_heights
 from sunwind.inputs.tables.stated import meaning, stated_units
@@ -16,7 +16,7 @@ from sunwind.inputs.tables.text import bare
 
 KNMI_UNITS = {"Q": "J cm-2"} | dict.fromkeys(("FG", "FH", "FF", "FHVEC", "FHX", "FHN", "FXX"), "0.1 m s-1")
 KNMI_UNITS |= dict.fromkeys(("PG", "P", "PX", "PN"), "0.1 hPa") | dict.fromkeys(
-    ("TG", "TN", "TX"), "0.1 degC"
+    ("T", "TG", "TN", "TX"), "0.1 degC"
 )
 SENSOR_HEIGHT = re.compile(r"(sensor|measurement|anemometer)height(m|ft)?|heightagl(m|ft)?")
 LCD_WIND = re.compile(r"(Hourly|DailyAverage)WindSpeed")
@@ -27,7 +27,7 @@ def is_knmi(table: Table) -> bool:
 
 
 def units_of(
-    spec: Dataset, table: Table, columns: list[str], wide: bool, notes: list[str]
+    spec: OneVariable, table: Table, columns: list[str], wide: bool, notes: list[str]
 ) -> dict[str, str | None]:
     """For each column. Those that cannot be converted are passed on, to be refused unless `units` is set."""
     stated = {column: _units(spec, table, column, wide) for column in columns}
@@ -45,7 +45,7 @@ def units_of(
     return stated
 
 
-def _units(spec: Dataset, table: Table, column: str, wide: bool) -> str | None:
+def _units(spec: OneVariable, table: Table, column: str, wide: bool) -> str | None:
     if is_knmi(table):
         return KNMI_UNITS.get(column.upper())
     if table_cells.is_isd(table, column):
@@ -60,7 +60,9 @@ def _units(spec: Dataset, table: Table, column: str, wide: bool) -> str | None:
     return stated_units(table, column, spec.variable, is_id=wide)
 
 
-def height_of(spec: Dataset, table: Table, columns: list[str], wide: bool, notes: list[str]) -> float | None:
+def height_of(
+    spec: OneVariable, table: Table, columns: list[str], wide: bool, notes: list[str]
+) -> float | None:
     """Of a wind whose field has none: from a column of heights, the names of the sites' columns, or the preamble."""
     if spec.variable != "sfcWind":
         return None
@@ -92,7 +94,7 @@ def height_of(spec: Dataset, table: Table, columns: list[str], wide: bool, notes
     return named[0] if named else preamble.height_of(table, columns[0])
 
 
-def _in_a_column(spec: Dataset, table: Table) -> float | None:
+def _in_a_column(spec: OneVariable, table: Table) -> float | None:
     """A column called just `height` may be the station's elevation, unless rows are selected by it."""
     selected = set(map(table.column, spec.select))
     for column in table.columns:

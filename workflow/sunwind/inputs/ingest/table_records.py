@@ -9,7 +9,7 @@ from sunwind.core.geometry.places import Places
 from sunwind.inputs.ingest import table_cells, table_series
 from sunwind.inputs.ingest.fields import Field
 from sunwind.inputs.ingest.table_sites import Sites
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 from sunwind.inputs.tables.spill import Spill
 from sunwind.inputs.tables.table import Distinct, Table
 
@@ -32,7 +32,7 @@ class Records(NamedTuple):
 
 
 def records_of(
-    spec: Dataset, table: Table, free: list[str], moments: Distinct, sites: Sites | None, notes: list[str]
+    spec: OneVariable, table: Table, free: list[str], moments: Distinct, sites: Sites | None, notes: list[str]
 ) -> Records:
     """`free` are the columns that hold no times."""
     # No wind is written with thousands.

@@ -19,7 +19,7 @@ from sunwind.inputs.ingest.fields import (
 )
 from sunwind.inputs.ingest.piece import listed
 from sunwind.inputs.ingest.table_sites import Sites
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 from sunwind.inputs.tables import words
 from sunwind.inputs.tables.heights import heights_in, spaced, without_heights
 from sunwind.inputs.tables.numbers import NUMBER
@@ -38,7 +38,7 @@ class Owners(NamedTuple):
     """Each row's place; -1 for a row left out."""
 
 
-def selected(spec: Dataset, table: Table) -> Table:
+def selected(spec: OneVariable, table: Table) -> Table:
     """The rows that `select` keeps, as where one column names the quantity and another has its value."""
     for key, choice in spec.select.items():
         choices = table.distinct_rows([column := table.column(key)])
@@ -57,7 +57,7 @@ def selected(spec: Dataset, table: Table) -> Table:
 
 
 def site_columns(
-    spec: Dataset, table: Table, free: list[str], sites: Sites | None, notes: list[str]
+    spec: OneVariable, table: Table, free: list[str], sites: Sites | None, notes: list[str]
 ) -> dict[str, int]:
     """The columns of a wide table, each with its row of `sites`. Empty for any other table."""
     if sites is None or spec.field is not None:
@@ -67,6 +67,11 @@ def site_columns(
         for name in free
         if bare(name) not in NOT_VALUES and (row := sites.column_row(name)) is not None
     }
+    if rows and spec.one_of_several:
+        raise InputError(
+            f"{table.source} has a column for each site, and does not say which variable they hold. "
+            "Make a dataset of each variable."
+        )
     if rows and (others := [name for name in _numeric(table, free) if name not in rows]):
         notes.append(
             f"Columns of {table.source} left out, because {sites.source} lacks them: {listed(others)}."
@@ -74,7 +79,7 @@ def site_columns(
     return rows
 
 
-def value_fields(spec: Dataset, table: Table, free: list[str], sites: Sites | None) -> list[Field]:
+def value_fields(spec: OneVariable, table: Table, free: list[str], sites: Sites | None) -> list[Field]:
     if spec.field is not None:
         names = [spec.field] if isinstance(spec.field, str) else list(spec.field)
         found = [_column(spec, table, name) for name in names]
@@ -93,6 +98,8 @@ def value_fields(spec: Dataset, table: Table, free: list[str], sites: Sites | No
     try:
         return _wanted(spec, find_fields(spec, dict.fromkeys(free, ""), table.source))
     except NoSuchField:
+        if spec.one_of_several:  # a lone column of numbers could be any of them
+            raise
         numeric = _numeric(table, free)
         if len(numeric) == 1 and not (spec.variable == "sfcWind" and NO_MEAN_WIND.search(spaced(numeric[0]))):
             return [named_field(spec, numeric[0], free)]
@@ -105,7 +112,7 @@ def value_fields(spec: Dataset, table: Table, free: list[str], sites: Sites | No
     )
 
 
-def _wanted(spec: Dataset, fields: list[Field]) -> list[Field]:
+def _wanted(spec: OneVariable, fields: list[Field]) -> list[Field]:
     """Those of the height that will be kept, and a speed rather than its components."""
     heights = [field.height or STANDARD_HEIGHT for field in fields]
     if not (nearest := nearest_height(heights, spec.height or STANDARD_HEIGHT)):
@@ -114,7 +121,7 @@ def _wanted(spec: Dataset, fields: list[Field]) -> list[Field]:
     return [field for field in fields if field.component == "whole"] or fields
 
 
-def _column(spec: Dataset, table: Table, name: str) -> str | None:
+def _column(spec: OneVariable, table: Table, name: str) -> str | None:
     """`field` may leave out the height, and `height` then picks among the columns of that name."""
     if spec.variable != "sfcWind" or name in table.positions:
         return table.find(name)

@@ -1,5 +1,6 @@
-"""From time stamps to intervals, and from intervals to the days of the result."""
+"""From time stamps to intervals, and from intervals to the days or hours of the result."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -7,15 +8,17 @@ import cftime
 import numpy as np
 import xarray as xr
 
+from sunwind.core import kind
 from sunwind.core.errors import InputError
 from sunwind.inputs.ingest import gaps, reports
-from sunwind.inputs.ingest.piece import DAY, EPOCH, Piece, listed
+from sunwind.inputs.ingest.piece import DAY, EPOCH, HOUR, Piece, listed
 from sunwind.inputs.ingest.runs import Runs, counting, union
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 
 MOST_DAYS = 1_000_000
 SHORTEST_SEASON_LEFT_OUT = 90  # days
 MOST_DRIFT = 0.05  # of a step
+SHORT_STEP = 600  # s, within which it hardly matters where a stamp lies
 GREGORIAN = {"standard", "proleptic_gregorian"}
 NANOSECOND_DAYS = 106_000  # datetime64[ns] reaches this far from the epoch
 
@@ -32,6 +35,7 @@ class Timeline:
     calendar: str
     offset: int  # seconds by which sub-daily records were moved from UTC
     stamp: int | None  # seconds from the start of a record to its stamp, if the values are instants
+    steps: np.ndarray  # the result's stamps in seconds: its days, or the starts of its hours in UTC
 
     @property
     def is_daily(self) -> bool:
@@ -42,40 +46,48 @@ class Timeline:
         return np.searchsorted(self.end, days * DAY, "right"), np.searchsorted(self.start, (days + 1) * DAY)
 
     def axis(self) -> xr.DataArray:
-        return xr.DataArray(dates(self.days, self.calendar), dims="time")
+        return xr.DataArray(stamps_of(self.days * DAY, self.calendar), dims="time")
 
 
-def dates(days: np.ndarray, calendar: str) -> np.ndarray:
-    if calendar in GREGORIAN and np.abs(days).max() < NANOSECOND_DAYS:
-        return days.astype("datetime64[D]").astype("datetime64[ns]")
-    return np.asarray(cftime.num2date(days, f"days since {EPOCH}", calendar))
+def stamps_of(seconds: np.ndarray, calendar: str) -> np.ndarray:
+    """The result's time axis, from `Timeline.steps`."""
+    if calendar in GREGORIAN and np.abs(seconds // DAY).max() < NANOSECOND_DAYS:
+        return seconds.astype("datetime64[s]").astype("datetime64[ns]")
+    return np.asarray(cftime.num2date(seconds, f"seconds since {EPOCH}", calendar))
 
 
 def date_text(day: int, calendar: str) -> str:
     return str(cftime.num2date(day, f"days since {EPOCH}", calendar))[:10]
 
 
-def build(spec: Dataset, pieces: Sequence[Piece], amounts: bool, notes: list[str]) -> Timeline:
+def build(spec: OneVariable, pieces: Sequence[Piece], amounts: bool, notes: list[str]) -> Timeline:
     """`amounts` says that the values are totals, which are stamped when they are complete."""
     calendar = _calendar(pieces)
-    offset = round(spec.utc_offset * 3600)
+    hourly = spec.step == kind.HOUR
+    # Hours are those of UTC, so they are worked through in days that start on a full hour.
+    offset = math.ceil(spec.utc_offset) * HOUR if hourly else round(spec.utc_offset * HOUR)
     stamps = union(np.asarray(piece.stamps) for piece in pieces)
     common = _step(stamps)
+    ends = stamps[[0, -1]]
 
     def spans(notes: list[str]) -> Iterator[np.ndarray]:
         """Made anew for each use, since those of all sites together are larger than their values."""
-        return (_intervals(spec, piece, common, amounts, offset, notes) for piece in pieces)
+        return (_intervals(spec, piece, common, ends, amounts, offset, notes) for piece in pieces)
 
     pairs = union(span[:, 0] + 1j * span[:, 1] for span in spans(notes))
     start, end = pairs.real.astype(np.int64), pairs.imag.astype(np.int64)
     first_day, last_day = int(start[0]) // DAY, (int(end.max()) - 1) // DAY
     covered = f"{date_text(first_day, calendar)} to {date_text(last_day, calendar)}"
-    if (end - start < DAY).all():
+    if (end - start < DAY).all() and not hourly:
         # A first stamp at 00:00 that ends an interval does not add the day before.
         first_day = max(first_day, (int(stamps[0]) + offset) // DAY)
+    closing = (last_day + 1) * DAY
     if spec.period:
         first_day = max(first_day, _new_year(spec.period[0], calendar))
-        last_day = min(last_day, _new_year(spec.period[1] + 1, calendar) - 1)
+        # Under a fractional offset, the period's last midnight lies within one more hour.
+        early = offset - round(spec.utc_offset * HOUR)
+        closing = min(closing, _new_year(spec.period[1] + 1, calendar) * DAY + early)
+        last_day = (closing - 1) // DAY
     if last_day - first_day >= MOST_DAYS:
         raise InputError(f"the data covers {covered}, above the limit of {MOST_DAYS:,} days. Set a `period`.")
 
@@ -88,7 +100,7 @@ def build(spec: Dataset, pieces: Sequence[Piece], amounts: bool, notes: list[str
         )
 
     start, end = np.array([start, end])[:, kept(start, end)]
-    if last_day < first_day or not (end > first_day * DAY).any():
+    if last_day < first_day or not ((end > first_day * DAY) & (start < closing)).any():
         raise InputError(f"no day lies in `period` {list(spec.period or ())}: the data covers {covered}.")
     if (start[1:] < end[:-1]).any():
         # Stations may each have their own step. A total cannot be cut, and a daily value has its own day.
@@ -109,7 +121,7 @@ def build(spec: Dataset, pieces: Sequence[Piece], amounts: bool, notes: list[str
 
     days = np.arange(max(first_day, start[0] // DAY), min(last_day, (end[-1] - 1) // DAY) + 1)
     seconds = np.diff(_covered_before(np.append(days, days[-1] + 1) * DAY, start, end))
-    complete = (seconds > 0) & gaps.is_enough(seconds / DAY, spec.completeness)
+    complete = (seconds > 0) & gaps.is_enough(seconds / DAY, 0 if hourly else spec.completeness)
     if not complete.any():
         raise InputError(
             f"no day from {covered} is complete: the fullest has {seconds.max() / 3600:g} of 24 hours, and "
@@ -120,7 +132,7 @@ def build(spec: Dataset, pieces: Sequence[Piece], amounts: bool, notes: list[str
     partial = (seconds > 0) & ~complete
     for which, what in (
         (left_out, "on dates that no year of the files has, and are left off the time axis"),
-        ((seconds == 0) & ~left_out, "absent from the files and stored as missing"),
+        ((seconds == 0) & ~left_out & (not hourly), "absent from the files and stored as missing"),
         (partial, "incomplete and stored as missing"),
     ):
         if which.any():
@@ -130,7 +142,12 @@ def build(spec: Dataset, pieces: Sequence[Piece], amounts: bool, notes: list[str
     stamp = None
     if not (spec.stamps or amounts or any(piece.stamps_end or piece.bounds is not None for piece in pieces)):
         stamp = int(np.median((stamps + offset) % int(np.median(end - start))))
-    return Timeline(start, end, links, days[~left_out], complete[~left_out], calendar, offset, stamp)
+    days, complete = days[~left_out], complete[~left_out]
+    steps = days * DAY
+    if hourly:
+        hours = (steps[:, None] + np.arange(0, DAY, HOUR)).ravel()
+        steps = hours[(hours + HOUR > start[0]) & (hours < min(end[-1], closing))] - offset
+    return Timeline(start, end, links, days, complete, calendar, offset, stamp, steps)
 
 
 def _admitting(seconds: np.ndarray) -> float:
@@ -193,9 +210,15 @@ def _step(stamps: np.ndarray) -> int:
 
 
 def _intervals(
-    spec: Dataset, piece: Piece, common: int, amounts: bool, offset: int, notes: list[str]
+    spec: OneVariable,
+    piece: Piece,
+    common: int,
+    ends: np.ndarray,
+    amounts: bool,
+    offset: int,
+    notes: list[str],
 ) -> np.ndarray:
-    """(stamp, 2): when each value's interval starts and ends."""
+    """(stamp, 2): when each value's interval starts and ends. `ends` are the first and last stamp of all pieces."""
     stamps = np.asarray(piece.stamps)
     bounds = None if spec.stamps or piece.bounds is None else np.asarray(piece.bounds)
     step = _step(stamps) if len(stamps) > 3 else common
@@ -207,9 +230,11 @@ def _intervals(
             step = DAY if np.median(widths) < 1.25 * DAY else int(np.median(widths))
         if widths.min() <= 0 or (len(stamps) > 1 and widths.max() > 1.5 * step and amounts):
             bounds = None  # instants, or the growing intervals of a running total
+    if spec.step == kind.HOUR:
+        _refuse_coarser_than_hours(piece, step if bounds is None else max(step, int(widths.max())))
     if step > DAY:
-        kind = "monthly data" if 28 * DAY <= step <= 31 * DAY else f"one value in {step / DAY:g} days"
-        raise InputError(f"{piece.source} holds {kind}, which cannot give days. Use daily or sub-daily data.")
+        held = "monthly data" if 28 * DAY <= step <= 31 * DAY else f"one value in {step / DAY:g} days"
+        raise InputError(f"{piece.source} holds {held}, which cannot give days. Use daily or sub-daily data.")
     shift = {"start": 0, "middle": step // 2, "end": step, "running": step, None: None}[spec.stamps]
 
     if step == DAY and (bounds is None or np.median(widths) >= DAY / 2):
@@ -247,6 +272,8 @@ def _intervals(
             notes.append(
                 "Each total is taken to end at its time stamp. If it starts there, set `stamps: start`."
             )
+    if shift is None and spec.step == kind.HOUR:
+        return _unstated_hours(spec, piece, step, ends, notes) + offset
     if shift is None:
         if "time: mean" in str(piece.values.attrs.get("cell_methods")) and not (stamps % step).any():
             notes.append(
@@ -263,6 +290,40 @@ def _intervals(
     if not (amounts or spec.stamps == "running") and _is_crowded(starts, step):
         starts = reports.on_one_beat(starts, step)
     return _abutting(starts, step)
+
+
+def _refuse_coarser_than_hours(piece: Piece, step: int) -> None:
+    if step > (1 + MOST_DRIFT) * HOUR:
+        every = "a day" if step == DAY else f"in {step / HOUR:g} hours"
+        raise InputError(
+            f"{piece.source} has one value {every}, which cannot give hours. Remove `step: hour`, "
+            "or use hourly or finer data."
+        )
+
+
+def _unstated_hours(
+    spec: OneVariable, piece: Piece, step: int, ends: np.ndarray, notes: list[str]
+) -> np.ndarray:
+    """The intervals, in UTC, of values whose file and keys give none. Reports at a longer step leave gaps."""
+    stamps = np.asarray(piece.stamps)
+    if piece.instants and spec.variable == "rsds":
+        # Sunshine changes too fast within a step for an instant to stand for the time after it.
+        starts = stamps - step // 2
+        spans = _abutting(reports.on_one_beat(starts, step) if _is_crowded(starts, step) else starts, step)
+        # The record starts and ends with whole steps, so that its first and last hour are not lost.
+        spans[stamps == ends[0], 0] = ends[0] // step * step
+        spans[stamps == ends[1], 1] = ends[1] // step * step + step
+        return spans
+    starts = reports.slots(stamps, step)
+    is_centred = abs(np.median(stamps - starts) - step / 2) <= MOST_DRIFT * step
+    is_local = spec.time_zone is not None and not piece.utc_by_convention
+    if step > SHORT_STEP and (is_local or not is_centred):
+        alone = ", in a dataset of their own" * spec.one_of_several
+        mend = "If the values are means, set `stamps: start` or `end`; for instants, `stamps: middle`."
+        if piece.instants:
+            mend = f"The values are instants: `stamps: middle` centres them{alone}."
+        notes.append(f"Each value counts for the hour of UTC in which its stamp falls. {mend}")
+    return np.stack([starts, starts + step], axis=1)
 
 
 def _is_crowded(starts: np.ndarray, step: int) -> bool:
@@ -290,7 +351,7 @@ def _left_out(days: np.ndarray, present: np.ndarray, calendar: str) -> np.ndarra
     """The dates that no year has. One short hole in a single year is a gap, not a season left out."""
     if present.all():
         return ~present
-    time = xr.DataArray(dates(days, calendar)).dt
+    time = xr.DataArray(stamps_of(days * DAY, calendar)).dt
     date = 100 * time.month.values + time.day.values
     hole = np.cumsum(present)
     long_hole = np.bincount(hole)[hole] > SHORTEST_SEASON_LEFT_OUT

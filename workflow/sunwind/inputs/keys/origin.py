@@ -58,9 +58,13 @@ class Origin(Section):
         """For a job's parameters, which Snakemake keeps and reports: no secret of an address."""
         return _without_secrets(self.model_dump(mode="json", exclude_defaults=True))
 
+    def request_keys(self) -> set[str]:
+        """The dataset's keys that shape what is asked of its services."""
+        return {key for service in self.services() for key in service.request_keys(self)}
+
     def download_signature(self) -> str:
         """Changes when other files are to be fetched."""
-        keys = {key for service in self.services() for key in service.request_keys(self)}
+        keys = self.request_keys()
         request = self.model_dump_json(include={"url", "sha256", "source", *keys} - {"sites"})
         digest = hashlib.sha256(request.encode())
         if "sites" in keys and (sites := getattr(self, "sites", None)):

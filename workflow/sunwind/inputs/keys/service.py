@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from sunwind.core.keys import Section, Text, one_or_more, suggest
+from sunwind.core.kind import HOUR
 from sunwind.inputs.keys.remote import Url, checked_url, over_https
 
 Texts = Annotated[list[Text], one_or_more(Text), Field(min_length=1)]
@@ -28,6 +29,7 @@ class Service(Section):
     keys: ClassVar[tuple[str, ...]] = ("variable", "period")
     required: ClassVar[tuple[str, ...]] = ()
     variables: ClassVar[tuple[str, ...]] = ()  # what it has; empty for anything
+    has_hours: ClassVar[bool] = False
 
     service: str
 
@@ -38,18 +40,39 @@ class Service(Section):
     def required_keys(self, dataset: Any) -> tuple[str, ...]:
         return self.required
 
+    def grid_of(self, dataset: Any) -> str:
+        """A name for the grid of one variable, where the service has several grids."""
+        return ""
+
+    def problems_together(self, dataset: Any) -> Problems:
+        """(key, message) for each reason why the dataset's variables cannot come as one dataset."""
+        grids = {one.variable: self.grid_of(one) for one in dataset.each_variable()}
+        if len(set(grids.values())) > 1:
+            each = ", ".join(f"{variable} on {grid}" for variable, grid in grids.items())
+            yield "variable", f"the service '{self.service}' has {each}. Make a dataset for each grid."
+
     def problems(self, dataset: Any) -> Problems:
-        """(key, message) for each thing that the service needs of the dataset and does not get."""
+        """(key, message) for each thing that the service needs of one variable's keys and does not get."""
+        if dataset.step == HOUR and not self.has_hours:
+            yield (
+                "step",
+                f"the service '{self.service}' delivers days only. Remove `step`, or take the hours from "
+                "nasa-power, nsrdb, era5, open-meteo or knmi.",
+            )
         for key in self.required_keys(dataset):
             if getattr(dataset, key) is None:
                 yield key, f"the service '{self.service}' needs this. Add {EXAMPLES[key]}."
         named = "field" in self.keys and isinstance(dataset.field, str)
         if self.variables and dataset.variable not in self.variables and not named:
             mend = "Give the service's own name as `field`." if "field" in self.keys else "Choose another."
+            if dataset.one_of_several and "field" in self.keys:
+                mend = f"Make a dataset of {dataset.variable} alone, with the service's own name as `field`."
             yield "variable", f"the service '{self.service}' has {', '.join(self.variables)}. {mend}"
 
 
 class Addressed(Service):
+    has_hours = True  # if the user's files do
+
     url: Text
     """The address. gs:// and s3:// name public buckets, which are read over HTTPS."""
     base_url: Url | None = None

@@ -5,9 +5,11 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import BeforeValidator, Field, model_validator
 
 from sunwind.core.keys import Text, one_or_more, suggest
+from sunwind.core.kind import HOUR
 from sunwind.inputs.keys.remote import Url
-from sunwind.inputs.keys.service import CUT_KEYS, Problems, RemoteZarr, Service, Template, Texts
+from sunwind.inputs.keys.service import CUT_KEYS, EXAMPLES, Problems, RemoteZarr, Service, Template, Texts
 
+POWER_HOURS_FROM = 2001
 ESGF_NODES = [
     f"https://{host}/esg-search"
     for host in ("esgf-data.dkrz.de", "esgf.ceda.ac.uk", "esgf-node.ipsl.upmc.fr")
@@ -99,10 +101,11 @@ class Esgf(Service):
 
 
 class NasaPower(Service):
-    """NASA POWER's daily SRB and CERES radiation and MERRA-2 wind and temperature, in a region or at `sites`."""
+    """NASA POWER's SRB and CERES radiation and MERRA-2 wind and temperature, in a region or at `sites`."""
 
     keys = ("variable", "field", "height", "period", "region", "sites")
     variables = ("rsds", "rlds", "sfcWind", "tas")
+    has_hours = True
 
     service: Literal["nasa-power"]
     """`nasa-power`."""
@@ -114,10 +117,22 @@ class NasaPower(Service):
     """The API."""
 
     def required_keys(self, dataset: Any) -> tuple[str, ...]:
-        return ("period",) if dataset.sites else ("period", "region")
+        return ("period",) if dataset.sites or dataset.step == HOUR else ("period", "region")
+
+    def request_keys(self, dataset: Any) -> tuple[str, ...]:
+        return (*self.keys, "step") if dataset.step == HOUR else self.keys
+
+    def grid_of(self, dataset: Any) -> str:
+        if dataset.sites or dataset.step == HOUR:
+            return ""
+        return "1°" if dataset.variable in ("rsds", "rlds") else "0.5° x 0.625°"
 
     def problems(self, dataset: Any) -> Problems:
         yield from super().problems(dataset)
+        if dataset.step == HOUR and not dataset.sites:
+            yield "sites", f"NASA POWER has hours at single places only. Add {EXAMPLES['sites']}."
+        if dataset.step == HOUR and dataset.period and dataset.period[0] < POWER_HOURS_FROM:
+            yield "period", f"NASA POWER has hours from {POWER_HOURS_FROM} on. Start then, or later."
         if dataset.variable == "sfcWind" and not dataset.field and dataset.height not in (None, 2, 10, 50):
             yield "height", "NASA POWER has wind at 2, 10 and 50 m. Choose one of these."
 
@@ -128,6 +143,7 @@ class Nsrdb(Service):
     keys = ("variable", "field", "period", "region", "sites")
     required = ("period", "sites")
     variables = ("rsds", "sfcWind", "tas")
+    has_hours = True
 
     service: Literal["nsrdb"]
     """`nsrdb`."""
@@ -145,6 +161,7 @@ class Era5(Service):
     keys = ("variable", "height", "select", "period", "region", "utc_offset")
     required = ("period", "region")
     variables = ("rsds", "rlds", "sfcWind", "tas", "psl", "zg")
+    has_hours = True
 
     service: Literal["era5"]
     """`era5`."""
@@ -165,6 +182,7 @@ class OpenMeteo(Service):
     keys = ("variable", "field", "height", "stamps", "period", "region", "sites")
     required = ("period", "sites")
     variables = ("rsds", "sfcWind", "tas", "psl")
+    has_hours = True
 
     service: Literal["open-meteo"]
     """`open-meteo`."""
@@ -231,6 +249,9 @@ class Ncep(Service):
     base_url: Url = "https://downloads.psl.noaa.gov/Datasets/ncep.reanalysis/Dailies"
     """The folder of the daily means."""
 
+    def grid_of(self, dataset: Any) -> str:
+        return "2.5°" if dataset.variable in ("psl", "zg") else "a Gaussian grid"
+
     def problems(self, dataset: Any) -> Problems:
         yield from super().problems(dataset)
         if dataset.variable == "zg" and not dataset.select:
@@ -249,26 +270,32 @@ class W5e5(Service):
 
 
 class Knmi(Service):
-    """KNMI's daily station files. They have no coordinates, so the dataset needs `sites`."""
+    """KNMI's daily or hourly station files. They have no coordinates, so the dataset needs `sites`."""
 
     keys = ("region", "sites")
     required = ("sites",)
+    has_hours = True
 
     service: Literal["knmi"]
     """`knmi`."""
     stations: Texts | None = None
     """Station numbers. By default the ids in the dataset's `sites`."""
     base_url: Url = "https://cdn.knmi.nl/knmi/map/page/klimatologie/gegevens/daggegevens"
-    """The folder of the files."""
+    """The folder of the files. For hours, uurgegevens stands in for a last part daggegevens."""
+
+    def required_keys(self, dataset: Any) -> tuple[str, ...]:
+        return ("period", *self.required) if dataset.step == HOUR else self.required
 
     def request_keys(self, dataset: Any) -> tuple[str, ...]:
+        if dataset.step == HOUR:
+            return ("step", "period", *self.keys)
         if self.is_temperature(dataset):
             return ("variable", *self.keys)
         return () if self.stations else self.keys
 
     def is_temperature(self, dataset: Any) -> bool:
         """Whether the download is to turn the column TG into degrees."""
-        return dataset.variable == "tas" and dataset.field is None
+        return "tas" in dataset.variables and dataset.field is None
 
 
 AnyService = (

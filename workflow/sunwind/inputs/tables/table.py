@@ -12,7 +12,6 @@ import pandas as pd
 
 from sunwind.core.errors import InputError
 from sunwind.inputs.tables.batches import BETWEEN, Batch, store
-from sunwind.inputs.tables.dates import DAY
 from sunwind.inputs.tables.numbers import TWO_WAYS, BadCell, decimal_marks, parse_numbers
 from sunwind.inputs.tables.spill import Spill
 from sunwind.inputs.tables.text import bare, fold
@@ -141,12 +140,6 @@ class Table:
             with part.blame(column):
                 values = parse_numbers(texts, mark, small)
             yield values[codes]
-
-    def dates(self) -> np.ndarray:
-        """Each row's date as written, as datetime64[D], from whichever columns hold it."""
-        from sunwind.inputs.tables.times import read_times
-
-        return (read_times(self).seconds // DAY).astype("datetime64[D]")
 
     def where(self, masks: Iterable[np.ndarray]) -> "Table":
         """`masks` say for each batch which of its rows stay."""

@@ -31,6 +31,11 @@ def read_times(table: Table) -> Times:
     return times._replace(seconds=times.seconds[rows], offsets=times.offsets[rows])
 
 
+def read_dates(table: Table) -> np.ndarray:
+    """Each row's date as written, as datetime64[D], from whichever columns hold it."""
+    return (read_times(table).seconds // DAY).astype("datetime64[D]")
+
+
 def distinct_times(table: Table) -> tuple[Times, Distinct]:
     """For each distinct way in which the rows say when."""
     dated = _date_columns(table)

@@ -24,7 +24,7 @@ from sunwind.inputs.download.remote_file import RemoteFile
 from sunwind.inputs.download.services.cds_jobs import Queue, TooLarge
 from sunwind.inputs.download.services.template import settled_after
 from sunwind.inputs.download.volume import VALUE_BYTES, Volume
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 from sunwind.inputs.keys.source import Era5
 
 NAMES = {
@@ -103,7 +103,7 @@ def _values(request: dict[str, Any]) -> float:
     return float(hours * ((north - south) / STEP + 1) * ((east - west) / STEP + 1))
 
 
-def _requests(spec: Dataset, years: range, region: Region) -> Iterator[dict[str, Any]]:
+def _requests(spec: OneVariable, years: range, region: Region) -> Iterator[dict[str, Any]]:
     """One variable and year each, which is the most that the store accepts."""
     dates = [(year, range(1, 13), range(1, 32)) for year in years]
     if spec.utc_offset > 0 and years[0] > FIRST_YEAR:

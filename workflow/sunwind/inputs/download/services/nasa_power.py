@@ -1,4 +1,4 @@
-"""NASA POWER's daily API. Its JSON replies are checked, cached, and joined into one NetCDF file a year."""
+"""NASA POWER's daily and hourly API. Its JSON replies are checked, cached, and joined into one NetCDF file a year."""
 
 import json
 from collections.abc import Iterator
@@ -12,6 +12,7 @@ import pandas as pd
 import xarray as xr
 
 from sunwind.core.keys import Region
+from sunwind.core.kind import DAY, HOUR
 from sunwind.core.progress import Progress
 from sunwind.inputs.download import boxes
 from sunwind.inputs.download.cache import cached, is_cached
@@ -23,31 +24,37 @@ from sunwind.inputs.download.services.template import settled_after
 from sunwind.inputs.download.sites import Site, site_coordinates, sites_of
 from sunwind.inputs.download.transport import Transport, with_params
 from sunwind.inputs.download.volume import Volume
-from sunwind.inputs.download.writing import write_netcdf
 from sunwind.inputs.ingest import power_json
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 from sunwind.inputs.keys.source import NasaPower
+from sunwind.store.netcdf import write_netcdf
 
 PARAMETERS = {"rsds": "ALLSKY_SFC_SW_DWN", "rlds": "ALLSKY_SFC_LW_DWN", "tas": "T2M"}
 LEAST_SIDE, MOST_SIDE = 2, 10  # degrees
 HALF_MERRA_CELL = 0.32  # degrees
 MERRA_CELL_AREA = 0.5 * 0.625  # square degrees
-DAY_BYTES = 18  # of JSON, for one cell
+VALUE_BYTES = 18  # of JSON
 PROVISIONAL_DAYS, PROVISIONAL_MONTHS = 7, 6
 CREDIT = "NASA Langley Research Center, POWER project, CC BY 4.0."
 
 
 class Reply(NamedTuple):
-    cells: dict[tuple[float, float], np.ndarray]  # (lat, lon): a value for each day of the years asked for
+    cells: dict[
+        tuple[float, float], np.ndarray
+    ]  # (lat, lon): a value for each day or hour of the years asked for
     units: str
     version: str
     sources: list[str]
 
 
 class Client:
-    def __init__(self, source: NasaPower, spec: Dataset, transport: Transport) -> None:
+    def __init__(self, source: NasaPower, spec: OneVariable, transport: Transport) -> None:
         self.transport = transport
-        self.url = f"{source.base_url.rstrip('/')}/temporal/daily/{'point' if spec.sites else 'regional'}"
+        self.step = spec.step
+        temporal = "hourly" if spec.step == HOUR else "daily"
+        self.url = (
+            f"{source.base_url.rstrip('/')}/temporal/{temporal}/{'point' if spec.sites else 'regional'}"
+        )
         self.parameter = _parameter(spec)
         self.said: dict[str, set[str]] = {"versions": set(), "sources": set(), "accessed": set()}
 
@@ -58,22 +65,27 @@ class Client:
         return RemoteFile(url, title="reply.json", keep_days=PROVISIONAL_DAYS, settled=settled)
 
     def ask_site(self, site: Site, years: range) -> dict[int, Reply]:
-        """One request, which leaves out the years at either end that the cache holds singly."""
+        """One request, which leaves out the years at either end that the cache holds singly.
+
+        Hours come a year at a time, which keeps the replies small.
+        """
         where = _point(site)
+        if self.step == HOUR:
+            return {year: self.ask(where, year, year) for year in years}
         by_year = {}
         lacking = [year for year in years if not is_cached(self._remote(where, year, year))]
         if is_cached(self._remote(where, years[0], years[-1])):
             lacking = list(years)
         if lacking:
             reply = self.ask(where, lacking[0], lacking[-1])
-            year_of_day = _days(lacking[0], lacking[-1]).year
+            year_of_day = _times(lacking[0], lacking[-1]).year
             for year in range(lacking[0], lacking[-1] + 1):
                 cells = {place: values[year_of_day == year] for place, values in reply.cells.items()}
                 by_year[year] = reply._replace(cells=cells)
         return {year: by_year.get(year) or self.ask(where, year, year) for year in years}
 
     def ask(self, where: dict[str, float], first: int, last: int) -> Reply:
-        read = partial(read_reply, parameter=self.parameter, year=first, last=last)
+        read = partial(read_reply, parameter=self.parameter, year=first, last=last, step=self.step)
         path = cached(self.transport, self._remote(where, first, last), read).path
         reply = read(path)
         self.said["versions"].add(reply.version)
@@ -97,7 +109,8 @@ def _deliver(source: NasaPower, order: Order, client: Client, years: range) -> D
     tiles = list(_tiles(region, client.parameter)) if region else []
     count = len(sites) + len(years) * len(tiles)
     cells = len(sites) + sum(_cells(tile, client.parameter) for tile in tiles)
-    order.announce(Volume(count, cells * len(years) * 366 * DAY_BYTES))
+    requests, a_day = (count * len(years), 24) if client.step == HOUR else (count, 1)
+    order.announce(Volume(requests, cells * len(years) * 366 * a_day * VALUE_BYTES))
     progress = Progress("downloading", count)
     by_site = []
     for site in sites:
@@ -113,7 +126,7 @@ def _deliver(source: NasaPower, order: Order, client: Client, years: range) -> D
         data = _on_grid(replies) if region else _at_sites(replies, sites)
         if data.isnull().all():
             delivery.notes.append(f"NASA POWER has only fill values of {client.parameter} in {year}.")
-        data = data.assign_coords(time=_days(year)).assign_attrs(units=replies[0].units)
+        data = data.assign_coords(time=_times(year, step=client.step)).assign_attrs(units=replies[0].units)
         path = order.new_file(f"power_{client.parameter}_{year}.nc")
         write_netcdf(path, data.rename(client.parameter))
         delivery.add_own(path, client.url)
@@ -121,13 +134,15 @@ def _deliver(source: NasaPower, order: Order, client: Client, years: range) -> D
             kept = boxes.reaching(region, data["lat"].values, data["lon"].values, delivery.notes)
             delivery.settings["region"] = kept.model_dump(mode="json")
     delivery.settings |= {"field": client.parameter, "sites": None}
+    if client.step == HOUR:
+        delivery.settings["stamps"] = "start"
     said = {key: sorted(values) for key, values in client.said.items()}
     delivery.provenance = {"credit": CREDIT, "parameter": client.parameter, **said}
     return delivery
 
 
-def read_reply(path: Path, parameter: str, year: int, last: int | None = None) -> Reply:
-    dates = _days(year, last).strftime("%Y%m%d").tolist()
+def read_reply(path: Path, parameter: str, year: int, last: int | None = None, step: str = DAY) -> Reply:
+    dates = _times(year, last, step).strftime("%Y%m%d%H" if step == HOUR else "%Y%m%d").tolist()
     years = year if last in (None, year) else f"{year} to {last}"
     try:
         reply = json.loads(path.read_bytes())
@@ -138,7 +153,7 @@ def read_reply(path: Path, parameter: str, year: int, last: int | None = None) -
                 f"NASA POWER sent no {parameter} for {years}. {why} Check `period` and `field`."
             )
         if (standard := power_json.time_standard(reply)) != "UTC":
-            raise DownloadError(f"NASA POWER sent {standard} days, not UTC. Check `base_url`.")
+            raise DownloadError(f"NASA POWER sent {standard} {step}s, not UTC. Check `base_url`.")
         cells = {}
         for cell in sent:
             by_date = dict(zip(cell.dates, cell.values.tolist(), strict=True))
@@ -152,11 +167,12 @@ def read_reply(path: Path, parameter: str, year: int, last: int | None = None) -
         ) from None
 
 
-def _days(year: int, last: int | None = None) -> pd.DatetimeIndex:
-    return pd.date_range(f"{year:04}-01-01", f"{last or year:04}-12-31", unit="s")
+def _times(year: int, last: int | None = None, step: str = DAY) -> pd.DatetimeIndex:
+    end = f"{last or year:04}-12-31 23:00"
+    return pd.date_range(f"{year:04}-01-01", end, freq="h" if step == HOUR else "D", unit="s")
 
 
-def _parameter(spec: Dataset) -> str:
+def _parameter(spec: OneVariable) -> str:
     wind = f"WS{spec.height or 10:g}M"
     return spec.field.upper() if isinstance(spec.field, str) else PARAMETERS.get(spec.variable, wind)
 

@@ -23,12 +23,12 @@ from sunwind.inputs.download.remote_file import RemoteFile
 from sunwind.inputs.download.sites import Site, site_coordinates, sites_of
 from sunwind.inputs.download.transport import with_params
 from sunwind.inputs.download.volume import VALUE_BYTES, Volume
-from sunwind.inputs.download.writing import write_netcdf
 from sunwind.inputs.ingest.containers import open_netcdf
 from sunwind.inputs.ingest.layout import EDGE
 from sunwind.inputs.ingest.piece import listed
 from sunwind.inputs.keys.remote import redacted
 from sunwind.inputs.keys.source import NexGddp
+from sunwind.store.netcdf import write_netcdf
 
 STEP = 0.25  # degrees
 LAT = np.arange(-60 + STEP / 2, 90, STEP)

@@ -18,11 +18,11 @@ from sunwind.inputs.download.retries import Pace
 from sunwind.inputs.download.sites import Site, site_coordinates, sites_of
 from sunwind.inputs.download.transport import Transport, with_params
 from sunwind.inputs.download.volume import Volume
-from sunwind.inputs.download.writing import write_netcdf
 from sunwind.inputs.ingest import issued
 from sunwind.inputs.ingest.piece import EPOCH, Piece
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 from sunwind.inputs.keys.source import Nsrdb
+from sunwind.store.netcdf import write_netcdf
 
 ATTRIBUTES = {"rsds": "ghi", "sfcWind": "wind_speed", "tas": "air_temperature"}
 COLUMNS = {"air_temperature": "Temperature", "surface_pressure": "Pressure"}  # where they differ in words
@@ -66,7 +66,7 @@ def deliver(source: Nsrdb, order: Order) -> Delivery:
     return delivery
 
 
-def _read(spec: Dataset, path: Path) -> tuple[Piece, str]:
+def _read(spec: OneVariable, path: Path) -> tuple[Piece, str]:
     text = path.read_text(encoding="utf-8", errors="replace")
     if not issued.NSRDB.match(text):
         raise DownloadError(
@@ -80,7 +80,7 @@ def _as_dataset(piece: Piece, site: Site, name: str) -> xr.Dataset:
     coords = {"time": ("time", piece.stamps, {"units": f"seconds since {EPOCH}"}), **site_coordinates([site])}
     if piece.height:
         coords["height"] = ((), piece.height, {"units": "m"})
-    attrs = {"units": piece.units} if piece.units else {}
+    attrs = {"cell_methods": "time: point"} | ({"units": piece.units} if piece.units else {})
     return xr.Dataset({name: (("time", "site"), piece.values.values[:, None], attrs)}, coords)
 
 

@@ -21,8 +21,8 @@ from sunwind.inputs.download.services.template import settled_after
 from sunwind.inputs.download.sites import Site, site_coordinates, sites_of
 from sunwind.inputs.download.transport import Transport, with_params
 from sunwind.inputs.download.volume import Volume
-from sunwind.inputs.download.writing import write_netcdf
 from sunwind.inputs.keys.source import OpenMeteo
+from sunwind.store.netcdf import write_netcdf
 
 NAMES = {
     "rsds": "shortwave_radiation",

@@ -11,7 +11,7 @@ from sunwind.core.errors import InputError
 from sunwind.inputs.ingest import cf
 from sunwind.inputs.ingest.formats.derived import derived
 from sunwind.inputs.ingest.piece import Piece
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 
 PARTS = ("influx_direct", "influx_diffuse")
 NAMES = {"rsds": "influx", "tas": "temperature"}
@@ -23,7 +23,7 @@ def recognises(dataset: xr.Dataset) -> bool:
     return "prepared_features" in dataset.attrs or set(PARTS) <= names or any(map(WIND.fullmatch, names))
 
 
-def read(spec: Dataset, dataset: xr.Dataset, source: str) -> Iterator[Piece]:
+def read(spec: OneVariable, dataset: xr.Dataset, source: str) -> Iterator[Piece]:
     with dataset:
         if set(PARTS) <= set(dataset.data_vars) and "influx" not in dataset:
             direct, diffuse = (dataset.variables[name] for name in PARTS)
@@ -44,7 +44,7 @@ def read(spec: Dataset, dataset: xr.Dataset, source: str) -> Iterator[Piece]:
                 yield replace(piece, stamps_end=ending, height=float(wind[1]) if wind else piece.height)
 
 
-def _holds(spec: Dataset, name: str) -> bool:
+def _holds(spec: OneVariable, name: str) -> bool:
     if spec.field is not None:
         return name == spec.field
     if spec.variable == "sfcWind":

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from sunwind.inputs.ingest.formats import resaved
 from sunwind.inputs.ingest.formats.site_file import Column, SiteFile, commonest_step, seconds
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 
 SIGNATURE = re.compile(r"(?m)^ *\*[UC]0001\s*\n\s*(\d+)\s+(\d+)\s+(\d{4})\s+(\d+)")
 COLUMNS = {
@@ -20,7 +20,7 @@ ENDS = ((3, 8, 15, 21, 26, 31, 38, 44, 49, 54), (15, 21, 26, 31, 38, 44, 49, 54,
 POSITION = re.compile(r"(?m)^\s*(\d+[.,]\d+)\s+(\d+[.,]\d+)\s+-?\d+")
 
 
-def parse(text: str, spec: Dataset, scratch: Path) -> SiteFile:
+def parse(text: str, spec: OneVariable, scratch: Path) -> SiteFile:
     from pvlib.iotools import read_bsrn
 
     match = next(SIGNATURE.finditer(text))

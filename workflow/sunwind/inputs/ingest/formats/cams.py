@@ -10,7 +10,7 @@ from sunwind.core.errors import InputError
 from sunwind.inputs.ingest.formats import resaved
 from sunwind.inputs.ingest.formats.site_file import HOUR, Column, SiteFile, seconds
 from sunwind.inputs.ingest.piece import DAY
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 
 NAMES = re.compile(rf'(?m)^[ "]*# ?Observation period[ "]*({resaved.SEPARATOR})')
 SIGNATURE = re.compile(rf"(?s:Latitude \(positive North.*?){NAMES.pattern[4:]}", re.MULTILINE)
@@ -20,7 +20,7 @@ SOLAR_DAYS = "CAMS's days are in true solar time here, and are kept so."
 CLOUDLESS = "The radiation is that of a sky without clouds."
 
 
-def parse(text: str, spec: Dataset, scratch: Path) -> SiteFile:
+def parse(text: str, spec: OneVariable, scratch: Path) -> SiteFile:
     from pvlib.iotools import read_cams
 
     match = next(NAMES.finditer(text))

@@ -27,7 +27,7 @@ from sunwind.inputs.ingest.formats import (
 from sunwind.inputs.ingest.formats.site_file import SiteFile, pieces_of_site
 from sunwind.inputs.ingest.piece import Piece
 from sunwind.inputs.ingest.table_sites import Sites
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 
 SIGNED_WITHIN = 20_000  # characters
 # What pvlib and pandas raise on a file of another shape.
@@ -37,7 +37,7 @@ MISSHAPEN = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError
 class TextFormat(NamedTuple):
     name: str
     signature: Pattern[str]
-    parse: Callable[[str, Dataset, Path], SiteFile]
+    parse: Callable[[str, OneVariable, Path], SiteFile]
     """From the text, the dataset's keys and the scratch folder."""
 
 
@@ -65,7 +65,7 @@ def text_format(head: str) -> TextFormat | None:
 
 
 def read_text(
-    form: TextFormat, spec: Dataset, text: str, source: str, sites: Sites | None, scratch: Path
+    form: TextFormat, spec: OneVariable, text: str, source: str, sites: Sites | None, scratch: Path
 ) -> Iterator[Piece]:
     try:
         with warnings.catch_warnings():
@@ -84,7 +84,7 @@ def read_text(
     return pieces_of_site(spec, file, source, sites)
 
 
-def read_grid(spec: Dataset, dataset: xr.Dataset, source: str) -> Iterator[Piece]:
+def read_grid(spec: OneVariable, dataset: xr.Dataset, source: str) -> Iterator[Piece]:
     """NetCDF or Zarr, which is CF unless its maker has ways of its own."""
     read = next((read for recognises, read in GRID_FORMATS if recognises(dataset)), cf.read)
     return read(spec, dataset, source)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sunwind.inputs.ingest.formats import resaved
 from sunwind.inputs.ingest.formats.site_file import Column, SiteFile, seconds
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 
 # 23 cells and no header. Under a row of names, it is a plain table.
 SIGNATURE = re.compile(r"\A\s*\d{4,5}([ \t]+\d{8}[ \t]+\d{1,4}){2}([ \t]+\S+){18}[ \t]*\n")
@@ -18,7 +18,7 @@ COLUMNS = {
 STEP = 300  # s
 
 
-def parse(text: str, spec: Dataset, scratch: Path) -> SiteFile:
+def parse(text: str, spec: OneVariable, scratch: Path) -> SiteFile:
     from pvlib.iotools import crn, read_crn
 
     rows = resaved.body(resaved.words_of(text), len(crn.WIDTHS))

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from sunwind.inputs.ingest.formats import resaved, typical_year
 from sunwind.inputs.ingest.formats.site_file import HOUR, Column, SiteFile, seconds
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 
 SIGNATURE = re.compile(
     rf'(?ims)^[ "]*LOCATION[ "]*({resaved.SEPARATOR})[^\n]*\d[^\n]*\n.*?^[ "]*DATA PERIODS'
@@ -29,7 +29,7 @@ UNSURE = (
 )
 
 
-def parse(text: str, spec: Dataset, scratch: Path) -> SiteFile:
+def parse(text: str, spec: OneVariable, scratch: Path) -> SiteFile:
     from pvlib.iotools import read_epw
 
     match = next(SIGNATURE.finditer(text))

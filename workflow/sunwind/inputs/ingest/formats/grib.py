@@ -14,7 +14,7 @@ from sunwind.core.errors import InputError
 from sunwind.inputs.ingest import cf, containers
 from sunwind.inputs.ingest.fields import NoSuchField, find_fields
 from sunwind.inputs.ingest.piece import Piece, listed
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 
 NEAR_GROUND = ("surface", "heightAboveGround", "meanSea")
 NAMES = {"tas": "t2m"}
@@ -45,7 +45,7 @@ def recognises(head: bytes) -> bool:
     return at == 0 or (at > 0 and head[at + 7 : at + 8] in (b"\x01", b"\x02") and head[:at].isascii())
 
 
-def read(spec: Dataset, path: Path, source: str, scratch: Path) -> Iterator[Piece]:
+def read(spec: OneVariable, path: Path, source: str, scratch: Path) -> Iterator[Piece]:
     try:
         import cfgrib
         from eccodes import CodesInternalError
@@ -111,7 +111,7 @@ def _survey(stream: Any) -> dict[Kind, list[Message]]:
     return kinds
 
 
-def _wanted(spec: Dataset, kinds: dict[Kind, list[Message]], source: str) -> list[Kind]:
+def _wanted(spec: OneVariable, kinds: dict[Kind, list[Message]], source: str) -> list[Kind]:
     """A name may recur on several types of level: that in `select` counts, else the usual one."""
     usual = ("isobaricInhPa",) if spec.variable == "zg" else NEAR_GROUND
     named = [kind for kind in kinds if kind.typeOfLevel in spec.select]

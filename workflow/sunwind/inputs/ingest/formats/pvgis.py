@@ -11,7 +11,7 @@ import pandas as pd
 from sunwind.core.errors import InputError
 from sunwind.inputs.ingest.formats import resaved
 from sunwind.inputs.ingest.formats.site_file import HOUR, Column, SiteFile, seconds
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 
 NAMES = re.compile(rf'(?m)^[ "]*time(\(UTC\))?[ "]*({resaved.SEPARATOR})')
 CSV_SIGNATURE = re.compile(rf"(?s:Latitude \(decimal degrees\):.*?){NAMES.pattern[4:]}", re.MULTILINE)
@@ -32,7 +32,7 @@ TILTED = "PVGIS's radiation is on a tilted or tracking plane here, and rsds is o
 HOURS = 8760
 
 
-def parse_csv(text: str, spec: Dataset, scratch: Path) -> SiteFile:
+def parse_csv(text: str, spec: OneVariable, scratch: Path) -> SiteFile:
     from pvlib.iotools import read_pvgis_hourly, read_pvgis_tmy
 
     match = next(NAMES.finditer(text))
@@ -57,7 +57,7 @@ def parse_csv(text: str, spec: Dataset, scratch: Path) -> SiteFile:
     return _file(table, spec, about, typical=True, level=True)
 
 
-def parse_json(text: str, spec: Dataset, scratch: Path) -> SiteFile:
+def parse_json(text: str, spec: OneVariable, scratch: Path) -> SiteFile:
     from pvlib.iotools import read_pvgis_hourly, read_pvgis_tmy
 
     reply = json.loads(text)
@@ -81,7 +81,9 @@ def _stated(preamble: str, label: str) -> float | None:
     return resaved.number(match[1]) if match else None
 
 
-def _file(table: pd.DataFrame, spec: Dataset, about: dict[str, Any], typical: bool, level: bool) -> SiteFile:
+def _file(
+    table: pd.DataFrame, spec: OneVariable, about: dict[str, Any], typical: bool, level: bool
+) -> SiteFile:
     """`level` says that the plane of the array, that of G(i), is horizontal."""
     if "G(i)" not in table and set(PARTS) <= set(table):
         table["G(i)"] = table[PARTS].astype(float).sum(axis=1, skipna=False)

@@ -14,7 +14,7 @@ from sunwind.inputs.ingest.fields import NoSuchField
 from sunwind.inputs.ingest.formats import typical_year
 from sunwind.inputs.ingest.piece import Piece, listed
 from sunwind.inputs.ingest.table_sites import Sites, own_place
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 from sunwind.inputs.tables.text import bare, fold
 from sunwind.inputs.tables.words import MISSING
 
@@ -61,14 +61,14 @@ def commonest_step(stamps: np.ndarray, usual: int) -> int:
     return int(steps[counts.argmax()]) if len(steps) else usual
 
 
-def given_zone(spec: Dataset) -> float | None:
+def given_zone(spec: OneVariable) -> float | None:
     """For formats that keep standard time and do not say which."""
     if isinstance(spec.time_zone, str):
         raise InputError("the clock keeps standard time all year. Give `time_zone` in hours east of UTC.")
     return spec.time_zone
 
 
-def pieces_of_site(spec: Dataset, file: SiteFile, source: str, sites: Sites | None) -> Iterator[Piece]:
+def pieces_of_site(spec: OneVariable, file: SiteFile, source: str, sites: Sites | None) -> Iterator[Piece]:
     if not len(file.table):
         raise InputError(f"{source} has no rows of data. Fetch it again.")
     if not -12 <= file.zone <= 14:
@@ -104,7 +104,7 @@ def pieces_of_site(spec: Dataset, file: SiteFile, source: str, sites: Sites | No
         )
 
 
-def _wanted(spec: Dataset, file: SiteFile, source: str) -> dict[str, Column]:
+def _wanted(spec: OneVariable, file: SiteFile, source: str) -> dict[str, Column]:
     """Wind may have a column for each height."""
     names = [str(name) for name in file.table.columns]
     if spec.field is None:
@@ -128,7 +128,7 @@ def _wanted(spec: Dataset, file: SiteFile, source: str) -> dict[str, Column]:
     )
 
 
-def _selected(spec: Dataset, file: SiteFile, source: str) -> np.ndarray:
+def _selected(spec: OneVariable, file: SiteFile, source: str) -> np.ndarray:
     """The rows that `select` keeps, as in any site table."""
     rows = np.ones(len(file.table), dtype=bool)
     for name, choice in spec.select.items():

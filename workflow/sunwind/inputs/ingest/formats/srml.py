@@ -7,7 +7,7 @@ import numpy as np
 
 from sunwind.inputs.ingest.formats import resaved
 from sunwind.inputs.ingest.formats.site_file import Column, SiteFile, commonest_step, given_zone, seconds
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 
 # The station, the year, and a 0 after the number of each element.
 SIGNATURE = re.compile(
@@ -27,7 +27,7 @@ ASSUMED_ZONE = (
 )
 
 
-def parse(text: str, spec: Dataset, scratch: Path) -> SiteFile:
+def parse(text: str, spec: OneVariable, scratch: Path) -> SiteFile:
     from pvlib.iotools import read_srml
 
     match = next(SIGNATURE.finditer(text))

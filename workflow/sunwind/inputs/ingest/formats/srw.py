@@ -10,7 +10,7 @@ import pandas as pd
 from sunwind.inputs.ingest.formats import resaved, typical_year
 from sunwind.inputs.ingest.formats.site_file import HOUR, Column, SiteFile, given_zone
 from sunwind.inputs.ingest.piece import DAY
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 
 _NAME = r'[ "]*(?:temp(?:erature)?|pres(?:sure)?|speed|velocity|dir(?:ection)?)[ "]*'
 # The names, a line of units and a line of heights.
@@ -21,7 +21,7 @@ NO_ZONE = "An .srw file names no time zone, and is read as UTC. If its hours are
 NO_LEAP_DAY = "The .srw file has 365 days in a leap year. As in SAM, 29 February is taken to be left out."
 
 
-def parse(text: str, spec: Dataset, scratch: Path) -> SiteFile:
+def parse(text: str, spec: OneVariable, scratch: Path) -> SiteFile:
     match = next(SIGNATURE.finditer(text))
     above = [resaved.trimmed(row) for row in resaved.rows_of(text[: match.start()], match[1])]
     about = next((row for row in above[-2:] if len(row) >= 7), None)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from sunwind.inputs.ingest.formats import resaved
 from sunwind.inputs.ingest.formats.site_file import Column, SiteFile, commonest_step, seconds
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 
 SIGNATURE = re.compile(
     r"(?m)^(.*\S)\s*\n[ \t]*(-?\d+[.,]\d+)\s+(-?\d+[.,]\d+)\s+-?\d+\s+\S+\s+version\s+\d+\s*\n(?=\s*\d{4}\s)"
@@ -28,7 +28,7 @@ MADISON_WIDTH = 31  # SOLRAD's station with longwave
 SURFRAD_WIDTH = 48
 
 
-def parse(text: str, spec: Dataset, scratch: Path) -> SiteFile:
+def parse(text: str, spec: OneVariable, scratch: Path) -> SiteFile:
     from pvlib.iotools import read_surfrad
 
     match = next(SIGNATURE.finditer(text))

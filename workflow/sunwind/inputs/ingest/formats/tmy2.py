@@ -5,7 +5,7 @@ from pathlib import Path
 
 from sunwind.inputs.ingest.formats import resaved
 from sunwind.inputs.ingest.formats.site_file import HOUR, Column, SiteFile, seconds
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 
 SIGNATURE = re.compile(
     r"(?m)^ *(\d{1,6}) .{0,40}?\s([-+]?\d\d?) +([NS]) *(\d+) +(\d+) +([EW]) *(\d+) +(\d+) +-?\d+\s*\n(?= ?\d{20})"
@@ -20,7 +20,7 @@ COLUMNS = {
 WIDTH = 141  # after the leading space
 
 
-def parse(text: str, spec: Dataset, scratch: Path) -> SiteFile:
+def parse(text: str, spec: OneVariable, scratch: Path) -> SiteFile:
     from pvlib.iotools import read_tmy2
 
     match = next(SIGNATURE.finditer(text))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from sunwind.inputs.ingest.formats import resaved, typical_year
 from sunwind.inputs.ingest.formats.site_file import HOUR, Column, SiteFile, commonest_step, seconds
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 
 DATE = "Date (MM/DD/YYYY)"
 TIME = "Time (HH:MM)"
@@ -22,7 +22,7 @@ COLUMNS = {
 }
 
 
-def parse(text: str, spec: Dataset, scratch: Path) -> SiteFile:
+def parse(text: str, spec: OneVariable, scratch: Path) -> SiteFile:
     from pvlib.iotools import read_tmy3
 
     match = next(SIGNATURE.finditer(text))

@@ -12,7 +12,7 @@ from sunwind.inputs.ingest import cf
 from sunwind.inputs.ingest.cf_places import as_text
 from sunwind.inputs.ingest.formats.derived import derived
 from sunwind.inputs.ingest.piece import EPOCH, Piece
-from sunwind.inputs.keys.dataset import Dataset
+from sunwind.inputs.keys.dataset import OneVariable
 
 NAMES = {
     "rsds": ("SWDOWN", "SWDNB", "ACSWDNB"),
@@ -28,7 +28,7 @@ def recognises(dataset: xr.Dataset) -> bool:
     return times is not None and times.dtype.kind in "SUO" and times.ndim <= 1
 
 
-def read(spec: Dataset, dataset: xr.Dataset, source: str) -> Iterator[Piece]:
+def read(spec: OneVariable, dataset: xr.Dataset, source: str) -> Iterator[Piece]:
     with dataset:
         times = dataset.variables["Times"]
         texts = as_text(times.values)
