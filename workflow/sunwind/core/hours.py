@@ -30,11 +30,12 @@ class Hours:
 def hours_of(time: xr.DataArray) -> Hours:
     """Describe an hourly axis whose stamps start their hours, in UTC."""
     dates = every_date(time)
-    number = (time.values - dates.values[0]).astype("timedelta64[s]").astype(np.int64) / 3600
-    steps = np.diff(number)
-    if (steps < 1).any() or (steps % 1).any():
-        raise InputError("the time axis must rise by whole hours. Ingest the data with `step: hour` first.")
-    return Hours(dates, number)
+    seconds = (time.values - dates.values[0]).astype("timedelta64[s]").astype(np.int64)
+    if (np.diff(seconds) < 1).any() or (seconds % 3600).any():
+        raise InputError(
+            "hourly data must be stamped once at each full hour of UTC. Pass it through sunwind.load."
+        )
+    return Hours(dates, seconds // 3600)
 
 
 def every_date(time: xr.DataArray) -> xr.DataArray:

@@ -24,6 +24,7 @@ def cf_attributes(variable: str) -> dict[str, str]:
 
 
 # Coordinates that say what a series rests on. They belong to that series, and not to its places.
+# In a dataset of several variables, each has its own, named like `rsds_reference_years`.
 BY_PLACE = {
     "reference_years": {"long_name": "years of reference data behind the values", "units": "1"},
     "model_years": {"long_name": "years of the model that its correction was fitted on", "units": "1"},

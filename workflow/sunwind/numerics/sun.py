@@ -90,5 +90,7 @@ def top_of_atmosphere(sun: Ephemeris, lat: float, lon: float) -> np.ndarray:
         if steady + swing * (cosine - reach) > 0:
             result[hour] = sun.irradiance[hour] * (steady + swing * cosine * 2 * sin_half / HOUR_ANGLE)
         elif steady + swing * (cosine + reach) > 0:
-            result[hour] = sun.irradiance[hour] * sunlit_part(steady, swing, sun.angle[hour] + math.radians(lon))[0]
+            result[hour] = (
+                sun.irradiance[hour] * sunlit_part(steady, swing, sun.angle[hour] + math.radians(lon))[0]
+            )
     return result

@@ -34,7 +34,10 @@ def save_step(job: Any, dataset: xr.Dataset, settings: Mapping[str, Any] | None 
     """Write the store of a stage's step. By default its settings are those that the step was given."""
     plan = job.params.plan
     fields = plan["job"]
-    paths = {role: list(dict.fromkeys(given["path"] for given in named)) for role, named in fields["inputs"].items()}
+    paths = {
+        role: list(dict.fromkeys(given["path"] for given in named))
+        for role, named in fields["inputs"].items()
+    }
     read = {role: found[0] if len(found) == 1 else found for role, found in paths.items()} | fields["files"]
     if fields["fit_path"]:
         read["fit"] = fields["fit_path"]

@@ -12,6 +12,7 @@ FOLDERS = (
     "wind",
     "energy",
     "synthesis",
+    "hourly",
 )
 
 STAGES: dict[str, Stage] = {name: import_module(f"sunwind.stages.{name}.spec").STAGE for name in FOLDERS}

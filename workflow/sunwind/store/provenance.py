@@ -4,11 +4,12 @@ Figures that differ between places are coordinates, and the rest are attributes 
 a selection, and taking the variable out of its dataset.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import xarray as xr
 
+from sunwind.core.geometry.matching import match_places
 from sunwind.core.geometry.places import places_of
 from sunwind.core.variables import BY_PLACE
 from sunwind.store.averages import time_mean
@@ -62,6 +63,20 @@ def from_fit(result: xr.Dataset, fit: xr.Dataset, data: xr.DataArray) -> xr.Data
         cautions=cautions_of(fit, data),
         **{str(name): table.variable for name, table in tables.data_vars.items()},
     )
+
+
+def carried(result: xr.Dataset, sources: Mapping[str, xr.DataArray]) -> xr.Dataset:
+    """Let each variable of a result rest on what the source of its name rests on."""
+    places = places_of(result)
+    for variable, source in sources.items():
+        kept = source.attrs.keys() & {"weather_correlation", "train", "cautions"}
+        result[variable].attrs.update({key: source.attrs[key] for key in sorted(kept)})
+        for name, meaning in BY_PLACE.items():
+            if (values := by_place(source, name)) is not None:
+                values = values[match_places(places, among=places_of(source))].reshape(places.shape)
+                own = f"{variable}_{name}" if len(sources) > 1 else name
+                result = result.assign_coords({own: xr.Variable(places.dims, values, meaning)})
+    return result
 
 
 def with_kriging_error(reference: xr.Dataset) -> xr.Dataset:

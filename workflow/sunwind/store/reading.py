@@ -2,14 +2,17 @@
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import xarray as xr
 
 from sunwind import __version__
 from sunwind.core.errors import InputError
+from sunwind.core.variables import BY_PLACE
 
 FORMAT_VERSION = 1
+
+Data = TypeVar("Data", xr.DataArray, xr.Dataset)
 
 
 def open_store(path: str | Path) -> xr.Dataset:
@@ -47,8 +50,17 @@ def only_variable(dataset: xr.Dataset, variable: str) -> xr.Dataset:
     result = dataset[[variable, *(name for name in companions if name not in others)]]
     if variable != "sfcWind":
         result = result.drop_vars("height", errors="ignore")
+    result = with_own_provenance(result, variable)
     result.attrs = {key: value for key, value in dataset.attrs.items() if key != "variables"}
     return result.assign_attrs(variable=variable)
+
+
+def with_own_provenance(data: Data, variable: str) -> Data:
+    """Of the coordinates that say what each of several variables rests on, keep this one's, under their usual names."""
+    own = {f"{variable}_{name}": name for name in BY_PLACE if f"{variable}_{name}" in data.coords}
+    data = data.rename(own) if own else data
+    others = [name for name in map(str, data.coords) if name.endswith(tuple(f"_{end}" for end in BY_PLACE))]
+    return data.drop_vars(others) if others else data
 
 
 def attributes_of(path: str | Path) -> dict[str, Any]:

@@ -106,5 +106,7 @@ class Variables:
             return self.main_need.dataset
         driving = self.task.driving(label)
         # Of several variables, the role's first one sets the days and the step.
-        leading = (name for name in driving if role.several and role.variables[0] in self.kinds[name].variables)
+        leading = (
+            name for name in driving if role.several and role.variables[0] in self.kinds[name].variables
+        )
         return next(leading, driving[0])

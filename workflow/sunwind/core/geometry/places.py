@@ -60,7 +60,7 @@ def places_of(data: xr.DataArray | xr.Dataset) -> Places:
     coords = {
         str(name): xr.Variable(coord.dims, coord.values, coord.attrs)
         for name, coord in data.coords.items()
-        if name not in BY_PLACE
+        if not str(name).endswith(tuple(BY_PLACE))
         and ((coord.dims and set(coord.dims) <= set(sizes)) or "grid_mapping_name" in coord.attrs)
     }
     flat = [np.asarray(axis.set_dims(sizes).values, dtype=np.float64).ravel() for axis in (lat, lon)]

@@ -9,11 +9,12 @@ import numpy as np
 import xarray as xr
 
 from sunwind.core.errors import InputError
+from sunwind.core.kind import HOUR
 from sunwind.core.units import Conversion, conversion
 from sunwind.core.variables import VARIABLES
 from sunwind.stages.common.preparing import in_days, is_hourly, utc_offset_of, with_utc_offset
 from sunwind.stages.contract import SAME, Role, Stage
-from sunwind.store.reading import main_series, only_variable, variables_of
+from sunwind.store.reading import main_series, only_variable, variables_of, with_own_provenance
 
 
 def checked_data(stage: Stage, key: str, role: Role, data: Any) -> xr.DataArray | xr.Dataset:
@@ -22,16 +23,35 @@ def checked_data(stage: Stage, key: str, role: Role, data: Any) -> xr.DataArray 
         raise InputError(f"`{key}` is a {type(data).__name__}, but xarray data is needed. Use sunwind.load.")
     holds = _variables(stage, role)
     if isinstance(data, xr.DataArray):
-        if is_hourly(data):
+        if is_hourly(data) and not role.keeps_hours:
             data = main_series(in_days(data.to_dataset().assign_attrs(data.attrs, variable=data.name)))
         return _series(key, role, holds, data)
     main = _main_variable(key, holds, data)
-    data = in_days(only_variable(data, main))
+    data = only_variable(data, main)
+    if role.keeps_hours and is_hourly(data):
+        data = data.assign({main: data[main].assign_attrs(step=HOUR)})
+    else:
+        data = in_days(data)
     arrays = {main: _series(key, role, holds, data[main])}
     for name, array in data.data_vars.items():
         if str(name).startswith(f"{main}_"):
-            arrays[str(name)] = _daily(key, placed(key, array))
+            arrays[str(name)] = placed(key, array) if is_hourly(data) else _daily(key, placed(key, array))
     return with_utc_offset(xr.Dataset(arrays, attrs={**data.attrs, "variable": main}), utc_offset_of(data))
+
+
+def checked_variables(stage: Stage, key: str, role: Role, given: Any) -> dict[str, xr.DataArray]:
+    """The argument of a role that takes several variables, from one dataset or a list, by variable."""
+    found: dict[str, xr.DataArray] = {}
+    for data in given if isinstance(given, list | tuple) else [given]:
+        held = [name for name in role.variables if isinstance(data, xr.Dataset) and name in data.data_vars]
+        alone = [only_variable(data.assign_attrs(variables=held), name) for name in held] or [data]
+        for each in (checked_data(stage, key, role, part) for part in alone):
+            series = main_series(each) if isinstance(each, xr.Dataset) else each
+            if found.setdefault(str(series.name), series) is not series:
+                raise InputError(f"`{key}` holds {series.name} twice. Leave one out.")
+    if not found:
+        raise InputError(f"`{key}` is empty. Give data with {' or '.join(role.variables)}.")
+    return {name: found[name] for name in role.variables if name in found}
 
 
 def _variables(stage: Stage, role: Role) -> list[str]:
@@ -67,7 +87,25 @@ def _series(key: str, role: Role, holds: list[str], data: xr.DataArray) -> xr.Da
         _check_units(key, variable, data.attrs.get("units"))
     if data.dtype.kind != "f":
         data = data.astype(np.float32)
-    return _daily(key, placed(key, data), or_monthly=role.step == "month")
+    data = placed(key, with_own_provenance(data, name))
+    if role.keeps_hours and _holds_hours(key, role, data):
+        return data if data.indexes["time"].is_monotonic_increasing else data.sortby("time")
+    return _daily(key, data, or_monthly=role.step == "month")
+
+
+def _holds_hours(key: str, role: Role, data: xr.DataArray) -> bool:
+    """Only the attribute `step` says that stamps start their hours, and xarray's `resample` leaves it as it was."""
+    has_time = "time" in data.dims and hasattr(data["time"], "dt") and data.sizes["time"] > 0
+    is_finer = has_time and data.indexes["time"].floor("D").has_duplicates
+    if is_finer and is_hourly(data):
+        return True
+    if is_finer or role.step == HOUR:
+        raise InputError(
+            f"`{key}` is not known to hold hourly means, stamped at their start in UTC. "
+            f"Pass it through sunwind.load({key}, '{data.name}', step='hour', stamps=...)."
+        )
+    data.attrs = {name: value for name, value in data.attrs.items() if name != "step"}
+    return False
 
 
 def _check_units(role: str, variable: str, units: str | None) -> None:

@@ -88,9 +88,14 @@ def _applied(function: Callable[..., Any], given: dict[str, Any], roles: Mapping
     driving = [key for key, role in roles.items() if role.drives and role.members != "refused"]
     applied_to = [key for key in driving if key != "baseline"]
     members = shared_members(data for key in applied_to for data in _datasets(given[key]))
-    result = over_members(
-        lambda member: function(**given | {key: _member(given[key], member) for key in driving}), members
-    )
+    # A function that draws random numbers is told the member, as a job is.
+    is_told = members and "member" in inspect.signature(function).parameters
+
+    def applied(member: Hashable | None) -> xr.Dataset:
+        own = {key: _member(given[key], member) for key in driving}
+        return function(**given | own | ({"member": member} if is_told else {}))
+
+    result = over_members(applied, members)
     days_of = next((given[key] for key in applied_to if roles[key].main), given["fit"])
     return with_utc_offset(result, utc_offset_of(_datasets(days_of)[0]))
 

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import xarray as xr
 
 from sunwind.core.errors import InputError
+from sunwind.core.kind import HOUR
 from sunwind.stages.common.members import one_member
-from sunwind.stages.common.preparing import in_days, utc_offset_of, with_utc_offset
+from sunwind.stages.common.preparing import in_days, is_hourly, utc_offset_of, with_utc_offset
 from sunwind.store.provenance import with_kriging_error
 from sunwind.store.reading import main_series, only_variable, open_store
 
@@ -33,6 +34,8 @@ class Input(NamedTuple):
         if self.variable is None:
             return store
         store = only_variable(store, self.variable)
+        if self.keeps_hours and is_hourly(store):
+            store = store.assign({self.variable: store[self.variable].assign_attrs(step=HOUR)})
         return with_utc_offset(store if self.keeps_hours else in_days(store), utc_offset_of(store))
 
 

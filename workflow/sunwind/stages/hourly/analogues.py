@@ -45,7 +45,11 @@ class Analogues:
             regions = np.flatnonzero(weights)
             wanted = self._wanted(variable, own, top)
             shapes = [self._borrowed(variable, region, lender, offers[lender], wanted) for region in regions]
-            yield shapes[0] if len(shapes) == 1 else blend(np.array(shapes), weights[regions], self.daily.days.month)
+            yield (
+                shapes[0]
+                if len(shapes) == 1
+                else blend(np.array(shapes), weights[regions], self.daily.days.month)
+            )
 
     def _chance(self, region: int) -> np.ndarray:
         return stream(*self.key, "analogues", int(region)).random(len(self.daily.days))
@@ -73,14 +77,18 @@ class Analogues:
         )
         return days, lender.opposite
 
-    def _borrowed(self, variable: str, region: int, lender: Lender, offer: Offer, wanted: np.ndarray) -> np.ndarray:
+    def _borrowed(
+        self, variable: str, region: int, lender: Lender, offer: Offer, wanted: np.ndarray
+    ) -> np.ndarray:
         """The lender's shapes on the region's days. Where it lacks such a day, one of its own stands in."""
         days, opposite = self.drawn[region]
         whole = np.isfinite(np.einsum("dh->d", offer.shapes[:, :24]))
         lacking = ~whole[days] | (opposite != lender.opposite)
         if lacking.any():
             if not whole.any():
-                raise InputError(f"the reference has no run of 24 hours of {variable} to lend. Give a longer one.")
+                raise InputError(
+                    f"the reference has no run of 24 hours of {variable} to lend. Give a longer one."
+                )
             ours, theirs = standardised(variable, wanted, offer.means)
             seasons = self.library.seasons_at(lender)[lacking]
             days = days.copy()

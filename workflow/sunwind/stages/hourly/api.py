@@ -104,7 +104,9 @@ def apply(fit: xr.Dataset, data: Weather, seed: int = 0, *, member: Hashable | N
 
 
 @guarded(STAGE)
-def validate(daily: Weather, reference: Weather, train: tuple[int, int] | None = None, seed: int = 0) -> xr.Dataset:
+def validate(
+    daily: Weather, reference: Weather, train: tuple[int, int] | None = None, seed: int = 0
+) -> xr.Dataset:
     """Score hours that are made from the daily means of held-out days of the reference.
 
     Parameters

@@ -55,7 +55,9 @@ def apply(fit: xr.Dataset, variables: Mapping[str, xr.DataArray], key: Key) -> x
     return provenance.carried(result, daily.arrays)
 
 
-def _hours(daily: DailyWeather, analogues: Analogues | None, key: Key, cells: np.ndarray) -> dict[str, np.ndarray]:
+def _hours(
+    daily: DailyWeather, analogues: Analogues | None, key: Key, cells: np.ndarray
+) -> dict[str, np.ndarray]:
     """Each variable as (cell, hour). Radiation comes first, as the built-in model lets the others follow it."""
     tops = [daily.top(cell) for cell in cells]
     made: dict[str, np.ndarray] = {}
@@ -74,11 +76,15 @@ def _hours(daily: DailyWeather, analogues: Analogues | None, key: Key, cells: np
     return made
 
 
-def _finished(variable: str, shapes: np.ndarray, means: np.ndarray, top: np.ndarray, share: float) -> np.ndarray:
+def _finished(
+    variable: str, shapes: np.ndarray, means: np.ndarray, top: np.ndarray, share: float
+) -> np.ndarray:
     if variable == "rsds":
         hours = finishing.from_clearness(shapes, means, top)
     else:
         hours = finishing.from_deviations(shapes, means, variable == "sfcWind")
     if share:
-        finishing.share_midnights(hours, means, share, top if variable == "rsds" else NO_TOP, variable != "tas")
+        finishing.share_midnights(
+            hours, means, share, top if variable == "rsds" else NO_TOP, variable != "tas"
+        )
     return hours

@@ -34,7 +34,9 @@ def fit(
             "Give a reference with a variable of `daily`, or none."
         )
     if train and not reference:
-        raise InputError("`train` names years of a `reference`, and there is none. Give one, or leave `train` out.")
+        raise InputError(
+            "`train` names years of a `reference`, and there is none. Give one, or leave `train` out."
+        )
     if not shared:
         return xr.Dataset(attrs={"analogues": ""})
     result = library_of(HourlyWeather(shared))
@@ -71,7 +73,9 @@ def library_of(measured: HourlyWeather) -> xr.Dataset:
                 row[:] = clearness_of(row, measured.top(cell)) if name == "rsds" else bridged(row, always)
             whole = np.isfinite(values).reshape(len(cells), -1, 24).all(axis=-1)
             result[f"{name}_hours"] = values.T
-            result[f"{name}_days"] = np.array([whole[:, measured.days.month == m].sum(axis=1) for m in range(1, 13)])
+            result[f"{name}_days"] = np.array(
+                [whole[:, measured.days.month == m].sum(axis=1) for m in range(1, 13)]
+            )
         return result
 
     outputs = {f"{name}_hours": Output({"time": hours}) for name in measured.arrays}

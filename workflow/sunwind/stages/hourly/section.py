@@ -38,7 +38,9 @@ COLUMNS = {
 def hourly_section(name: str, about: str, metrics: dict[str, Any], validation: xr.Dataset) -> Section:
     section = Section(name, f"{about}: hours from daily means", warnings=metrics["warnings"])
     if scores := metrics["scores"]:
-        ramps = (f"{QUANTITIES[key].scored} {number(own['site_ramps'])}" for key, own in scores[ANALOGUES].items())
+        ramps = (
+            f"{QUANTITIES[key].scored} {number(own['site_ramps'])}" for key, own in scores[ANALOGUES].items()
+        )
         section.findings.append(
             f"On held-out days ({metrics['held_out']}), the made hours' ramps over the measured ones are: {', '.join(ramps)}."
         )
@@ -73,11 +75,19 @@ def _week(section: Section, validation: xr.Dataset) -> None:
     for panel, key in zip(axes, map(str, week["quantity"].values), strict=True):
         for series in map(str, week["series"].values):
             values = week.sel(series=series, quantity=key).values - QUANTITIES[key].zero
-            panel.plot((np.arange(len(values)) + 0.5) / 24, values, color=COLOURS[series], label=series, linewidth=1.1)
+            panel.plot(
+                (np.arange(len(values)) + 0.5) / 24,
+                values,
+                color=COLOURS[series],
+                label=series,
+                linewidth=1.1,
+            )
         panel.set(ylabel=f"{QUANTITIES[key].title}, {QUANTITIES[key].units}", xlim=(0, len(values) / 24))
     axes[-1].set_xlabel(f"Days from {validation.attrs['week_from']}")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
-    beside = " The made hours share the measured daily means, and should look alike, not match." * (len(week) > 1)
+    beside = " The made hours share the measured daily means, and should look alike, not match." * (
+        len(week) > 1
+    )
     section.figure(f"A week at {validation.attrs['week_at']}.{beside}", figures.picture(figure))
 
 
@@ -95,4 +105,6 @@ def _cycles_and_ramps(section: Section, validation: xr.Dataset) -> None:
         ramps.set(xlabel="Percentile", ylabel=f"Change in an hour, {quantity.ramp_units}")
         ramps.set_xticks(ndtri(ticks), [f"{100 * level:g}" for level in ticks])
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
-    section.figure("The mean daily cycles, and how large the changes from hour to hour get.", figures.picture(figure))
+    section.figure(
+        "The mean daily cycles, and how large the changes from hour to hour get.", figures.picture(figure)
+    )

@@ -35,7 +35,10 @@ class Hourly(Task):
 
     def problems(self, study: StudyView, variable: str) -> Iterator[Problem]:
         if self.train and not self.reference:
-            yield "train", "these are years of a `reference`, and there is none. Name one, or leave `train` out."
+            yield (
+                "train",
+                "these are years of a `reference`, and there is none. Name one, or leave `train` out.",
+            )
         for label in ("data", *self.entries):
             if len({study.kind(name).utc_offset for name in self.driving(label)}) > 1:
                 key = "daily" if label == "data" else f"apply.{label}"

@@ -28,14 +28,19 @@ def summary(job: Job) -> tuple[dict[str, Any], Section]:
     scores = _scores(validation)
     warnings = [*warnings_of(fit, outputs[DRIVING])]
     warnings += [
-        f"{label}: {message}" for label in job.labels for message in warnings_of(outputs[label]) if message not in warnings
+        f"{label}: {message}"
+        for label in job.labels
+        for message in warnings_of(outputs[label])
+        if message not in warnings
     ]
     if from_analogues:
         warnings += _doubts(scores.get(ANALOGUES, {}), places_of(fit).size, places_of(outputs[DRIVING]).size)
     else:
         warnings.append(UNCALIBRATED)
     metrics = {
-        "methods": {name: "analogues" if name in from_analogues else "built-in" for name in job.variables("daily")},
+        "methods": {
+            name: "analogues" if name in from_analogues else "built-in" for name in job.variables("daily")
+        },
         "train": fit.attrs.get("train"),
         "held_out": validation.attrs["held_out"] or None,
         "scores": scores,
@@ -51,7 +56,9 @@ def _scores(validation: xr.Dataset) -> dict[str, dict[str, dict[str, float]]]:
     table = validation["scores"].drop_sel(series=MEASURED)
     return {
         str(row["series"].item()): {
-            str(cell["quantity"].item()): dict(zip(map(str, table["score"].values), cell.values.tolist(), strict=True))
+            str(cell["quantity"].item()): dict(
+                zip(map(str, table["score"].values), cell.values.tolist(), strict=True)
+            )
             for cell in row
         }
         for row in table

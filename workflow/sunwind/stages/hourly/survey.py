@@ -33,7 +33,11 @@ def survey(daily: DailyWeather) -> tuple[np.ndarray, list[str]]:
                 excess = means[n] - daily.daily_top(daily.top(cells[n]))
                 too_bright += int((excess > NOTICEABLE).sum())
                 lost += float(excess[excess > NOTICEABLE].sum())
-    doubts = [f"{count:,} daily means of {name} are negative, and were taken as 0." for name, count in negative.items() if count]
+    doubts = [
+        f"{count:,} daily means of {name} are negative, and were taken as 0."
+        for name, count in negative.items()
+        if count
+    ]
     if too_bright:
         doubts.append(
             f"{too_bright:,} daily means of rsds exceed the light above the atmosphere, and were cut to it, which "

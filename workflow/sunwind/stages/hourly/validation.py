@@ -40,7 +40,9 @@ def validate(
         return _held_out(targets, HourlyWeather(shared), train, key) if shared else _unscored(targets, key)
 
 
-def _held_out(targets: DailyWeather, measured: HourlyWeather, train: Sequence[int] | None, key: Key) -> xr.Dataset:
+def _held_out(
+    targets: DailyWeather, measured: HourlyWeather, train: Sequence[int] | None, key: Key
+) -> xr.Dataset:
     near = KDTree(measured.position).query(targets.position, k=1)[1]
     cells = _spread(np.unique(near))
     hours = {name: measured.read(name, cells).T for name in measured.arrays}
@@ -49,23 +51,35 @@ def _held_out(targets: DailyWeather, measured: HourlyWeather, train: Sequence[in
         hours = {name: measured.read(name, cells).T for name in measured.arrays}
     places = _sites(measured.places, cells)
     means = {name: values.reshape(-1, 24, len(cells)).mean(axis=1) for name, values in hours.items()}
-    fitted, scored, how = _split(measured, np.any([np.isfinite(m).any(axis=1) for m in means.values()], axis=0), train)
+    fitted, scored, how = _split(
+        measured, np.any([np.isfinite(m).any(axis=1) for m in means.values()], axis=0), train
+    )
     if min(fitted.sum(), scored.sum()) < LEAST_DAYS // 2:
         return _unscored(targets, key)
 
     axis = hourly_axis(measured.dates.values[0], 0, 24 * len(fitted))
     kept = {name: np.where(np.repeat(fitted, 24)[:, None], values, np.nan) for name, values in hours.items()}
-    library = fitting.library_of(HourlyWeather(_arrays(kept, axis, places, measured))).compute(scheduler="synchronous")
+    library = fitting.library_of(HourlyWeather(_arrays(kept, axis, places, measured))).compute(
+        scheduler="synchronous"
+    )
     lends = [name for name in hours if library[f"{name}_days"].sum("month").max() >= LEAST_DAYS // 4]
     library.attrs["analogues"] = " ".join(lends)
 
     span = slice(np.flatnonzero(scored)[0], np.flatnonzero(scored)[-1] + 1)
-    days = _arrays({name: values[span] for name, values in means.items()}, measured.dates[span], places, measured)
+    days = _arrays(
+        {name: values[span] for name, values in means.items()}, measured.dates[span], places, measured
+    )
     is_scored = np.repeat(scored[span], 24)[:, None]
-    truth = {name: np.where(is_scored, values[24 * span.start : 24 * span.stop], np.nan) for name, values in hours.items()}
+    truth = {
+        name: np.where(is_scored, values[24 * span.start : 24 * span.stop], np.nan)
+        for name, values in hours.items()
+    }
     series = {MEASURED: truth}
     for method, fit in ((ANALOGUES, library), (BUILT_IN, NO_LIBRARY)):
-        series[method] = {name: np.where(np.isnan(truth[name]), np.nan, values) for name, values in _made(fit, days, key).items()}
+        series[method] = {
+            name: np.where(np.isnan(truth[name]), np.nan, values)
+            for name, values in _made(fit, days, key).items()
+        }
     return _described(series, DailyWeather(days)).assign_attrs(held_out=how, places=len(cells))
 
 
@@ -85,7 +99,9 @@ def _unscored(targets: DailyWeather, key: Key) -> xr.Dataset:
     return _described(series, DailyWeather(days)).assign_attrs(held_out="", places=len(cells))
 
 
-def _split(measured: HourlyWeather, known: np.ndarray, train: Sequence[int] | None) -> tuple[np.ndarray, np.ndarray, str]:
+def _split(
+    measured: HourlyWeather, known: np.ndarray, train: Sequence[int] | None
+) -> tuple[np.ndarray, np.ndarray, str]:
     """The days to fit on, those to score, and the latter in words."""
     days = measured.days
     fitted = known & (days.within((train[0], train[1])) if train else True)
@@ -110,9 +126,14 @@ def _sites(places: Places, cells: np.ndarray) -> Places:
     return sites(places.names(cells), places.lat[cells], places.lon[cells])
 
 
-def _arrays(series: Series, time: xr.DataArray, places: Places, like: DailyWeather | HourlyWeather) -> dict[str, xr.DataArray]:
+def _arrays(
+    series: Series, time: xr.DataArray, places: Places, like: DailyWeather | HourlyWeather
+) -> dict[str, xr.DataArray]:
     coords = {"time": time.values, **places.coords}
-    arrays = {name: xr.DataArray(values, coords, ("time", "site"), name, {"units": UNITS[name]}) for name, values in series.items()}
+    arrays = {
+        name: xr.DataArray(values, coords, ("time", "site"), name, {"units": UNITS[name]})
+        for name, values in series.items()
+    }
     if "sfcWind" in arrays and "height" in like.arrays["sfcWind"].coords:
         arrays["sfcWind"] = arrays["sfcWind"].assign_coords(height=like.arrays["sfcWind"]["height"].variable)
     return arrays
@@ -128,28 +149,44 @@ def _described(series: Mapping[str, Series], daily: DailyWeather) -> xr.Dataset:
     names = list(daily.arrays)
     top = np.array([daily.top(cell)[:-1] for cell in range(daily.places.size)]).T
     hour = np.arange(len(top))
-    solar_hour = np.floor(hour[:, None] + daily.first_hour + 0.5 + daily.places.lon / 15).astype(np.int64) % 24
+    solar_hour = (
+        np.floor(hour[:, None] + daily.first_hour + 0.5 + daily.places.lon / 15).astype(np.int64) % 24
+    )
 
     def judged(name: str, values: np.ndarray) -> np.ndarray:
         return scores.scored_clearness(values, top) if name == "rsds" else values
 
-    cycles = np.array([[scores.daily_cycle(own[name], solar_hour) for name in names] for own in series.values()])
-    ramps = [[scores.ramp_quantiles(judged(name, own[name]), LEVELS) for name in names] for own in series.values()]
+    cycles = np.array(
+        [[scores.daily_cycle(own[name], solar_hour) for name in names] for own in series.values()]
+    )
+    ramps = [
+        [scores.ramp_quantiles(judged(name, own[name]), LEVELS) for name in names] for own in series.values()
+    ]
     place, week = _fullest_week(next(iter(series.values())), top)
     result = xr.Dataset(
         {
             "cycle": (("series", "quantity", "solar_hour"), cycles),
             "ramps": (("series", "quantity", "level"), ramps),
-            "week": (("series", "quantity", "hour"), [[own[name][week, place] for name in names] for own in series.values()]),
+            "week": (
+                ("series", "quantity", "hour"),
+                [[own[name][week, place] for name in names] for own in series.values()],
+            ),
         },
         {"series": np.array(list(series), object), "quantity": np.array(names, object), "level": LEVELS},
-        {"week_at": daily.places.names(np.array([place]))[0], "week_from": str(daily.dates.values[week.start // 24])[:10]},
+        {
+            "week_at": daily.places.names(np.array([place]))[0],
+            "week_from": str(daily.dates.values[week.start // 24])[:10],
+        },
     )
     if MEASURED in series:
         table = np.array(
             [
                 [
-                    [*scores.compare(judged(name, own[name]), judged(name, series[MEASURED][name]), hour[1:] % 24 == 0).values()]
+                    [
+                        *scores.compare(
+                            judged(name, own[name]), judged(name, series[MEASURED][name]), hour[1:] % 24 == 0
+                        ).values()
+                    ]
                     for name in names
                 ]
                 for own in series.values()

@@ -66,13 +66,19 @@ class DailyWeather(_Variables):
 
     def __init__(self, variables: Mapping[str, xr.DataArray], role: str = "daily") -> None:
         super().__init__(variables, role)
-        self._rows = {name: reader.days.number - self.days.number[0] for name, reader in self._readers.items()}
+        self._rows = {
+            name: reader.days.number - self.days.number[0] for name, reader in self._readers.items()
+        }
         offsets = {float(array.attrs.get("utc_offset", 0)) for array in self.arrays.values()}
         if len(offsets) > 1:
-            raise InputError(f"the variables under `{role}` start their days at different hours. Give them one `utc_offset`.")
+            raise InputError(
+                f"the variables under `{role}` start their days at different hours. Give them one `utc_offset`."
+            )
         self.utc_offset = offsets.pop()
         self.first_hour = int(np.floor(-self.utc_offset))  # counted from 00:00 UTC of the first date
-        self.share = -self.utc_offset - self.first_hour  # of a day's first hour, what belongs to the day before
+        self.share = (
+            -self.utc_offset - self.first_hour
+        )  # of a day's first hour, what belongs to the day before
         self.sun = ephemeris(solar_dates(self.dates), self.first_hour + np.arange(24 * len(self.days) + 1.0))
 
     def top(self, cell: int) -> np.ndarray:
@@ -93,11 +99,10 @@ class HourlyWeather(_Variables):
         super().__init__(variables, role)
         axes = {name: hours_of(array["time"]) for name, array in self.arrays.items()}
         self._rows = {
-            name: axis.number.astype(np.int64) + 24 * (days_of(axis.dates[:1]).number[0] - self.days.number[0])
+            name: axis.number + 24 * (days_of(axis.dates[:1]).number[0] - self.days.number[0])
             for name, axis in axes.items()
         }
-        late = next(iter(axes.values())).number[0] % 1  # some clocks start their hours at half past
-        self.sun = ephemeris(solar_dates(self.dates), late + np.arange(24.0 * len(self.days)))
+        self.sun = ephemeris(solar_dates(self.dates), np.arange(24.0 * len(self.days)))
 
     def top(self, cell: int) -> np.ndarray:
         """The radiation above the atmosphere in each hour."""

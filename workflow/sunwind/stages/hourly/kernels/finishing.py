@@ -36,7 +36,9 @@ def from_deviations(shapes: np.ndarray, means: np.ndarray, never_negative: bool)
             after = np.float32(gap if np.isfinite(gap) else 0)
         own = hours[24 * day : 24 * day + 24]
         for hour in range(24):
-            own[hour] = shapes[day, hour] + level[day] + after * TOWARDS_END[hour] - before * TOWARDS_START[hour]
+            own[hour] = (
+                shapes[day, hour] + level[day] + after * TOWARDS_END[hour] - before * TOWARDS_START[hour]
+            )
         if never_negative:
             _restore_sum(own, 24 * means[day], True)
         before = after

@@ -40,5 +40,7 @@ def blend(shapes: np.ndarray, weights: np.ndarray, months: np.ndarray) -> np.nda
     wanted = np.einsum("r,rd->d", weights, (np.diff(shapes - cycle) ** 2).sum(axis=-1))
     left = (np.diff(mixed - cycle) ** 2).sum(axis=-1)
     gain = np.sqrt(np.divide(wanted, left, out=np.ones_like(left), where=left > 0))
-    gain = np.minimum(gain, np.float32(2 * len(weights) ** 0.5))  # shapes that cancel leave nothing to enlarge
+    gain = np.minimum(
+        gain, np.float32(2 * len(weights) ** 0.5)
+    )  # shapes that cancel leave nothing to enlarge
     return level + cycle + gain[:, None] * (mixed - level - cycle)

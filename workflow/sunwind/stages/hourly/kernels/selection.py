@@ -38,7 +38,9 @@ def draw_analogues(
     features = np.where(missing, 0, offered).astype(np.float32)
     own_term = (features**2 + missing).sum(axis=1, dtype=np.float32)
     by_feature = np.ascontiguousarray(features[rows].T)
-    return rows[_draw(np.nan_to_num(wanted).astype(np.float32), first, last, chance, by_feature, own_term[rows])]
+    return rows[
+        _draw(np.nan_to_num(wanted).astype(np.float32), first, last, chance, by_feature, own_term[rows])
+    ]
 
 
 @kernel
