@@ -14,7 +14,6 @@ from sunwind.stages.hourly.library import (
     Lender,
     Library,
     Offer,
-    daily_clearness,
     standardised,
 )
 
@@ -34,16 +33,14 @@ class Analogues:
         region_of = KDTree(self.centres).query(position)[1]
         self.drawn = [self._draw(region, alive[region_of == region]) for region in range(len(self.centres))]
 
-    def shapes(
-        self, variable: str, cells: np.ndarray, means: np.ndarray, tops: list[np.ndarray]
-    ) -> Iterator[np.ndarray]:
+    def shapes(self, variable: str, cells: np.ndarray, means: np.ndarray) -> Iterator[np.ndarray]:
         """The shapes of each cell's days."""
         lenders = [self.library.lender(variable, cell) for cell in cells]
         offers = self.library.offers(variable, lenders)
-        for cell, lender, own, top in zip(cells, lenders, means, tops, strict=True):
+        for cell, lender, own in zip(cells, lenders, means, strict=True):
             weights = weights_of(self.daily.position[cell], self.centres)
             regions = np.flatnonzero(weights)
-            wanted = self._wanted(variable, own, top)
+            wanted = self._wanted(variable, own, cell)
             shapes = [self._borrowed(variable, region, lender, offers[lender], wanted) for region in regions]
             yield (
                 shapes[0]
@@ -54,8 +51,8 @@ class Analogues:
     def _chance(self, region: int) -> np.ndarray:
         return stream(*self.key, "analogues", int(region)).random(len(self.daily.days))
 
-    def _wanted(self, variable: str, means: np.ndarray, top: np.ndarray) -> np.ndarray:
-        return daily_clearness(means, self.daily.daily_top(top)) if variable == "rsds" else means
+    def _wanted(self, variable: str, means: np.ndarray, cell: int) -> np.ndarray:
+        return self.daily.clearness(means, cell) if variable == "rsds" else means
 
     def _draw(self, region: int, cells: np.ndarray) -> tuple[np.ndarray, bool]:
         """The region's analogue of each day, and whether it was drawn from the opposite season."""
@@ -65,7 +62,7 @@ class Analogues:
             lenders = [self.library.lender(variable, cell) for cell in cells]
             offers = self.library.offers(variable, lenders)
             for cell, lender, means in zip(cells, lenders, self.daily.read(variable, cells), strict=True):
-                own = self._wanted(variable, means, self.daily.top(cell)) if variable == "rsds" else means
+                own = self._wanted(variable, means, cell)
                 ours, theirs = standardised(variable, own, offers[lender].means)
                 wanted.append(ours)
                 offered.append(theirs)

@@ -66,7 +66,7 @@ def _hours(
         if name != "tas":
             means = np.maximum(means, 0)
         if analogues and name in analogues.library.variables:
-            shapes = analogues.shapes(name, cells, means, tops)
+            shapes = analogues.shapes(name, cells, means)
         else:
             shapes = built_in_shapes(name, daily, key, cells, means, tops, made.get("rsds"))
         hours = np.empty((len(cells), len(tops[0])), np.float32)

@@ -10,16 +10,15 @@ from sunwind.core.calendars import YEAR_LENGTH, days_of
 from sunwind.core.caching import cached
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import cartesian, places_of
-from sunwind.core.hours import solar_dates
 from sunwind.numerics.sun import Ephemeris, ephemeris, top_of_atmosphere
-from sunwind.stages.hourly.kernels.library import shapes_of
+from sunwind.stages.hourly.kernels.library import daily_clearness, shapes_of
 from sunwind.stages.hourly.weather import DailyWeather
 from sunwind.store.tiles import read_cells
 
 LEAST_DAYS = 10  # whole days that a station needs in every month, or failing that in all
 LEAST_SPEED = 0.5  # m s-1, added so that calm days have a logarithm and a ratio
-DARK = 1.0  # W m-2 above the atmosphere: a darker day has no clearness
-TENDENCY_OF_WARMTH = 0.5  # its weight: it only serves the join at midnight
+# The wind has two features, and the tendency of the temperature only serves the join at midnight.
+WEIGHTS = {"rsds": 2.0, "sfcWind": 1.0, "tas": 0.5}
 TROPIC = 23.44
 
 
@@ -58,13 +57,8 @@ def standardised(variable: str, wanted: np.ndarray, offered: np.ndarray) -> tupl
     if len(known) < 2:
         return ours * np.nan, theirs * np.nan
     deviation = known.std(axis=0)
-    weight = (TENDENCY_OF_WARMTH if variable == "tas" else 1) / np.where(deviation > 0, deviation, np.inf)
+    weight = WEIGHTS[variable] / np.where(deviation > 0, deviation, np.inf)
     return (ours - known.mean(axis=0)) * weight, (theirs - known.mean(axis=0)) * weight
-
-
-def daily_clearness(means: np.ndarray, daily_top: np.ndarray) -> np.ndarray:
-    """The clearness of each day that has light."""
-    return np.minimum(means / np.where(daily_top > DARK, daily_top, np.nan), 1)
 
 
 class Library:
@@ -82,7 +76,8 @@ class Library:
 
     @cached
     def sun(self) -> Ephemeris:
-        return ephemeris(solar_dates(self.dates), np.arange(24.0 * len(self.dates)))
+        """Of one year, which weighs the hours of every year well enough."""
+        return ephemeris(np.arange(YEAR_LENGTH) - 0.5, np.arange(24.0 * YEAR_LENGTH))
 
     def lender(self, variable: str, cell: int) -> Lender:
         station = int(self._nearest[variable][cell])
@@ -108,7 +103,7 @@ class Library:
         if variable != "rsds":
             return np.einsum("dh->d", shapes) / 24
         top = top_of_atmosphere(self.sun, self.places.lat[lender.station], self.places.lon[lender.station])
-        top = shapes_of(top, lender.start)[:, :24]
+        top = np.roll(top, -lender.start).reshape(-1, 24)[self.seasons]
         return daily_clearness(np.einsum("dh,dh->d", shapes, top) / 24, np.einsum("dh->d", top) / 24)
 
     def _nearest_stations(self, variable: str) -> np.ndarray:

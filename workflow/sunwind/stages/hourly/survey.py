@@ -3,13 +3,13 @@
 from collections import Counter
 
 import numpy as np
+from scipy.ndimage import minimum_filter1d
 
 from sunwind.numerics.solar import insolation_climatology
 from sunwind.stages.hourly.weather import DailyWeather
 from sunwind.store.tiles import cells_of, even_cuts, tiles_of
 
-SUSPECT = 0.9  # of the climatological light above the atmosphere: only brighter days need the exact figure
-TWILIGHT = 5.0  # W m-2: near the polar night, the climatology is that far off
+SLACK = 5  # days: no date of any year or calendar has less light than the darkest this near in a mean year
 NOTICEABLE = 0.01  # W m-2
 
 
@@ -28,8 +28,9 @@ def survey(daily: DailyWeather) -> tuple[np.ndarray, list[str]]:
             if name != "rsds":
                 continue
             total += float(np.nansum(means))
-            usual = insolation_climatology(daily.places.lat[cells])[daily.seasons].T
-            for n in np.flatnonzero((means > np.maximum(SUSPECT * usual - TWILIGHT, 0)).any(axis=1)):
+            usual = insolation_climatology(daily.places.lat[cells])
+            least = 0.99 * minimum_filter1d(usual, SLACK, axis=0, mode="wrap")
+            for n in np.flatnonzero((means > least[daily.seasons].T).any(axis=1)):
                 excess = means[n] - daily.daily_top(daily.top(cells[n]))
                 too_bright += int((excess > NOTICEABLE).sum())
                 lost += float(excess[excess > NOTICEABLE].sum())

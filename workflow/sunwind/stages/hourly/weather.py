@@ -5,12 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from sunwind.core.calendars import calendar_of, days_of
+from sunwind.core.calendars import YEAR_LENGTH, calendar_of, days_of
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import cartesian, single_series
 from sunwind.core.hours import REAL_CALENDARS, every_date, hours_of, solar_dates
 from sunwind.core.kelvin import scale_of, to_kelvin
+from sunwind.numerics.solar import insolation
 from sunwind.numerics.sun import ephemeris, top_of_atmosphere
+from sunwind.stages.hourly.kernels.library import daily_clearness
 from sunwind.stages.hourly.spec import WEATHER
 from sunwind.store.series import SeriesReader
 
@@ -40,7 +42,7 @@ class _Variables:
         ends = np.concatenate([array["time"].values[[0, -1]] for array in self.arrays.values()])
         self.dates = every_date(xr.DataArray(np.sort(ends), dims="time"))
         self.days = days_of(self.dates)
-        self.seasons = (self.days.fraction_of_year * 365).astype(np.int64)
+        self.seasons = (self.days.fraction_of_year * YEAR_LENGTH).astype(np.int64)
         self._rows: dict[str, np.ndarray] = {}
 
     def read(self, variable: str, cells: np.ndarray) -> np.ndarray:
@@ -88,6 +90,12 @@ class DailyWeather(_Variables):
     def daily_top(self, top: np.ndarray) -> np.ndarray:
         """The daily means of what `top` returned."""
         return (top[:-1].reshape(-1, 24).sum(axis=1) + self.share * (top[24::24] - top[:-1:24])) / 24
+
+    def clearness(self, means: np.ndarray, cell: int) -> np.ndarray:
+        """Each day's clearness, against a mean year's sun, which is exact enough to compare days."""
+        return daily_clearness(
+            means, insolation(np.arange(YEAR_LENGTH) + 0.5, self.places.lat[[cell]])[self.seasons, 0]
+        )
 
 
 class HourlyWeather(_Variables):

@@ -10,6 +10,7 @@ from sunwind.numerics.compiling import kernel
 SHAPE = 25
 LEAST_CLEARNESS = 0.005  # the odds of 0 and 1 cannot be shifted
 MOST_CLEARNESS = 0.995
+NEAR = 0.2  # a step in the logarithm of the odds over which clearness is as good as linear
 
 # The smoothest curve that is 0 in a day's first hour and 1 in its last, and has no mean.
 _POSITION = np.arange(24) / 23
@@ -155,8 +156,12 @@ def _shift_odds(clearness: np.ndarray, top: np.ndarray, total: float, hours: np.
                 slope += top[hour] * shifted * (1 - shifted)
             else:
                 hours[hour] = 0
-        if abs(present - total) < 1e-6 * total:
-            break
-        # Newton's step in the logarithm, kept short.
-        factor *= np.exp(min(max((total - present) / slope, -1.0), 1.0))
+        step = (total - present) / slope  # Newton's, in the logarithm of the factor
+        if abs(step) < NEAR:
+            # Taken along the tangent, the last step meets the total exactly and keeps the bounds.
+            for hour in range(len(top)):
+                if top[hour] > 0:
+                    hours[hour] += step * hours[hour] * (1 - hours[hour] / top[hour])
+            return factor * (1 + step)
+        factor *= np.exp(min(max(step, -1.0), 1.0))
     return factor

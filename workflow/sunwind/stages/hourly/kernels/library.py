@@ -6,6 +6,7 @@ from sunwind.numerics.compiling import kernel
 from sunwind.stages.hourly.kernels.finishing import SHAPE
 
 LONGEST_GAP = 3  # hours: a day with a longer one lends no shape
+DARK = 1.0  # W m-2 above the atmosphere: a darker day has no clearness
 LIT = 20.0  # W m-2 above the atmosphere: under a lower sun, clearness is mostly noise
 
 
@@ -45,6 +46,11 @@ def clearness_of(radiation: np.ndarray, top: np.ndarray) -> np.ndarray:
     """Each hour's clearness. It goes on through the night, since the places that borrow it have other sunrises."""
     lit = top > LIT
     return bridged(np.clip(radiation / np.where(lit, top, np.nan), 0, 1), lit)
+
+
+def daily_clearness(means: np.ndarray, daily_top: np.ndarray) -> np.ndarray:
+    """The clearness of each day that has light."""
+    return np.minimum(means / np.where(daily_top > DARK, daily_top, np.nan), 1)
 
 
 def shapes_of(hours: np.ndarray, start: int) -> np.ndarray:

@@ -18,6 +18,8 @@ def correlated_noise(
     rate = random.exponential(size=(blocks, 1, WAVES)) / reach
     vectors = random.normal(size=(blocks, 3, WAVES)) * rate / np.abs(random.normal(size=rate.shape))
     phase = (np.einsum("pa,baw->bpw", position, vectors) % (2 * np.pi)).astype(np.float32)
-    waves = np.concatenate([np.cos(phase), np.sin(phase)], axis=-1) / np.float32(WAVES**0.5)
-    amplitudes = random.standard_normal((blocks, 2 * WAVES, RENEWAL), dtype=np.float32)
+    # Uniform amplitudes are quick to draw, and the sum of so many is as good as normal.
+    bits = random.bit_generator.random_raw(blocks * WAVES * RENEWAL // 2)
+    amplitudes = bits.view("<i2").reshape(blocks, 2 * WAVES, RENEWAL).astype(np.float32)
+    waves = np.concatenate([np.cos(phase), np.sin(phase)], axis=-1) * np.float32((3 / WAVES) ** 0.5 / 2**15)
     return (waves @ amplitudes).transpose(1, 0, 2).reshape(len(position), -1)[:, :hours]
