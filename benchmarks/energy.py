@@ -23,11 +23,11 @@ from sunwind.core.units import MWH_A_KW_YEAR
 from sunwind.inputs.ingest.pipeline import ingest
 from sunwind.inputs.keys.dataset import Dataset
 from sunwind.numerics import exceedance
+from sunwind.stages.common.plants.years import FEWEST_DAYS_A_YEAR
 from sunwind.stages.energy.applying import apply
 from sunwind.stages.energy.curves import load_curve
 from sunwind.stages.energy.fitting import fit
 from sunwind.stages.energy.kernels import air
-from sunwind.stages.energy.kernels.years import FEWEST_DAYS_A_YEAR
 from sunwind.stages.energy.spec import GenericTurbine
 from sunwind.stages.energy.table import assess
 from sunwind.store import provenance

@@ -14,6 +14,33 @@ HOUR_SECONDS = 3600
 DAY_SECONDS = 86400
 
 
+class WholeDays:
+    """The days of a UTC offset on an hourly axis, and the hours that each is made of."""
+
+    def __init__(self, time: xr.DataArray, utc_offset: float) -> None:
+        starts = seconds_of(time)
+        if (starts % HOUR_SECONDS).any() or len(np.unique(starts)) < len(starts):
+            raise InputError(
+                "hourly data must be stamped once at each full hour of UTC. Pass it through sunwind.load."
+            )
+        offset = round(HOUR_SECONDS * utc_offset)
+        days = _days(starts + offset)
+        if not len(days):
+            raise InputError(
+                "the hourly data holds no whole day, and daily means are needed. Give it more hours."
+            )
+        self._rows, self._weights = _hours_of(days * DAY_SECONDS - offset, starts)
+        self.dates = stamps_like(time, days * DAY_SECONDS)
+
+    def means(self, hours: np.ndarray) -> np.ndarray:
+        """Average (hour, ...) values to (day, ...). A day that lacks an hour is missing."""
+        total = np.zeros((len(self.dates), *hours.shape[1:]))
+        for own, weight in zip(self._rows, self._weights, strict=True):
+            total += weight * hours[own].astype(np.float64)
+        total[(self._rows < 0).any(axis=0)] = np.nan
+        return total
+
+
 def daily_means(dataset: xr.Dataset) -> xr.Dataset:
     """Lazy means over the days of the dataset's `utc_offset`.
 
@@ -26,21 +53,11 @@ def daily_means(dataset: xr.Dataset) -> xr.Dataset:
     starts = seconds_of(time)
     if len(starts) > 1 and np.diff(np.sort(starts)).min() >= DAY_SECONDS:
         return _labelled_daily(dataset)  # xarray's `resample` leaves the attribute `step` as it was
-    if (starts % HOUR_SECONDS).any() or len(np.unique(starts)) < len(starts):
-        raise InputError(
-            "hourly data must be stamped once at each full hour of UTC. Pass it through sunwind.load."
-        )
-    offset = round(HOUR_SECONDS * dataset.attrs.get("utc_offset", 0))
-    days = _days(starts + offset)
-    if not len(days):
-        raise InputError(
-            "the hourly data holds no whole day, and daily means are needed. Give it more hours."
-        )
-    rows, weights = _hours_of(days * DAY_SECONDS - offset, starts)
-    result = dataset.drop_dims("time").assign_coords(time=stamps_like(time, days * DAY_SECONDS))
+    whole = WholeDays(time, dataset.attrs.get("utc_offset", 0))
+    result = dataset.drop_dims("time").assign_coords(time=whole.dates)
     for name, array in dataset.data_vars.items():
         if "time" in array.dims and array.dtype.kind in "fiu":
-            result[name] = _lazy_means(array.variable, rows, weights)
+            result[name] = _lazy_means(array.variable, whole)
     return _labelled_daily(result)
 
 
@@ -68,7 +85,7 @@ def _hours_of(midnights: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, np
     return np.where(starts[rows] == wanted, rows, -1), np.diff(edges.clip(0, DAY_SECONDS)) / DAY_SECONDS
 
 
-def _lazy_means(hours: xr.Variable, rows: np.ndarray, weights: np.ndarray) -> xr.Variable:
+def _lazy_means(hours: xr.Variable, whole: WholeDays) -> xr.Variable:
     stored = hours.chunksizes or hours.encoding.get("preferred_chunks", {})
     chunks: dict[Hashable, Any] = {dim: stored.get(dim, "auto") for dim in hours.dims}
     blocks = hours.chunk(chunks | {"time": -1}).data
@@ -76,13 +93,8 @@ def _lazy_means(hours: xr.Variable, rows: np.ndarray, weights: np.ndarray) -> xr
     dtype = np.result_type(hours.dtype, np.float32)
 
     def average(block: np.ndarray) -> np.ndarray:
-        block = np.moveaxis(block, axis, 0)
-        total = np.zeros((rows.shape[1], *block.shape[1:]))
-        for own, weight in zip(rows, weights, strict=True):
-            total += weight * block[own].astype(np.float64)
-        total[(rows < 0).any(axis=0)] = np.nan
-        return np.moveaxis(total, 0, axis).astype(dtype)
+        return np.moveaxis(whole.means(np.moveaxis(block, axis, 0)), 0, axis).astype(dtype)
 
-    shape = (*blocks.chunks[:axis], (rows.shape[1],), *blocks.chunks[axis + 1 :])
+    shape = (*blocks.chunks[:axis], (len(whole.dates),), *blocks.chunks[axis + 1 :])
     means = blocks.map_blocks(average, chunks=shape, meta=np.empty((0,) * hours.ndim, dtype))
     return xr.Variable(hours.dims, means, hours.attrs)

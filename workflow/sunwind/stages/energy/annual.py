@@ -4,11 +4,11 @@ import numpy as np
 import xarray as xr
 
 from sunwind.core.units import MWH_A_KW_YEAR
-from sunwind.stages.energy.kernels.years import Averager, Means, Pool
+from sunwind.stages.common.plants.annual import pooled_energy, with_basis
+from sunwind.stages.common.plants.years import Averager, Means
 from sunwind.stages.energy.plant import Plant, State
 from sunwind.stages.energy.prediction import Wind, member_count
-from sunwind.store import provenance
-from sunwind.store.tiles import Output, Tile, map_tiles
+from sunwind.store.tiles import Tile
 
 NODE = 3**0.5  # of three-point Gauss-Hermite quadrature, whose weights are 1/6, 2/3 and 1/6
 RESPONSES = ("slope", "bend", "noise")
@@ -25,48 +25,22 @@ def annual_energy(fit: xr.Dataset, wind: Wind, losses: float = 0) -> xr.Dataset:
     """
     plant = Plant(fit, wind, losses)
     averager = Averager(plant.reader.days)
-    years = averager.years
-    members = member_count(plant.wind)
 
-    def of_tile(tile: Tile) -> dict[str, np.ndarray]:
-        pool = Pool()
-        figures = []
-        for member in range(members):
-            state, hub_wind = plant.read(tile, member)
-            means = averager.means(plant.power(state, hub_wind, state["shear_residual_sd"]))
-            pool.add(means)
-            figures.append(_figures(plant, state, hub_wind, means, averager))
-        pooled = {name: pool.mean([own[name] for own in figures]) for name in figures[0]}
-        return pooled | {
-            "noise": pool.error_of_mean([own["noise"] for own in figures]),
-            "yearly": pool.yearly() * MWH_A_KW_YEAR,
-            "months": pool.months(),
-            "independence": pool.independence(),
-        }
+    def of_member(tile: Tile, member: int) -> tuple[Means, dict[str, np.ndarray]]:
+        state, hub_wind = plant.read(tile, member)
+        means = averager.means(plant.power(state, hub_wind, state["shear_residual_sd"]))
+        return means, _figures(plant, state, hub_wind, means, averager)
 
-    by_place = ("energy", "hub_wind", "months", "independence", "unexplained", "kriging", *RESPONSES)
-    outputs = dict.fromkeys(by_place, Output({}, np.float64))
-    outputs["yearly"] = Output({"member": members, "year": len(years)})
-    annual = map_tiles(of_tile, plant.places, outputs).assign_coords(year=years)
-    cells = plant.reader.own_cells(np.arange(plant.places.size))
-    for name in ("reference_years", "model_years"):
-        known = provenance.by_place(plant.reader.data, name)
-        values = np.full(plant.places.size, np.nan) if known is None else known[cells]
-        annual[name] = (plant.places.dims, values.reshape(plant.places.shape))
-    # A series that does not say where its model was trained is taken not to hold those years: the wider budget.
-    first, last = plant.wind.attrs.get("train", (0, 0))
-    return annual.assign_attrs(
-        weather_correlation=provenance.weather_correlation(plant.wind),
-        holds_training=bool(np.mean(np.isin(np.arange(first, last + 1), years)) > 0.5),
-        warnings=plant.warnings,
-    )
+    figures = ("hub_wind", "unexplained", "kriging", "slope", "bend")
+    annual = pooled_energy(of_member, plant.places, averager, member_count(plant.wind), figures, ("noise",))
+    return with_basis(annual, plant.places, plant.reader, plant.warnings)
 
 
 def _figures(
     plant: Plant, state: State, hub_wind: np.ndarray, means: Means, averager: Averager
 ) -> dict[str, np.ndarray]:
     """The long-term figures of one member, for each cell of a tile."""
-    kilowatts = dict.fromkeys((*RESPONSES, "kriging"), 0 * means.long_term) | {"energy": means.long_term}
+    kilowatts = dict.fromkeys((*RESPONSES, "kriging"), 0 * means.long_term)
     if plant.fit.attrs["shear_fitted"]:
         kilowatts |= _responses(plant, state, hub_wind, means.weight, means.long_term)
     if "lasting_error" in state:

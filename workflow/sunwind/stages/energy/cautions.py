@@ -2,15 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 
+from sunwind.stages.common.plants.cautions import carried_cautions
 from sunwind.stages.energy.prediction import Wind, speed_of
-from sunwind.store.provenance import cautions_of
 
 
 def cautions(winds: Iterable[Wind], of_tasks: Mapping[str, list[str]] | None = None) -> list[str]:
     """Each caution once: those of the tasks upstream, by a description of each, and any other that the winds carry."""
-    named = [(task, line) for task, lines in (of_tasks or {}).items() for line in lines]
-    said = {line for _, line in named}
-    named += [("a wind", line) for line in cautions_of(*map(speed_of, winds)) if line not in said]
-    return [
-        f"This energy rests on {source}, which has a warning: {line}" for source, line in dict.fromkeys(named)
-    ]
+    return carried_cautions(map(speed_of, winds), "a wind", of_tasks)

@@ -9,8 +9,9 @@ from sunwind.core.errors import InputError
 from sunwind.core.geometry.matching import match_places
 from sunwind.core.geometry.places import Places, places_of
 from sunwind.core.kelvin import scale_of, to_kelvin
+from sunwind.stages.common.plants.farms import nearest, weather_coordinates
 from sunwind.stages.energy.curves import Curve, load_curve
-from sunwind.stages.energy.fleet import Fleet, cell_areas, everywhere, nearest, read_farms
+from sunwind.stages.energy.fleet import Fleet, cell_areas, everywhere, read_farms
 from sunwind.stages.energy.kernels import air
 from sunwind.stages.energy.kernels.profile import FEWEST_DAYS, SHEAR, fit_shear, fit_spread
 from sunwind.stages.energy.options import checked
@@ -112,7 +113,7 @@ def fit(
         state[name].attrs = {"long_name": meaning, "units": units}
     state = state.assign(_curves(curves)).assign_coords(turbine=names)
     if farms:
-        state = state.assign_coords(_winds_of_farms(fleet, grid))
+        state = state.assign_coords(weather_coordinates("wind", grid, fleet.cell))
     state.attrs = {"wind_height": height, "shear_fitted": int(isinstance(shear, xr.DataArray))}
     for note in notes:
         warn(state, note)
@@ -271,10 +272,3 @@ def _curves(curves: list[Curve]) -> dict[str, xr.Variable]:
         "curve_speed": xr.Variable(("turbine", "point"), table[0], {"units": "m s-1"}),
         "curve_power": xr.Variable(("turbine", "point"), table[1], {"units": "kW"}),
     }
-
-
-def _winds_of_farms(fleet: Fleet, grid: Places) -> dict[str, xr.Variable]:
-    columns = {"wind_lat": grid.lat, "wind_lon": grid.lon}
-    if "site" in grid.coords:
-        columns["wind_site"] = np.array([str(site) for site in grid.coords["site"].values], dtype=object)
-    return {name: xr.Variable("site", values[fleet.cell]) for name, values in columns.items()}

@@ -1,21 +1,16 @@
 """Where turbines stand: alike at every place of the wind, or farm by farm."""
 
 import re
-from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from sunwind.core.errors import InputError
-from sunwind.core.geometry.places import Places, cartesian, sites
-from sunwind.core.keys import suggest
+from sunwind.core.geometry.places import Places, cartesian
 from sunwind.core.units import FOOT, METRES_A_KM
-from sunwind.inputs.tables import words
-from sunwind.inputs.tables.reading import read_table
-from sunwind.inputs.tables.sites import coordinates
 from sunwind.inputs.tables.table import Table
+from sunwind.stages.common.plants.farms import farm_columns, locate, read_farms_table, unused_columns
 from sunwind.stages.energy.spec import ELEVATIONS, HIGHEST_HUB, is_curve_file, unknown_turbine
 
 TURBINE = ("turbine", "turbine type", "turbine model", "power curve", "model", "type")
@@ -32,11 +27,9 @@ COUNT = (
     "n",
 )
 ELEVATION = ("elevation", "elevation_m", "elevation_ft")
-FARM = ("farm", "farm name", "wind farm", "project", *words.NAME, "id")
-PLACE = ("place", "site", "site id", "station", *words.SITE, *words.NAME)
-COLUMNS = (FARM, PLACE, words.LATITUDE, words.LONGITUDE, TURBINE, HUB_HEIGHT, COUNT, ELEVATION)
-SITE_REACH = 50.0  # km
-CELL_REACH = 0.75  # of a grid's longest step: just beyond a cell's corner
+COLUMNS = farm_columns(
+    ("wind farm",), turbine=TURBINE, hub_height=HUB_HEIGHT, count=COUNT, elevation=ELEVATION
+)
 
 
 class Fleet(NamedTuple):
@@ -75,11 +68,6 @@ def cell_areas(grid: Places) -> np.ndarray:
     return np.linalg.norm(np.cross(*sides), axis=-1).ravel()
 
 
-def nearest(places: Places, among: Places) -> tuple[np.ndarray, np.ndarray]:
-    """The distance in km from each place to the nearest of `among`, and that one's cell."""
-    return KDTree(cartesian(among.lat, among.lon)).query(cartesian(places.lat, places.lon))
-
-
 def curve_files(farms: str) -> list[str]:
     """The curves that a farms table names. Whatever is wrong with it is left for `read_farms` to say."""
     try:
@@ -111,48 +99,17 @@ def read_farms(
         ):
             raise table.error(row, str(column), problem)
     heights = _numbers(table, HUB_HEIGHT, hub_height, 1, HIGHEST_HUB)
-    notes = _unused(table)
+    notes = unused_columns(table, COLUMNS)
     if not count and not table.find(*COUNT):
         count = 1
         notes += (f"{table.source} has no column 'count', so each farm has 1 turbine. Add one.",)
     counts = _numbers(table, COUNT, count, 1, 1e6)
-    cells, lat, lon, place = _locate(table, wind)
-    label = table.find(*FARM) or place
-    names = table.text(label) if label else [""] * len(table)
-    places = sites(_distinct(list(names)), lat, lon)
+    places, cells = locate(table, COLUMNS, wind, "wind")
     return Fleet(places, cells, types, heights, counts, _elevations(table, elevation), notes)
 
 
 def farms_table(path: str) -> Table:
-    """Read the rows of farms, without a last row that only sums them up, and without notes under them."""
-    names = ("farm", "place", "turbine", "hub_height", "count", *(name for kind in COLUMNS for name in kind))
-    table = read_table(path, list_of=names)
-    cells = np.array([table.text(column) for column in table.columns]).T
-    located = [table.text(column) for column in (table.find(*PLACE), table.find(*words.LATITUDE)) if column]
-    keep = np.ones(len(cells), dtype=bool)
-    for row in range(len(cells) - 1, 0, -1):
-        filled = [cell for cell in cells[row] if cell]
-        total = re.fullmatch(r"(?i)(grand )?(totals?|sum):?", filled[0])
-        note = len(filled) == 1 < len(table.columns) and words.SUMMARY.match(filled[0])
-        if not (total or note) or any(texts[row] not in ("", filled[0]) for texts in located):
-            break
-        keep[row] = False
-    return _rows(table, keep)
-
-
-def _rows(table: Table, keep: np.ndarray) -> Table:
-    return table.where(np.split(keep, np.cumsum([batch.rows for batch in table.batches])[:-1]))
-
-
-def _unused(table: Table) -> tuple[str, ...]:
-    """Warn of unused columns, as a misspelt one would else give way to the task's key unnoticed."""
-    used = {table.find(*names) for names in COLUMNS}
-    if not (others := [f"'{name}'" for name in table.columns if name and name not in used]):
-        return ()
-    return (
-        f"{table.source} has columns that are not used: {', '.join(others[:10])}. "
-        "Those that count are farm, place, lat, lon, turbine, hub_height, count and elevation.",
-    )
+    return read_farms_table(path, COLUMNS)
 
 
 def _numbers(
@@ -184,60 +141,3 @@ def _metres(table: Table, column: str) -> float:
     """The metres in a unit of this column."""
     in_feet = re.search(r"(?i)(?<![a-z])(ft|feet)\b", f"{column} {table.units.get(column, '')}")
     return FOOT if in_feet else 1
-
-
-def _locate(table: Table, wind: Places) -> tuple[np.ndarray, np.ndarray, np.ndarray, str | None]:
-    """Each farm's cell of the wind, its latitude and longitude, and the column that names places."""
-    place = table.find(*PLACE)
-    if table.find(*words.LATITUDE) and any(table.text(table.column(*words.LATITUDE))):
-        placed = table.text(table.column(*words.LATITUDE)) != ""
-    else:
-        placed = np.zeros(len(table), dtype=bool)
-    cells = np.zeros(len(table), dtype=int)
-    lat = np.zeros(len(table))
-    lon = np.zeros(len(table))
-    if placed.any():
-        part = _rows(table, placed)
-        lat[placed], lon[placed] = coordinates(part)
-        distance, cells[placed] = nearest(sites(np.flatnonzero(placed), lat[placed], lon[placed]), wind)
-        if (far := distance > _reach(wind)).any():
-            raise part.error(
-                int(far.argmax()),
-                part.column(*words.LATITUDE),
-                f"puts a farm {distance[far][0]:,.0f} km from the nearest wind, which has {wind.describe()}. "
-                "Mend `lat` and `lon`, remove the farm, or regrid the wind to it.",
-            )
-    if not placed.all():
-        if "site" not in wind.coords:
-            raise InputError(
-                f"the wind is on a grid, so each farm of {table.source} needs `lat` and `lon`. Add them."
-            )
-        ids = {str(site): cell for cell, site in enumerate(wind.coords["site"].values)}
-        column = place or table.column("place")
-        for row, site in zip(np.flatnonzero(~placed), table.text(column)[~placed], strict=True):
-            if site not in ids:
-                raise table.error(int(row), column, f"is no site of the wind. {suggest(site, ids, 'sites')}")
-            cells[row] = ids[site]
-            lat[row] = wind.lat[ids[site]]
-            lon[row] = wind.lon[ids[site]]
-    return cells, lat, lon, place
-
-
-def _reach(wind: Places) -> float:
-    if len(wind.shape) == 1 or wind.size == 1:
-        return SITE_REACH
-    xyz = cartesian(wind.lat, wind.lon).reshape(*wind.shape, 3)
-    return CELL_REACH * max(np.linalg.norm(np.diff(xyz, axis=n), axis=-1).max(initial=0) for n in (0, 1))
-
-
-def _distinct(names: list[str]) -> list[str]:
-    """Number the names that repeat, as a farm may have a row for each type of turbine."""
-    taken: Counter[str] = Counter()
-    for row, given in enumerate(names):
-        name = given = given or f"farm {row + 1}"
-        while taken[name]:
-            taken[given] += 1
-            name = f"{given} ({taken[given]})"
-        taken[name] = 1
-        names[row] = name
-    return names

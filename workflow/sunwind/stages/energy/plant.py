@@ -6,7 +6,8 @@ import numpy as np
 import xarray as xr
 
 from sunwind.core.errors import InputError
-from sunwind.core.geometry.places import places_of, sites
+from sunwind.core.geometry.places import places_of
+from sunwind.stages.common.plants.farms import weather_places
 from sunwind.stages.energy.curves import NOTABLE_EXCESS, rating
 from sunwind.stages.energy.kernels.air import speed_factor
 from sunwind.stages.energy.kernels.yields import CALMEST, DailyPower, variation
@@ -52,10 +53,7 @@ class Plant:
         self.places = places_of(fit)
         self.kept = 1 - losses
         self.wind, self.height = one_level(speed_of(wind), fit.attrs["wind_height"])
-        wanted = self.places
-        if "wind_lat" in fit:
-            ids = fit["wind_site" if "wind_site" in fit else "site"].values
-            wanted = sites(ids, fit["wind_lat"].values, fit["wind_lon"].values)
+        wanted = weather_places("wind", fit)
         self.reader = SeriesReader(
             nth_member(self.wind, 0), "wind", wanted, "Regrid it to the places of `wind`."
         )

@@ -15,6 +15,7 @@ from sunwind.core.files import expand_paths
 from sunwind.core.keys import Section, Text, name_or, suggest
 from sunwind.core.kind import Kind
 from sunwind.core.units import W_A_KW
+from sunwind.stages.common.plants.keys import Losses, Uncertainty
 from sunwind.stages.contract import (
     Apply,
     Problem,
@@ -134,11 +135,11 @@ class Energy(Task):
     """In place of `air_density`: the ground's height above sea level in m, from which the density follows."""
     temperature: Text | None = None
     """With an elevation: a dataset of `tas`, whose monthly means replace the standard atmosphere's temperature."""
-    losses: float = 0
+    losses: Losses = 0
     """The share of energy that is lost to wakes, downtime and cables, such as 0.12."""
     tariff: float = Field(default=0.05, ge=0)
     """Revenue for each kWh, in any currency."""
-    uncertainty: dict[Text, float] = Field(default_factory=dict)
+    uncertainty: Uncertainty = Field(default_factory=dict)
     """Source: its standard deviation as a share of energy, such as `{power_curve: 0.03}`. Each widens P75 to P99."""
 
     @field_validator("shear", mode="before")
@@ -157,21 +158,6 @@ class Energy(Task):
         if isinstance(spread, str) or (pair and all(type(x) in (int, float) and 0 <= x <= 1 for x in spread)):
             return spread
         raise ValueError("give two shares from 0 to 1, such as [0.2, 0.1] or [0, 0], or a dataset's name.")
-
-    @field_validator("losses")
-    @classmethod
-    def _a_share(cls, losses: float) -> float:
-        if not 0 <= losses < 1:
-            raise ValueError("give a share from 0 to below 1: 0.12 stands for 12 %.")
-        return losses
-
-    @field_validator("uncertainty")
-    @classmethod
-    def _shares(cls, uncertainty: dict[str, float]) -> dict[str, float]:
-        for source, share in uncertainty.items():
-            if not 0 <= share < 1:
-                raise ValueError(f"give '{source}' a share from 0 to below 1: 0.03 stands for 3 %.")
-        return uncertainty
 
     @field_validator("turbine")
     @classmethod

@@ -5,11 +5,12 @@ from typing import Any
 from sunwind.core.progress import log
 from sunwind.report.section import Section
 from sunwind.stages.common.job import Job
-from sunwind.stages.energy.assessment import PRESENT, assess
+from sunwind.stages.common.plants.doubts import PRESENT
+from sunwind.stages.common.plants.table import energy_table, write_csv
+from sunwind.stages.energy.assessment import assess
 from sunwind.stages.energy.cautions import cautions
-from sunwind.stages.energy.metrics import summarise
+from sunwind.stages.energy.metrics import layout, summarise
 from sunwind.stages.energy.section import energy_section
-from sunwind.stages.energy.table import write_csv
 from sunwind.store.notes import warnings_of
 
 
@@ -23,5 +24,5 @@ def summary(job: Job) -> tuple[dict[str, Any], Section]:
     for warning in (*carried, *assessment.warnings):
         log.warning(warning)
     metrics = summarise(fit, assessment, losses, tariff, [*carried, *warnings_of(fit)])
-    write_csv(job.outputs["energy.csv"], fit, assessment)
+    write_csv(job.outputs["energy.csv"], energy_table(layout(fit, assessment.counted), assessment))
     return metrics, energy_section(job.name, job.about, metrics, fit, assessment)
