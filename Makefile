@@ -43,10 +43,11 @@ graph: setup
 	$(BIN)/snakemake -s workflow/Snakefile --rulegraph | tred | dot -Tsvg -Granksep=0.25 -Gnodesep=0.1 -Nheight=0.3 > docs/pictures/rules.svg
 
 # Keeps every pin that still fits; delete a file to move its packages to their newest releases.
+# PyPSA runs without pyarrow, and with it pandas would hold text in the tests otherwise than it does for users.
 pins: | $(BIN)/uv
 	$(PIN) pyproject.toml -o envs/requirements.txt
 	for group in build test lint peers; do \
-	    $(PIN) --group $$group -c envs/requirements.txt -o envs/$$group.txt || exit 1; \
+	    $(PIN) --group $$group --no-emit-package pyarrow -c envs/requirements.txt -o envs/$$group.txt || exit 1; \
 	done
 	{ printf '# Made by `make pins`.\nchannels: [conda-forge, nodefaults]\ndependencies:\n  - python=3.11\n  - pip\n  - pip:\n'; \
 	  sed -n 's/^\([a-z].*\) \\$$/      - \1/p' envs/requirements.txt; } > envs/environment.yaml
