@@ -7,7 +7,8 @@ import numpy as np
 import xarray as xr
 
 from sunwind.core.calendars import days_of
-from sunwind.core.geometry.places import area_weights, places_of
+from sunwind.core.geometry.places import Places, area_weights, places_of
+from sunwind.core.kelvin import scale_of
 from sunwind.numerics.windows import weighted_mean
 from sunwind.store.averages import TimeMean, area_mean, common_dates, period_warnings, time_mean
 
@@ -36,17 +37,20 @@ def projected_changes(
         days_of(model["time"]),
     )
     training_days = model_days[model_days.within(train)]
-    whole = {side: time_mean(data, places, train) for side, data in history.items()}
+    is_temperature = corrected.name == "tas"
+    mean_of = _mean_in_kelvin if is_temperature else time_mean
+    units = "K" if is_temperature else corrected.attrs["units"]
+    whole = {side: mean_of(data, places, train) for side, data in history.items()}
     changes = Changes({}, {}, lost_values("the model", _lost(whole)))
     for label, (future, projection) in projections.items():
         future_days = days_of(future["time"])
         dates, before = common_dates(training_days, future_days), whole
         if dates.sum() < common_dates(training_days).sum():
-            before = {side: time_mean(data, places, train, dates) for side, data in history.items()}
+            before = {side: mean_of(data, places, train, dates) for side, data in history.items()}
         outlook = {"model": future, "corrected": projection[corrected.name]}
-        after = {side: time_mean(data, places, dates=dates) for side, data in outlook.items()}
+        after = {side: mean_of(data, places, dates=dates) for side, data in outlook.items()}
         both = np.isfinite(before["corrected"].mean + after["corrected"].mean)
-        change: dict[str, Any] = {"units": "%" if relative else corrected.attrs["units"]}
+        change: dict[str, Any] = {"units": "%" if relative else units}
         for side in before:
             old, new = (np.float64(area_mean(period[side].mean, places, both)) for period in (before, after))
             change[side] = float(change_of(old, new, relative))
@@ -57,11 +61,20 @@ def projected_changes(
         changes.warnings.extend(
             [*period_warnings(label, future_days, dates), *lost_values(f"'{label}'", _lost(after))]
         )
-        if projection.attrs["preserve_trend"]:
+        if projection.attrs["preserve_trend"] and not is_temperature:  # which has no upper bound
             changes.warnings.extend(
                 missed_change(label, maps["model"], maps["corrected"], area_weights(places))
             )
     return changes
+
+
+def _mean_in_kelvin(
+    data: xr.DataArray, on: Places, years: tuple[int, int] | None = None, dates: np.ndarray | None = None
+) -> TimeMean:
+    """A model, its future and their correction may each have units of their own."""
+    found = time_mean(data, on, years, dates)
+    scale = scale_of(data.attrs.get("units"))
+    return found._replace(mean=found.mean * scale.factor + scale.offset)
 
 
 def change_of(before: Any, after: Any, relative: bool) -> np.ndarray:

@@ -23,6 +23,7 @@ SCATTER_WHEN_APART = 0.55
 HELD_OUT_NOISE = 2**0.5
 MEAN_TOLERANCE = (0.01, 0.03)  # the least and the most, as shares of the mean
 MEAN_TOLERANCE_IN_SPREADS = 0.1
+LEAST_KELVIN_TOLERANCE = 0.1
 SPREAD_TOLERANCE = 0.1
 MOST_NAMES = 3
 
@@ -73,7 +74,7 @@ def by_season(monthly: np.ndarray) -> np.ndarray:
 
 
 def training_cautions(
-    reference: Daily, raw: Daily, corrected: Daily, names: Sequence[str], mend: str
+    reference: Daily, raw: Daily, corrected: Daily, names: Sequence[str], mend: str, in_kelvin: bool = False
 ) -> list[str]:
     """What is wrong with a correction in its own training years."""
     truth, before, after = (by_month(series) for series in (reference, raw, corrected))
@@ -86,7 +87,8 @@ def training_cautions(
         by_season(monthly_distances(before, truth)),
         by_season(halves) * np.sqrt(1 + sizes[0] / sizes[1]) / 2,
     )
-    return [*harm(found, names, mend, held_out=False), *misses(moment_errors(truth, after), names, mend)]
+    errors = moment_errors(truth, after, in_kelvin)
+    return [*harm(found, names, mend, held_out=False), *misses(errors, names, mend, in_kelvin)]
 
 
 def harm(found: Distances, names: Sequence[str], mend: str, held_out: bool) -> list[str]:
@@ -132,10 +134,11 @@ def harm(found: Distances, names: Sequence[str], mend: str, held_out: bool) -> l
     ]
 
 
-def moment_errors(truth: Sequence[Sample], after: Sequence[Sample]) -> np.ndarray:
+def moment_errors(truth: Sequence[Sample], after: Sequence[Sample], in_kelvin: bool = False) -> np.ndarray:
     """The relative errors of the mean and the day-to-day spread, as (2, place), over the months that both have.
 
-    An error within its tolerance is 0, and one that cannot be judged is NaN.
+    An error within its tolerance is 0, and one that cannot be judged is NaN. A share of a temperature
+    says nothing, so `in_kelvin` the error of the mean is a difference.
     """
     both = np.array([np.minimum(a.size, b.size) >= FEWEST_DAYS for a, b in zip(truth, after, strict=True)])
     mean, new_mean = (weighted_mean(np.array([s.mean for s in side]), both) for side in (truth, after))
@@ -145,23 +148,33 @@ def moment_errors(truth: Sequence[Sample], after: Sequence[Sample]) -> np.ndarra
     with np.errstate(invalid="ignore", divide="ignore"):
         errors = np.array([new_mean / mean - 1, new_spread / spread - 1])
         tolerance = np.clip(MEAN_TOLERANCE_IN_SPREADS * spread / mean, *MEAN_TOLERANCE)
+        if in_kelvin:
+            errors[0] = new_mean - mean
+            tolerance = np.maximum(MEAN_TOLERANCE_IN_SPREADS * spread, LEAST_KELVIN_TOLERANCE)
         errors *= np.abs(errors) > np.broadcast_arrays(tolerance, SPREAD_TOLERANCE)
     return np.where((mean > 0) & (spread > 0), errors, np.nan)
 
 
-def misses(errors: np.ndarray, names: Sequence[str], mend: str) -> list[str]:
+def misses(errors: np.ndarray, names: Sequence[str], mend: str, in_kelvin: bool = False) -> list[str]:
     """Warnings for what `moment_errors` found."""
-    return [*miss("mean", errors[0], 0, names, mend), *miss("day-to-day spread", errors[1], 0, names, mend)]
+    return [
+        *miss("mean", errors[0], 0, names, mend, in_kelvin),
+        *miss("day-to-day spread", errors[1], 0, names, mend),
+    ]
 
 
-def miss(what: str, error: np.ndarray, tolerance: float, names: Sequence[str], mend: str) -> list[str]:
-    """A warning if a relative error in the training years is too large at some place. NaN is not judged."""
+def miss(
+    what: str, error: np.ndarray, tolerance: float, names: Sequence[str], mend: str, in_kelvin: bool = False
+) -> list[str]:
+    """A warning if an error in the training years, relative or in K, is too large at some place. NaN is not judged."""
     missed = np.abs(error) > tolerance
     if not missed.any():
         return []
+    worst = max(error[missed], key=abs)
+    size = f"{worst:+.1f} K" if in_kelvin else f"{100 * worst:+.0f} %"
     return [
         f"In the training years the correction misses the reference's {what} "
-        f"{_at(missed, np.isfinite(error), names)}, by up to {100 * max(error[missed], key=abs):+.0f} %. {mend}"
+        f"{_at(missed, np.isfinite(error), names)}, by up to {size}. {mend}"
     ]
 
 
