@@ -6,11 +6,22 @@ from typing import TYPE_CHECKING, Any
 from sunwind.core.errors import InputError
 
 if TYPE_CHECKING:
-    from sunwind import energy, hourly, radiation, regression, regrid, synthesis, wind
+    from sunwind import energy, hourly, radiation, regression, regrid, synthesis, temperature, wind
     from sunwind.inputs.ingest.loading import load
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "energy", "hourly", "load", "radiation", "regression", "regrid", "synthesis", "wind"]
+__all__ = [
+    "InputError",
+    "energy",
+    "hourly",
+    "load",
+    "radiation",
+    "regression",
+    "regrid",
+    "synthesis",
+    "temperature",
+    "wind",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -10,6 +10,7 @@ FOLDERS = (
     "regression",
     "radiation",
     "wind",
+    "temperature",
     "energy",
     "synthesis",
     "hourly",

@@ -1,0 +1,1 @@
+"""Corrects a model's air temperature to a reference."""

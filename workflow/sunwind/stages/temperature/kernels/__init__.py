@@ -1,0 +1,1 @@
+"""The mathematics of the temperature stage, on NumPy arrays in kelvin."""
