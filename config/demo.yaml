@@ -5,6 +5,7 @@ description: >-
   radiation 12 W m-2 too low. Its future has 5 % more shortwave and 15 W m-2 more longwave radiation.
   The stations' longwave radiation is 20 W m-2 plus 0.5, 0.3 and 0.1 times three models', plus noise of 5 W m-2.
   The model's wind is too strong, too steady and too alike between places, and weakens by 4 %.
+  Its air is 2 K too cold, and warms by 3 K.
   The stations' sunshine follows the pressure above them.
 seed: 1
 
@@ -23,6 +24,14 @@ datasets:
   wind_model: {variable: sfcWind, path: results/demo/synthetic/wind_model.nc}
   wind_future: {variable: sfcWind, path: results/demo/synthetic/wind_future.nc}
   rsds_stations: {variable: rsds, path: results/demo/synthetic/rsds_stations.nc}
+  tas_observed: {variable: tas, path: results/demo/synthetic/tas_observed.nc}
+  tas_model: {variable: tas, path: results/demo/synthetic/tas_model.nc}
+  tas_future: {variable: tas, path: results/demo/synthetic/tas_future.nc}
+  measured_hours:
+    variable: [rsds, tas]
+    path: [results/demo/synthetic/rsds_hours.nc, results/demo/synthetic/tas_hours.nc]
+    step: hour
+    stamps: start
   psl: {variable: psl, path: results/demo/synthetic/psl.nc}
 
 regrid:  # three models on grids of their own, brought to the stations
@@ -56,6 +65,12 @@ wind:
     covariance: sample  # twelve cells are too few for the default
     clusters: 3
     compare: [MV, copula]
+
+temperature:
+  warmth: {reference: tas_observed, model: tas_model, apply: {future: tas_future}}
+
+hourly:  # this and `solar` carry on the label `future` by themselves
+  hours: {daily: [shortwave, warmth], reference: measured_hours}
 
 energy:
   farms:

@@ -7,7 +7,9 @@ import xarray as xr
 
 from sunwind.core.geometry.places import native_grid, regular_grid, sites
 from sunwind.synthetic.circulation import pressure_and_sun
+from sunwind.synthetic.hours import hourly_weather
 from sunwind.synthetic.radiation import longwave, shortwave
+from sunwind.synthetic.temperature import air_temperature
 from sunwind.synthetic.weather import Mixture, Weather, daily_axis, labelled
 from sunwind.synthetic.wind import wind_speed
 
@@ -31,6 +33,8 @@ BLEND_NOISE = 5.0  # W m-2
 SHORTWAVE_RATIO = 1.05
 WIND_RATIO = 0.96
 LONGWAVE_RISE = 15.0  # W m-2
+WARMING = 3.0  # K
+MEASURED_HOURS = (2012, 2014)
 
 
 def world() -> Iterator[tuple[str, xr.DataArray]]:
@@ -38,6 +42,10 @@ def world() -> Iterator[tuple[str, xr.DataArray]]:
     yield from _radiation()
     yield from _hindcasts()
     yield from _wind()
+    yield from _temperature()
+    yield from zip(
+        ("rsds_hours", "tas_hours"), hourly_weather(20, daily_axis(*MEASURED_HOURS), FINE), strict=True
+    )
     yield from zip(
         ("psl", "rsds_stations"), pressure_and_sun(1, daily_axis(*HINDCAST), STATIONS), strict=True
     )
@@ -61,6 +69,13 @@ def _wind() -> Iterator[tuple[str, xr.DataArray]]:
     smooth = wind_speed(Weather(6, 800), daily_axis(*PRESENT, "noleap"), COARSE, mean=5.5, shape=3.0)
     yield "wind_model", smooth
     yield "wind_future", _moved(smooth, smooth.values * WIND_RATIO, "noleap")
+
+
+def _temperature() -> Iterator[tuple[str, xr.DataArray]]:
+    yield "tas_observed", air_temperature(Weather(7), daily_axis(*PRESENT), FINE)
+    cold = air_temperature(Weather(8), daily_axis(*PRESENT, "noleap"), FINE, mean=281, spread=2.5)
+    yield "tas_model", cold
+    yield "tas_future", _moved(cold, cold.values + WARMING, "noleap")
 
 
 def _moved(present: xr.DataArray, values: np.ndarray, calendar: str) -> xr.DataArray:
