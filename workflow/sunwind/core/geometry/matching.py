@@ -6,6 +6,8 @@ from sunwind.core.geometry.places import Places, cartesian
 
 SAME_PLACE = 0.03  # km: coordinates that were rounded or kept in single precision
 SAME_SITE = 100.0  # km: one id for a station and for the model cell that was taken for it
+SITE_REACH = 50.0  # km
+CELL_REACH = 0.75  # of a grid's longest step: just beyond a cell's corner
 
 
 def match_places(wanted: Places, among: Places) -> np.ndarray:
@@ -27,3 +29,11 @@ def match_places(wanted: Places, among: Places) -> np.ndarray:
         distance, nearest = KDTree(there).query(here[lost], distance_upper_bound=SAME_PLACE)
         found[lost] = np.where(np.isfinite(distance), nearest, -1)
     return found
+
+
+def reach_of(places: Places) -> float:
+    """How far a point may lie from the nearest of these places, in km, and still take its weather."""
+    if len(places.shape) == 1 or places.size == 1:
+        return SITE_REACH
+    xyz = cartesian(places.lat, places.lon).reshape(*places.shape, 3)
+    return CELL_REACH * max(np.linalg.norm(np.diff(xyz, axis=n), axis=-1).max(initial=0) for n in (0, 1))

@@ -9,6 +9,7 @@ import xarray as xr
 from scipy.spatial import KDTree
 
 from sunwind.core.errors import InputError
+from sunwind.core.geometry.matching import reach_of
 from sunwind.core.geometry.places import Places, cartesian, places_of, sites
 from sunwind.core.keys import suggest
 from sunwind.inputs.tables import words
@@ -17,8 +18,6 @@ from sunwind.inputs.tables.sites import coordinates
 from sunwind.inputs.tables.table import Table
 
 PLACE = ("place", "site", "site id", "station", *words.SITE, *words.NAME)
-SITE_REACH = 50.0  # km
-CELL_REACH = 0.75  # of a grid's longest step: just beyond a cell's corner
 
 FarmColumns = Mapping[str, tuple[str, ...]]  # the spellings of each column, by its own name
 
@@ -81,7 +80,7 @@ def locate(table: Table, columns: FarmColumns, weather: Places, called: str) -> 
         part = _rows(table, placed)
         lat[placed], lon[placed] = coordinates(part)
         distance, cells[placed] = nearest(sites(np.flatnonzero(placed), lat[placed], lon[placed]), weather)
-        if (far := distance > _reach(weather)).any():
+        if (far := distance > reach_of(weather)).any():
             raise part.error(
                 int(far.argmax()),
                 part.column(*words.LATITUDE),
@@ -106,13 +105,6 @@ def locate(table: Table, columns: FarmColumns, weather: Places, called: str) -> 
     label = table.find(*columns["farm"]) or place
     names = table.text(label) if label else [""] * len(table)
     return sites(_distinct(list(names)), lat, lon), cells
-
-
-def _reach(weather: Places) -> float:
-    if len(weather.shape) == 1 or weather.size == 1:
-        return SITE_REACH
-    xyz = cartesian(weather.lat, weather.lon).reshape(*weather.shape, 3)
-    return CELL_REACH * max(np.linalg.norm(np.diff(xyz, axis=n), axis=-1).max(initial=0) for n in (0, 1))
 
 
 def _distinct(names: list[str]) -> list[str]:
