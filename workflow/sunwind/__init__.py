@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from sunwind.core.errors import InputError
 
 if TYPE_CHECKING:
-    from sunwind import energy, hourly, radiation, regression, regrid, synthesis, temperature, wind
+    from sunwind import energy, hourly, radiation, regression, regrid, solar, synthesis, temperature, wind
     from sunwind.inputs.ingest.loading import load
 
 __version__ = "0.1.0"
@@ -18,6 +18,7 @@ __all__ = [
     "radiation",
     "regression",
     "regrid",
+    "solar",
     "synthesis",
     "temperature",
     "wind",

@@ -14,6 +14,7 @@ FOLDERS = (
     "energy",
     "synthesis",
     "hourly",
+    "solar",
 )
 
 STAGES: dict[str, Stage] = {name: import_module(f"sunwind.stages.{name}.spec").STAGE for name in FOLDERS}

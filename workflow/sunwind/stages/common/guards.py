@@ -126,12 +126,13 @@ def _argument(stage: Stage, key: str, role: Role, value: Any, expected: Any) -> 
                 f"`{key}` is data whose places to take, or a grid: xr.Dataset(coords={{'lat': ..., 'lon': ...}})."
             )
         return placed(key, value)
-    if role.several and value is not None:
-        return checked_variables(stage, key, role, value)
     if key in MAPPINGS and value is not None:
         if is_data or not isinstance(value, Mapping):
             raise InputError(f"`{key}` maps names to data. Write {key}={{'name': data}}.")
-        return {name: checked_data(stage, str(name), role, entry) for name, entry in value.items()}
+        checked = checked_variables if role.several else checked_data
+        return {name: checked(stage, str(name), role, entry) for name, entry in value.items()}
+    if role.several and value is not None:
+        return checked_variables(stage, key, role, value)
     if isinstance(value, xr.DataArray) and value.ndim == 0 and {int, float} & kinds:
         return value.values.tolist()
     if is_data or (value is not None and kinds <= {*DATA, type(None)}):

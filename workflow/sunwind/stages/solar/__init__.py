@@ -1,0 +1,1 @@
+"""The power, energy and revenue of photovoltaic plants."""

@@ -1,0 +1,1 @@
+"""The arithmetic of a photovoltaic plant, on arrays alone."""
