@@ -30,13 +30,13 @@ def ours(reference: xr.DataArray, model: xr.DataArray, run: xr.DataArray, keep: 
     return sunwind.temperature.apply(state, run, model if keep else None)["tas"].compute()
 
 
-def qdm(group: str = "time.dayofyear", window: int = 31) -> Correction:
+def qdm(group: str = "time.dayofyear", window: int = 31, interp: str = "nearest") -> Correction:
     def corrected(reference: xr.DataArray, model: xr.DataArray, run: xr.DataArray) -> xr.DataArray:
         import xsdba
 
         grouper = xsdba.Grouper(group, window=window)
         mapping = xsdba.QuantileDeltaMapping.train(reference, model, nquantiles=50, group=grouper, kind="+")
-        return mapping.adjust(run, interp="nearest", extrapolation="constant").transpose(*run.dims).compute()
+        return mapping.adjust(run, interp=interp, extrapolation="constant").transpose(*run.dims).compute()
 
     return corrected
 
@@ -72,7 +72,7 @@ def skill(data: Path) -> None:
             [observed, read(data / f"sunapee/{name}_historical.nc", 1979, 2004)] for name in MODELS
         ],
     }
-    peers = {"QDM, 31-day windows": qdm(), "QDM, by month": qdm("time.month", 1)}
+    peers = {"QDM, 31-day windows": qdm(), "QDM, by month": qdm("time.month", 1, "linear")}
     methods = {"raw": lambda reference, model, run: run, **peers, "sunwind": ours}
     for case, pairs in cases.items():
         scores = {

@@ -10,6 +10,7 @@ from pathlib import Path
 from sunwind import __version__
 from sunwind.core.errors import InputError
 from sunwind.installation import DEMO_STUDY, STARTER_STUDY
+from sunwind.store.formats import FORMATS, TYPICAL
 
 STUDY_ENDINGS = (".yaml", ".yml", ".json")
 ONLINE = "--online"
@@ -80,12 +81,7 @@ def _parser() -> argparse.ArgumentParser:
                 f"After the study, {ONLINE} lets it fetch catalogues and metadata to size downloads."
             )
 
-    export = verbs.add_parser("export", help="write a result as CF NetCDF or CSV")
-    export.add_argument("store", type=Path, help="such as results/STUDY/radiation/TASK/data.zarr")
-    export.add_argument("file", type=Path, help="its name ends in .nc or .csv")
-    export.add_argument("--variable", help="only this variable")
-    export.add_argument("--force", action="store_true", help="replace the file if it exists")
-    export.set_defaults(verb=_export)
+    _export_arguments(verbs.add_parser("export", help="write a result as NetCDF or CSV, or for PyPSA or SAM"))
 
     cache = verbs.add_parser("cache", help="see what the download cache holds, or prune it")
     cache.set_defaults(verb=_show_cache)
@@ -96,6 +92,34 @@ def _parser() -> argparse.ArgumentParser:
     prune.add_argument("--dry-run", "-n", action="store_true", help="only say how much would go")
     prune.set_defaults(verb=_prune_cache)
     return parser
+
+
+def _export_arguments(export: argparse.ArgumentParser) -> None:
+    export.add_argument("store", type=Path, nargs="+", help="such as results/STUDY/radiation/TASK/data.zarr")
+    export.add_argument("file", type=Path, help="its name ends in .nc, .csv, .epw or .srw")
+    export.add_argument("--variable", help="only this variable")
+    export.add_argument("--force", action="store_true", help="replace the file if it exists")
+    tools = export.add_argument_group("for other tools").add_argument
+    tools("--format", choices=list(FORMATS), help="the endings .epw and .srw need none")
+    tools("--year", type=_year, help=f"a year, or `{TYPICAL}`")
+    tools("--member", help="its label")
+    tools("--site", help="its id")
+    tools("--lat", type=float, help="with --lon: the nearest place")
+    tools("--lon", type=float, help="in degrees east")
+    tools("--utc-offset", type=float, metavar="HOURS", help="the file's clock, east of UTC, such as 5.5")
+    tools("--fill-gaps", action="store_true", default=None, help="take missing values from the nearest day")
+    tools("--elevation", type=float, metavar="M", help="of the ground; by default from a coarse map")
+    tools("--hub-height", type=float, metavar="M", help="add the wind at this height")
+    tools("--shear", type=float, help="the exponent that moves wind between heights; by default 1/7")
+    tools("--temperature", type=float, metavar="DEGC", help="a constant in place of tas")
+    tools("--wind-speed", type=float, metavar="M/S", help="a constant in place of sfcWind")
+    export.set_defaults(verb=_export)
+
+
+def _year(word: str) -> int | str:
+    if word != TYPICAL and not word.isdecimal():
+        raise argparse.ArgumentTypeError(f"give one year, such as 2050, or `{TYPICAL}`")
+    return word if word == TYPICAL else int(word)
 
 
 def _init(given: argparse.Namespace) -> None:
@@ -135,5 +159,7 @@ def _run(given: argparse.Namespace) -> None:
 def _export(given: argparse.Namespace) -> None:
     from sunwind.cli.export import export
 
-    export(given.store, given.file, given.variable, given.force)
+    names = ["variable", *(option for form in FORMATS.values() for option in form.options)]
+    options = {name: getattr(given, name) for name in names if getattr(given, name) is not None}
+    export(given.store, given.file, given.format, given.force, options)
     print(f"Wrote {given.file}")

@@ -17,6 +17,7 @@ from sunwind.store.hours import BOUNDS, has_hours
 from sunwind.store.netcdf import stream_netcdf
 from sunwind.store.tiles import read_cells
 
+MOST_CSV_VALUES = 200_000_000
 FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
 
 

@@ -24,15 +24,17 @@ def annual_energy(fit: xr.Dataset, wind: Wind, losses: float = 0) -> xr.Dataset:
     is worth. The years that the wind rests on come along.
     """
     plant = Plant(fit, wind, losses)
-    averager = Averager(plant.reader.days)
+    averager = Averager(plant.steps.days)
 
     def of_member(tile: Tile, member: int) -> tuple[Means, dict[str, np.ndarray]]:
         state, hub_wind = plant.read(tile, member)
-        means = averager.means(plant.power(state, hub_wind, state["shear_residual_sd"]))
+        means = averager.means(plant.daily_power(state, hub_wind, state["shear_residual_sd"]))
         return means, _figures(plant, state, hub_wind, means, averager)
 
     figures = ("hub_wind", "unexplained", "kriging", "slope", "bend")
-    annual = pooled_energy(of_member, plant.places, averager, member_count(plant.wind), figures, ("noise",))
+    annual = pooled_energy(
+        of_member, plant.places, averager, member_count(plant.wind), figures, ("noise",), plant.cuts
+    )
     return with_basis(annual, plant.places, plant.reader, plant.warnings)
 
 
@@ -45,27 +47,32 @@ def _figures(
         kilowatts |= _responses(plant, state, hub_wind, means.weight, means.long_term)
     if "lasting_error" in state:
         kilowatts["kriging"] = _lasting_response(plant, state, hub_wind, means.weight)
+    daily_wind = plant.steps.daily(hub_wind)
+    unexplained = np.zeros(hub_wind.shape[1])
+    if "daily_error" in state:
+        error = plant.steps.daily(state["daily_error"] * hub_wind)
+        unexplained = _unexplained(error, daily_wind, averager.in_month, means.weight)
     return {name: values * MWH_A_KW_YEAR for name, values in kilowatts.items()} | {
-        "unexplained": _unexplained(state, hub_wind, averager.in_month, means.weight),
-        "hub_wind": np.sum(means.weight * np.nan_to_num(hub_wind), axis=0),
+        "unexplained": unexplained,
+        "hub_wind": np.sum(means.weight * np.nan_to_num(daily_wind), axis=0),
     }
 
 
-def _unexplained(state: State, hub_wind: np.ndarray, in_month: np.ndarray, weight: np.ndarray) -> np.ndarray:
+def _unexplained(
+    error: np.ndarray, hub_wind: np.ndarray, in_month: np.ndarray, weight: np.ndarray
+) -> np.ndarray:
     """The variance of the wind's daily error, over that of the wind about its monthly means."""
-    if "daily_error" not in state:
-        return np.zeros(hub_wind.shape[1])
     speeds = np.nan_to_num(hub_wind)
     usual = in_month @ speeds / np.maximum(in_month @ np.isfinite(hub_wind), 1)
     explained = np.sum(weight * (speeds - in_month.T @ usual) ** 2, axis=0)
-    lacking = np.sum(weight * np.nan_to_num(state["daily_error"] * hub_wind) ** 2, axis=0)
+    lacking = np.sum(weight * np.nan_to_num(error) ** 2, axis=0)
     return np.minimum(lacking / np.maximum(explained, 1e-12), MOST_UNEXPLAINED)
 
 
 def _lasting_response(plant: Plant, state: State, hub_wind: np.ndarray, weight: np.ndarray) -> np.ndarray:
     """Half the difference in mean power between winds that are one lasting error too low and too high."""
     low, high = (
-        plant.power(
+        plant.daily_power(
             state, hub_wind * np.maximum(1 + z * state["lasting_error"], 0), state["shear_residual_sd"]
         )
         for z in (-1, 1)
@@ -81,12 +88,12 @@ def _responses(
     sheared = []
     for z in (-NODE, NODE):
         factor = np.exp(z * state["shear_se"] * state["rise"])
-        power = plant.power(
+        power = plant.daily_power(
             state | {"spread_floor": state["spread_floor"] * factor}, hub_wind * factor, noise
         )
         sheared.append(np.sum(weight * np.nan_to_num(power), axis=0))
     low, middle, high = (
-        np.nan_to_num(plant.power(state, hub_wind * np.exp(z * noise - noise**2 / 2), 0 * noise))
+        np.nan_to_num(plant.daily_power(state, hub_wind * np.exp(z * noise - noise**2 / 2), 0 * noise))
         for z in (-NODE, 0, NODE)
     )
     variance = ((low - middle) ** 2 + (high - middle) ** 2) / 6 - ((low + high - 2 * middle) / 6) ** 2

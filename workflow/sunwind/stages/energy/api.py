@@ -29,7 +29,7 @@ def fit(
 ) -> xr.Dataset:
     r"""Lay out turbines in a wind, and fit the shear, the spread within a day and the air's density at each.
 
-    Hourly data is taken as daily means. All members of `wind` count, and the first of any other data.
+    Any data may be daily or hourly. All members of `wind` count, and the first of any other data.
 
     Parameters
     ----------
@@ -43,7 +43,7 @@ def fit(
         The power law's exponent, or `sfcWind` at several heights to fit it from.
     spread : (float, float) or xarray.Dataset, default (0.2, 0.1)
         The standard deviation within a day, as shares of the long-term mean and of the day's mean; or wind that was
-        loaded with ``keep_spread=True``, to fit them from.
+        loaded with ``keep_spread=True``, to fit them from. Hourly wind gets no spread.
     count : int, optional
         The turbines at each place. By default 1.
     spacing : float, optional
@@ -69,7 +69,7 @@ def fit(
 
     See Also
     --------
-    apply : Gives each day's power.
+    apply : Gives each day's or hour's power.
     assess : Gives the annual energy and its uncertainty.
 
     Notes
@@ -116,14 +116,14 @@ def fit(
 def apply(
     fit: xr.Dataset, wind: xr.DataArray | xr.Dataset, losses: float = 0, tariff: float = 0.05
 ) -> xr.Dataset:
-    r"""Compute each day's expected wind at the hub, power and revenue. No random number enters them.
+    r"""Compute each day's or hour's expected wind at the hub, power and revenue. No random number enters them.
 
     Parameters
     ----------
     fit : xarray.Dataset
         What `fit` returned.
     wind : xarray.DataArray or xarray.Dataset
-        `sfcWind` in m s-1 on the fit's places, of any years. Hourly data is taken as daily means, and each member is
+        `sfcWind` in m s-1 on the fit's places, of any years. It may be daily or hourly, and each member is
         applied alone. Pass a regressed or kriged dataset whole, so that its daily error comes along.
     losses : float, default 0
         The share of energy that is lost, such as 0.12.
@@ -133,12 +133,12 @@ def apply(
     Returns
     -------
     xarray.Dataset
-        Lazy `hub_wind` (m s-1), `power` (kW, of all turbines of a place, net of losses) and `revenue` (a day),
-        with the wind's members.
+        Lazy `hub_wind` (m s-1), `power` (kW, of all turbines of a place, net of losses) and `revenue` (of the step),
+        with the wind's step and members.
 
     Notes
     -----
-    A power curve P is integrated over the gamma density f of the speeds within the day:
+    An hour's wind meets the power curve P as it is. For a day, P is integrated over the gamma density f of its speeds:
 
     .. math:: \bar P = \int P(u) f(u) \, du
 
@@ -184,7 +184,8 @@ def assess(
     fit : xarray.Dataset
         What `fit` returned.
     wind : xarray.DataArray or xarray.Dataset
-        The present's `sfcWind` in m s-1. Pass a regressed or kriged dataset whole, so that its daily error comes along.
+        The present's daily or hourly `sfcWind` in m s-1. Pass a regressed or kriged dataset whole, so that its daily
+        error comes along.
     futures : dict, optional
         Further winds on the same places, by label. Each may have members of its own.
     losses : float, default 0

@@ -16,8 +16,9 @@ from sunwind.stages.common.plants.assessment import (
     with_total,
 )
 from sunwind.stages.common.plants.doubts import PRESENT, Terms
+from sunwind.stages.common.preparing import is_hourly
 from sunwind.stages.energy.annual import RESPONSES, annual_energy
-from sunwind.stages.energy.prediction import Wind
+from sunwind.stages.energy.prediction import Wind, speed_of
 
 DRAWS = 1000
 BATCH = 1024  # places
@@ -53,6 +54,11 @@ def assess(
         for label, period in annual.items()
     }
     warnings = []
+    if len({is_hourly(speed_of(wind)) for wind in winds.values()}) > 1:
+        warnings.append(
+            "Some winds are hourly and others daily, so part of the change is the error of `spread`. "
+            "Give all the same step."
+        )
     shear = np.median(fit["shear"].values.ravel()[counted])
     if fit.attrs["shear_fitted"] and not USUAL_SHEAR[0] <= shear <= USUAL_SHEAR[1]:
         warnings.append(

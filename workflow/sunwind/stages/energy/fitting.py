@@ -10,6 +10,7 @@ from sunwind.core.geometry.matching import match_places
 from sunwind.core.geometry.places import Places, places_of
 from sunwind.core.kelvin import scale_of, to_kelvin
 from sunwind.stages.common.plants.farms import nearest, weather_coordinates
+from sunwind.stages.common.preparing import in_days, is_hourly
 from sunwind.stages.energy.curves import Curve, load_curve
 from sunwind.stages.energy.fleet import Fleet, cell_areas, everywhere, read_farms
 from sunwind.stages.energy.kernels import air
@@ -20,6 +21,7 @@ from sunwind.stages.energy.prediction import Wind, member_count, nth_member, spe
 from sunwind.stages.energy.spec import DEFAULT_SPREAD, NO_ELEVATION, TWO_DENSITIES, GenericTurbine
 from sunwind.store.averages import date_weights
 from sunwind.store.notes import warn
+from sunwind.store.reading import main_series
 from sunwind.store.series import SeriesReader
 from sunwind.store.tiles import Output, Tile, cells_of, map_tiles
 
@@ -59,6 +61,9 @@ def fit(
     if air_density and (elevation is not None or temperature is not None):
         raise InputError(TWO_DENSITIES)
     wind = speed_of(wind)
+    hourly = is_hourly(wind)
+    if hourly:
+        wind = main_series(in_days(wind.to_dataset().assign_attrs(wind.attrs, variable=wind.name)))
     grid = places_of(wind)
     generic: dict[str, GenericTurbine] = {}
     if not isinstance(turbine, str | None):
@@ -78,6 +83,10 @@ def fit(
             raise InputError(f"`spacing` needs the rotor of '{turbine}'. Set `rotor_diameter`.")
         fleet = fleet._replace(turbines=cell_areas(fleet.places) / (spacing * diameter) ** 2)
     notes = [*fleet.notes, *(note for curve in curves for note in curve.notes)]
+    if hourly and (isinstance(spread, xr.Dataset) or (np.any(spread) and tuple(spread) != DEFAULT_SPREAD)):
+        notes.append(
+            "The wind is hourly and is taken as it is, so `spread` serves only a daily wind under `apply`."
+        )
     hub = float(np.median(fleet.hub_height))
     wind, height = one_level(wind, hub)
     long_term_mean = _long_term_mean(wind)

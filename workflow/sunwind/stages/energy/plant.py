@@ -8,14 +8,16 @@ import xarray as xr
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import places_of
 from sunwind.stages.common.plants.farms import weather_places
+from sunwind.stages.common.plants.steps import Steps
 from sunwind.stages.energy.curves import NOTABLE_EXCESS, rating
 from sunwind.stages.energy.kernels.air import speed_factor
 from sunwind.stages.energy.kernels.yields import CALMEST, DailyPower, variation
 from sunwind.stages.energy.prediction import Prediction, Wind, nth_member, speed_of
 from sunwind.store.series import SeriesReader
-from sunwind.store.tiles import Tile, cells_of
+from sunwind.store.tiles import Tile, cells_of, even_cuts
 
-State = dict[str, np.ndarray]  # values for each cell of a tile; a few are for each day too
+State = dict[str, np.ndarray]  # values for each cell of a tile; a few are for each step too
+WORKING_ARRAYS = 4  # tiles of hours are this much smaller than a store's, to leave room for the work
 STATE = [
     "shear",
     "shear_se",
@@ -58,16 +60,20 @@ class Plant:
             nth_member(self.wind, 0), "wind", wanted, "Regrid it to the places of `wind`."
         )
         self.prediction = Prediction(wind, self.wind, self.reader)
-        self.month = self.reader.days.month - 1
+        self.steps = Steps(self.wind)
+        self.month = self.wind["time"].dt.month.values - 1
+        self.cuts = (
+            even_cuts(self.places.shape, WORKING_ARRAYS * len(self.month)) if self.steps.hourly else None
+        )
         self.warnings = list(self.prediction.warnings)
-        self.yields = [self._daily_power(fit.isel(turbine=n)) for n in range(fit.sizes["turbine"])]
+        self.yields = [self._yield(fit.isel(turbine=n)) for n in range(fit.sizes["turbine"])]
         if self.height != fit.attrs["wind_height"]:
             self.warnings.append(
                 f"One wind is at {self.height:g} m and the present's at {fit.attrs['wind_height']:g} m, so part "
                 "of the change is the power law's error. Adjust both in one `wind` task."
             )
 
-    def _daily_power(self, turbine: xr.Dataset) -> DailyPower:
+    def _yield(self, turbine: xr.Dataset) -> DailyPower:
         """One turbine's yield. A stored fit may hold a packaged curve that passes its rating."""
         name = str(turbine["turbine"].values)
         speed, power = (turbine[key].dropna("point").values for key in ("curve_speed", "curve_power"))
@@ -92,6 +98,8 @@ class Plant:
         state["rise"] = np.log(state["hub_height"] / np.float32(self.height))
         # Wind that is given at the hub has no error of extrapolation.
         state["shear_residual_sd"] *= state["rise"] != 0
+        if self.steps.hourly:
+            state["spread_floor"] = state["spread_share"] = np.zeros_like(state["rise"])
         cells = cells_of(tile, self.places.shape).ravel()
         speeds = np.maximum(self.reader.read(cells, companion=nth_member(self.wind, member)), 0)
         errors = {
@@ -106,7 +114,7 @@ class Plant:
         return state, speeds * np.exp(state["shear"] * state["rise"])
 
     def power(self, state: State, hub_wind: np.ndarray, noise: np.ndarray) -> np.ndarray:
-        """Net kW of all turbines, averaged over the day, the wind's own error, and a log-normal `noise` of mean 1."""
+        """Net kW of all turbines, averaged over the step, the wind's own error, and a log-normal `noise` of mean 1."""
         spread = variation(
             hub_wind, state["spread_floor"], state["spread_share"], noise, state.get("daily_error")
         )
@@ -122,3 +130,7 @@ class Plant:
             else:
                 power[:, own] = curve(hub_wind[:, own], spread[:, own])
         return power * state["count"] * np.float32(self.kept)
+
+    def daily_power(self, state: State, hub_wind: np.ndarray, noise: np.ndarray) -> np.ndarray:
+        """The daily means of `power`. The shear's noise and the wind's error each last a day."""
+        return self.steps.daily(self.power(state, hub_wind, noise))

@@ -14,7 +14,7 @@ from pydantic import Field, field_validator, model_validator
 from sunwind.core.files import expand_paths
 from sunwind.core.keys import Section, Text, name_or, suggest
 from sunwind.core.kind import Kind
-from sunwind.core.units import W_A_KW
+from sunwind.core.units import HOURS_A_DAY, W_A_KW
 from sunwind.stages.common.plants.keys import Losses, Uncertainty
 from sunwind.stages.contract import (
     Apply,
@@ -95,6 +95,7 @@ class Energy(Task):
             ("sfcWind",),
             main=True,
             drives=True,
+            step="any",
             members="used",
             companions=True,
             several_heights=True,
@@ -105,14 +106,14 @@ class Energy(Task):
     )
 
     wind: Text
-    """The present's wind speed, at a known height."""
+    """The present's wind speed, daily or hourly, at a known height."""
     apply: Apply = Field(default_factory=dict)
     """Label: a wind on the same places. Each drives the same turbines, and becomes `<task>.<label>`."""
     shear: float | Text = 1 / 7
     """The power law's exponent, or a dataset with several heights to fit it from."""
     spread: tuple[Share, Share] | Text = DEFAULT_SPREAD
     """The standard deviation within a day, as [share of the long-term mean, share of the day's mean], or a
-    dataset with `keep_spread` to fit it from."""
+    dataset with `keep_spread` to fit it from. Hourly wind gets none."""
     turbine: Annotated[Text | GenericTurbine, name_or(GenericTurbine)] | None = None
     """A power curve: a name from turbine-models, a table of wind speed and power, or `{rated_kw, rotor_diameter}`
     for a generic one."""
@@ -134,7 +135,7 @@ class Energy(Task):
     elevation: float | None = Field(default=None, ge=ELEVATIONS[0], le=ELEVATIONS[1])
     """In place of `air_density`: the ground's height above sea level in m, from which the density follows."""
     temperature: Text | None = None
-    """With an elevation: a dataset of `tas`, whose monthly means replace the standard atmosphere's temperature."""
+    """With an elevation: daily or hourly `tas`, whose monthly means replace the standard atmosphere's."""
     losses: Losses = 0
     """The share of energy that is lost to wakes, downtime and cables, such as 0.12."""
     tariff: float = Field(default=0.05, ge=0)
@@ -204,7 +205,8 @@ class Energy(Task):
 
         wind = size_of(self.driving(label)[0])
         places = len(farms_table(expand_paths([self.farms])[0])) if self.farms else wind.places
-        return wind._replace(places=places, layers=3)
+        steps = 1 if wind.layers % HOURS_A_DAY else HOURS_A_DAY
+        return wind._replace(places=places, layers=3 * steps)
 
     def further_files(self) -> dict[str, list[str]]:
         if not self.farms:

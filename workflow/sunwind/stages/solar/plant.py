@@ -12,7 +12,7 @@ from sunwind.stages.common.preparing import utc_offset_of
 from sunwind.stages.solar.kernels.chain import Design, optics
 from sunwind.stages.solar.kernels.days import of_days
 from sunwind.stages.solar.kernels.hours import of_hours
-from sunwind.stages.solar.kernels.typical_day import WIND_CYCLE, afternoon, clearness_levels, hourly_warming
+from sunwind.stages.solar.kernels.typical_day import WIND_CYCLE, afternoon, typical_sky, hourly_warming
 from sunwind.stages.solar.weather import ASSUMED, PARTS, Variables, Weather
 from sunwind.store.tiles import even_cuts
 
@@ -78,4 +78,4 @@ class Plant:
             parts = (values.get(name, NO_CELLS) for name in PARTS)
             return Yield(*of_hours(self.weather.sun, design, optics(), *main, *parts))
         cycles = self.weather.is_daily("tas"), self.weather.is_daily("sfcWind")
-        return Yield(*of_days(self.weather.sun, design, optics(), clearness_levels(), *main, cycles))
+        return Yield(*of_days(self.weather.sun, design, optics(), typical_sky(), *main, cycles))

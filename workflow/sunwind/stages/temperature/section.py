@@ -44,7 +44,8 @@ def temperature_section(
         _scores(section, {row: scores["daily"] for row, scores in metrics["cross_validation"].items()})
         _annual_cycle(section, validation)
         _quantiles(section, validation)
-        _bias_maps(section, validation)
+        if places_of(validation).size > 1:
+            _bias_maps(section, validation)
     add_changes(section, changes, places_of(validation), metrics["train"])
     if warmings:
         _seasonal_changes(section, metrics["change"])
@@ -135,11 +136,11 @@ def _through_time(section: Section, warmings: dict[str, Warming]) -> None:
             model, corrected = warming.mean(months, RUNNING_YEARS)
             panel.plot(middles, corrected, color=figures.colour(count), linewidth=2.2, label=label)
             panel.plot(
-                middles, model, ":", color=figures.REFERENCE, linewidth=1, label=None if count else "model"
+                middles, model, ":", color=figures.REFERENCE, linewidth=1
             )
         panel.set(title=season)
     axes[0].set_ylabel("Change, K")
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=MOST_MAPS + 1)
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=MOST_MAPS)
     section.figure(
         f"The corrected change through time, in means over {RUNNING_YEARS} years. The model's own is dotted.",
         figures.picture(figure),

@@ -16,6 +16,8 @@ from sunwind.store.notes import warn
 from sunwind.store.provenance import caution
 from sunwind.store.tiles import Output, Tile, map_tiles
 
+# A model that was corrected over all years errs oppositely in its halves, so a fit to one harms the other.
+HELD_OUT_MEND = f"{MEND} If the model comes already corrected to this reference, use it as it is."
 RAW = "raw"
 SAMPLING = "sampling"  # the reference's odd years against its even ones: what chance alone gives
 AXES = {
@@ -87,7 +89,7 @@ def cautions_from(scores: xr.Dataset) -> list[str]:
     cautions = []
     if has_scores(scores):
         rows = scores["seasonal_ks"].sel(correction=[METHOD, RAW, SAMPLING]).values.astype(np.float64)
-        cautions += harm(Distances(*rows.reshape(3, len(SEASONS), -1)), names, MEND, held_out=True)
+        cautions += harm(Distances(*rows.reshape(3, len(SEASONS), -1)), names, HELD_OUT_MEND, held_out=True)
     if "training_error" in scores:
         cautions += misses(scores["training_error"].values.reshape(2, -1), names, MEND, in_kelvin=True)
     return cautions

@@ -36,6 +36,10 @@ class DailyPower:
 
     def __call__(self, mean: np.ndarray, variation: np.ndarray) -> np.ndarray:
         """Look up the day's mean power in kW. `variation` is the standard deviation over the mean."""
+        if not (variation > 0).any():
+            return np.where(np.isnan(variation), np.nan, self.at(mean)).astype(
+                np.result_type(mean, variation)
+            )
         x = np.fmin(mean, FASTEST) / SPEED_STEP
         y = np.sqrt(np.fmin(variation, WIDEST) / WIDEST) * VARIATIONS
         column, row = np.floor(x), np.floor(y)

@@ -29,6 +29,7 @@ from sunwind.stages.solar.kernels.typical_day import (
     HEIGHT_STEPS,
     WARMEST,
     WIND_CYCLE,
+    Sky,
     temperature_amplitude,
 )
 
@@ -43,7 +44,7 @@ def of_days(
     sun: Ephemeris,
     design: Design,
     tables: Optics,
-    levels: np.ndarray,
+    sky: Sky,
     rsds: np.ndarray,
     tas: np.ndarray,
     wind: np.ndarray,
@@ -58,7 +59,7 @@ def of_days(
     clipped = np.empty(rsds.shape, np.float32)
     unlit = np.zeros(len(rsds))
     block = np.zeros(ROWS * BLOCK)
-    light = np.zeros((levels.shape[2], BLOCK))
+    light = np.zeros((sky.levels.shape[1], BLOCK))
     sums = np.empty((3, BLOCK))
     weights = np.empty(DAYS)
     afternoon = np.empty(MOMENTS)
@@ -82,7 +83,7 @@ def of_days(
                 given = rsds[cell, day] if rsds[cell, day] > 0 else 0.0
                 clearness = min(given / top, CLEAREST_DAY) if top > 0 else 0.0
                 unlit[cell] += max(given - CLEAREST_DAY * top, 0.0)
-                _spread_light(block, at, light, levels, clearness)
+                _spread_light(block, at, light, sky, clearness)
                 warming = cycles[0] * temperature_amplitude(clearness)
                 for moment in range(np.uint64(MOMENTS)):
                     block[AIR + n * MOMENTS + np.int64(moment)] = tas[cell, day] + warming * afternoon[moment]
@@ -157,24 +158,18 @@ def _place_sun(
 
 
 @kernel
-def _spread_light(
-    block: np.ndarray, at: int, light: np.ndarray, levels: np.ndarray, clearness: float
-) -> None:
+def _spread_light(block: np.ndarray, at: int, light: np.ndarray, sky: Sky, clearness: float) -> None:
     """Give one day's moments their global radiation at each level, so that all together have the day's clearness."""
-    row = np.uint32(clearness * CLEARNESS_STEPS + 0.5)
-    wanted = 0.0
-    found = 1e-30
+    whole = 0.0
+    clear = 1e-30
     for moment in range(MOMENTS):
         n = np.uint32(at) + np.uint32(moment)
-        top = block[UP + n] * block[TOP + n]
-        column = np.uint32(block[UP + n] * HEIGHT_STEPS + 0.5)
-        mean = 0.0
+        whole += block[UP + n]
+        clear += block[UP + n] * sky.dimming[np.uint32(block[UP + n] * HEIGHT_STEPS + 0.5)]
+    overhead = clearness * whole / clear  # what the day's clearness would be with the sun at the zenith
+    row = np.uint32(min(overhead, 1.0) * CLEARNESS_STEPS + 0.5)
+    for moment in range(MOMENTS):
+        n = np.uint32(at) + np.uint32(moment)
+        mean = overhead * block[TOP + n] * block[UP + n] * sky.dimming[np.uint32(block[UP + n] * HEIGHT_STEPS + 0.5)]
         for level in range(len(light)):
-            light[level, n] = top * levels[row, column, level]
-            mean += light[level, n]
-        wanted += top
-        found += mean
-    scale = clearness * len(light) * wanted / found
-    for level in range(len(light)):
-        for moment in range(MOMENTS):
-            light[level, np.uint32(at) + np.uint32(moment)] *= scale
+            light[level, n] = mean * sky.levels[row, level]

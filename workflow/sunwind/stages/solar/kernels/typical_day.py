@@ -1,11 +1,13 @@
 """What the hours of a day are like, when only its means are known. Every constant is a published one."""
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from sunwind.numerics.compiling import kernel
 from sunwind.numerics.sun import HOUR_ANGLE, Ephemeris, top_of_atmosphere
+from sunwind.stages.solar.kernels.chain import COSINES, optics
 
 CLEARNESS_STEPS = 256
 HEIGHT_STEPS = 128
@@ -15,21 +17,21 @@ WARMEST = np.pi / 4  # the hour angle of 15:00, when the wind is strongest too
 WIND_CYCLE = 0.25  # the amplitude, as a share of the day's mean: HOMER's usual strength
 
 
-@cache
-def clearness_levels() -> np.ndarray:
-    """Three equally likely values of an hour's clearness, as (the day's clearness, sine of the sun's height, level).
+class Sky(NamedTuple):
+    """How a day's light is spread over its hours."""
 
-    They have the mean and the deviation of Aguiar and Collares-Pereira (1992).
-    """
-    daily = np.linspace(0, 1, CLEARNESS_STEPS + 1).clip(0.05, 0.8)[:, None, None]
-    height = np.linspace(0, 1, HEIGHT_STEPS + 1).clip(0.01)[:, None]
-    floor = -0.19 + 1.12 * daily + 0.24 * np.exp(-8 * daily)
-    arch = 0.32 - 1.6 * (daily - 0.5) ** 2
-    extinction = 0.19 + 2.27 * daily**2 - 2.51 * daily**3
-    usual = floor + arch * np.exp(-extinction / height)
-    growth = 3 * (daily - 0.45) ** 2 + 16 * daily**5
-    deviation = 0.14 * np.exp(-20 * (daily - 0.35) ** 2 + growth * (1 - height))
-    return (usual + deviation * np.sqrt(1.5) * np.array([-1, 0, 1])).clip(0.01, 0.88).astype(np.float32)
+    dimming: np.ndarray  # an hour's clearness over that with the sun at the zenith, by the sine of the sun's height
+    levels: np.ndarray  # equally likely multiples of an hour's mean light, as (the day's clearness, level)
+
+
+@cache
+def typical_sky() -> Sky:
+    """The dimming is that of Perez et al. (1990), and the levels have the deviation of Aguiar and Collares-Pereira."""
+    air_mass = optics().air_mass[:: COSINES // HEIGHT_STEPS].astype(float)
+    dimming = 1.031 * np.exp(-1.4 / (0.9 + 9.4 / air_mass)) + 0.1
+    clearness = np.linspace(0, 1, CLEARNESS_STEPS + 1).clip(0.01)[:, None]
+    deviation = 0.14 * np.exp(-20 * (clearness - 0.35) ** 2)
+    return Sky(dimming, 1 + np.minimum(np.sqrt(1.5) * deviation / clearness, 1) * [-1, 0, 1])
 
 
 @kernel
