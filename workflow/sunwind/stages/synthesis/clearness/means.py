@@ -116,7 +116,7 @@ def read_means(path: str | Path, units: str | None = None) -> xr.DataArray:
 
 
 def _month_of(column: str) -> tuple[int, str] | None:
-    """Of names such as Jan, Sept., kt_january, 1, 01, m1 and month_01: the month, and the rest of the name."""
+    """Split a name such as Jan, Sept., kt_january, 1, 01, m1 or month_01 into its month and the rest."""
     from sunwind.inputs.tables.text import fold
 
     name = re.sub(r"\(.*\)|\[.*\]", "", column.split("\t")[0]).strip()

@@ -18,7 +18,7 @@ LONGEST_SPELL = 12
 
 
 class Monthly(NamedTuple):
-    """Each is (month, ...), of radiation."""
+    """Statistics of radiation in each calendar month, which is the first axis of each."""
 
     mean: np.ndarray
     sd: np.ndarray
@@ -37,7 +37,7 @@ def joined(members: Sequence[Clearness]) -> Clearness:
 
 
 def monthly_means(values: np.ndarray, days: Days) -> np.ndarray:
-    """(month of a year, site), of rows that lie in order."""
+    """Average rows that lie in order over each month of each year, as (month, site)."""
     starts = np.flatnonzero(np.diff(12 * days.year + days.month, prepend=-1))
     count = np.add.reduceat(np.isfinite(values), starts)
     return np.add.reduceat(np.nan_to_num(values), starts) / np.where(
@@ -102,7 +102,7 @@ def anomalies(record: Clearness) -> np.ndarray:
 
 
 def autocorrelation(record: Clearness, lags: Sequence[int] = LAGS) -> np.ndarray:
-    """By lag, averaged over the sites."""
+    """The autocorrelation of the anomalies at each lag, averaged over the sites."""
     departures = anomalies(record)
     return np.array(
         [weighted_mean(lagged_product(departures, record.days, lag)) for lag in lags]

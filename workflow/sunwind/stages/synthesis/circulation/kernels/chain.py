@@ -9,14 +9,17 @@ from sunwind.stages.synthesis.circulation.kernels.types import HALVES, UNKNOWN, 
 
 
 def frequencies(types: np.ndarray, days: Days, count: int) -> np.ndarray:
-    """(half, type)."""
+    """Each type's share of the days of each half-year, as (half, type)."""
     counts = np.zeros((len(HALVES), count))
     np.add.at(counts, (half_of(days)[types != UNKNOWN], types[types != UNKNOWN]), 1)
     return counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
 
 
 def transitions(types: np.ndarray, days: Days, count: int) -> np.ndarray:
-    """(half, from, to). The last `from` starts a half-year; it also counts for one day in every other row."""
+    """Estimate the probabilities of passing from type to type, as (half, from, to).
+
+    The last `from` starts a half-year; it also counts for one day in every other row.
+    """
     half = half_of(days)
     counts = np.zeros((len(HALVES), count + 1, count))
     steps = (

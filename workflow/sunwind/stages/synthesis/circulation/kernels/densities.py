@@ -16,7 +16,7 @@ LEVELS = 256
 
 
 def kernels(widths: np.ndarray) -> np.ndarray:
-    """(source bin, bin): the density that one value in each bin adds."""
+    """The density that one value in each bin adds to every bin, as (source bin, bin)."""
     u = OFFSETS / widths[:, None]
     low = np.maximum((CENTRES - 1) / widths[:, None], -1)
     high = np.minimum(CENTRES / widths[:, None], 1)

@@ -33,7 +33,7 @@ class Dependence(NamedTuple):
     slow_share: np.ndarray  # by half
 
     def scores(self, types: np.ndarray, days: Days, random: np.random.Generator) -> np.ndarray:
-        """(time, site)."""
+        """Draw the normal scores of days with these types, as (time, site)."""
         kinds, sites = self.root.shape[1:3]
         half = half_of(days)
         state = half * kinds + types % kinds
@@ -63,7 +63,7 @@ class Dependence(NamedTuple):
 
 
 def _slow_process(noise: np.ndarray) -> np.ndarray:
-    """By doubling: after n rounds each day holds its last 2^n innovations."""
+    """Run the autoregression by doubling: after n rounds each day holds its last 2^n innovations."""
     values = noise * np.sqrt(1 - SLOW**2)
     values[0] = noise[0]
     for lag in 2 ** np.arange(9):

@@ -60,7 +60,7 @@ def fit_generator(
 
 
 def _monthly_share(record: Clearness) -> np.ndarray:
-    """By half: the variance of the monthly means, from year to year, as a share of that of the days."""
+    """Each half-year's variance of the monthly means from year to year, as a share of that of the days."""
     departures = statistics.anomalies(record)
     shares = np.full(len(HALVES), np.nan)
     years = len(np.unique(record.days.year))
@@ -74,7 +74,7 @@ def _monthly_share(record: Clearness) -> np.ndarray:
 
 
 def _lag_one(record: Clearness) -> np.ndarray:
-    """By half."""
+    """The correlation of consecutive days in each half-year."""
     return np.array(
         [
             statistics.autocorrelation(record.on(half_of(record.days) == half), [1])[0]

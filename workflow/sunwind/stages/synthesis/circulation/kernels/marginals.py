@@ -48,7 +48,7 @@ class Marginals(NamedTuple):
 
 
 def _ranks(quantiles: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """(half, type, day, site): where `y`, as (day, site), lies among the levels."""
+    """Find where `y`, given as (day, site), lies among the levels, as (half, type, day, site)."""
     ranks = np.zeros((*quantiles.shape[:2], *y.shape))
     levels = np.arange(quantiles.shape[-1])
     for half, kind, site in np.ndindex(quantiles.shape[:3]):

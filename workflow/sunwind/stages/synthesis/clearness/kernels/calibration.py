@@ -49,7 +49,10 @@ def stream_root(expected: np.ndarray, constants: np.ndarray) -> np.ndarray:
 
 
 def calibrate(expected: np.ndarray, simulate: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-    """(m1, m2). `simulate` makes a (time, site) series from a root, always with the same random numbers."""
+    """Find the constants (m1, m2) by simulation.
+
+    `simulate` makes a (time, site) series from a root, always with the same random numbers.
+    """
     pairs = np.triu(expected <= 1 - 1e-12, 1)
     wanted = expected[pairs]
     tried = []

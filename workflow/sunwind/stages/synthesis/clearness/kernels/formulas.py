@@ -56,13 +56,13 @@ def steps(means: np.ndarray) -> np.ndarray:
 
 
 def distances(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-    """(site, site), along great circles."""
+    """The distances between the sites along great circles, in km, as (site, site)."""
     points = cartesian(lat, lon)
     return 2 * EARTH_RADIUS * np.arcsin(np.minimum(cdist(points, points) / (2 * EARTH_RADIUS), 1))
 
 
 def sd_of_difference(series: np.ndarray) -> np.ndarray:
-    """(site, site), of (month, site)."""
+    """The standard deviation of the difference of each two sites' (month, site) series, as (site, site)."""
     centred = (series - series.mean(axis=0)).T
     return cdist(centred, centred) / np.sqrt(len(series) - 1)
 

@@ -25,7 +25,7 @@ class Generator(NamedTuple):
     daily_root: np.ndarray
 
     def simulate(self, days: Days, key: Key) -> np.ndarray:
-        """(time, site) clearness, for whole years."""
+        """Generate whole years of daily clearness, as (time, site)."""
         month = 12 * (days.year - days.year[0]) + days.month - 1
         years = (month[-1] + 1) // 12
         count = len(self.lat)
@@ -57,7 +57,10 @@ def _room(means: np.ndarray) -> np.ndarray:
 
 
 def monthly_noise(means: np.ndarray, spread: float, root: np.ndarray, years: int, key: Key) -> np.ndarray:
-    """(year, 12, site). Given years enough, it sums to 0 over them, so that each member has the long-term means."""
+    """Draw each month's departure from its long-term mean, as (year, 12, site).
+
+    Given years enough, it sums to 0 over them, so that each member has the long-term means.
+    """
     normals = stream(*key).standard_normal((years, 12, len(root)))
     if years >= FEWEST_CENTRED_YEARS:
         normals = (normals - normals.mean(axis=0)) * np.sqrt(years / (years - 1))

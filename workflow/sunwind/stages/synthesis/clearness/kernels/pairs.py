@@ -22,7 +22,10 @@ def ramps(record: Clearness, scale: str) -> np.ndarray:
 
 
 def responses(record: Clearness, scale: str) -> np.ndarray:
-    """(ESTIMATORS, pair), each over the ramps that both sites have. Pairs come in the order of `np.triu_indices`."""
+    """Compute each of ESTIMATORS for each pair, over the ramps that both sites have.
+
+    Pairs come in the order of `np.triu_indices`.
+    """
     changes = ramps(record, scale)
     a, b = np.triu_indices(changes.shape[1], 1)
     present = np.isfinite(changes).astype(np.float64)
@@ -39,7 +42,7 @@ def responses(record: Clearness, scale: str) -> np.ndarray:
 
 
 def indicators(means: np.ndarray) -> np.ndarray:
-    """(16, pair), from (12, site) means. A site without an annual cycle has correlations of 0."""
+    """Compute each pair's 16 indicators from (12, site) means. A site with no annual cycle has correlations of 0."""
     a, b = np.triu_indices(means.shape[1], 1)
     changes = steps(means)
     own = [
