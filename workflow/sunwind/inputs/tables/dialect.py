@@ -8,9 +8,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from sunwind.inputs.tables.dates import looks_like_date
+from sunwind.inputs.tables.heights import measured_heights
 from sunwind.inputs.tables.numbers import NUMBER
+from sunwind.inputs.tables.subjects import subjects_of
 from sunwind.inputs.tables.text import NotATable, bare, fold
-from sunwind.inputs.tables.words import HEIGHT, KEYS, MISSING
+from sunwind.inputs.tables.words import DATE, HEIGHT, KEYS, MISSING
 
 SPACES = " "
 SEPARATORS = ("\t", ";", "|", ",")
@@ -21,6 +23,9 @@ JUDGED_COLUMNS = 40
 UNIT = re.compile(
     r"(?i)[(\[].*[)\]]|.*(/[smhd]|/cm|m-[12]|s-1|°|%).*|m|k?w|ts|rn|avg|smp|deg\w*|k?n?o?ts|h?pa"
 )
+# What a decimal comma leaves of two columns that spaces separate. It starts like a date, and is none.
+TIME_AND_NUMBER = re.compile(r":\d\d.{0,20}  -?\d+$")
+WITH_UNITS = re.compile(r"(?i)(?<![\d.])[\d.]{1,20} ?(k?m/[sh]|mph|knots|kts?|[km]?w(/m2)?)(?![a-z])")
 
 
 @dataclass(frozen=True)
@@ -74,6 +79,7 @@ def sniff(lines: list[str], source: str, separator: str | None = None) -> Dialec
         if len(row) > 1 and not row[0].startswith("#") and any(map(is_value, row[:JUDGED_COLUMNS]))
     ]
     if not valued:
+        _refuse_units_in_cells(rows, source)
         raise NotATable(
             f"{source} is neither NetCDF, Zarr nor a table with rows of data. Check that it is the data itself."
         )
@@ -118,11 +124,22 @@ def sniff(lines: list[str], source: str, separator: str | None = None) -> Dialec
         if current:
             stretches[current] = stretches.get(current, 0) + 1
     if not stretches:
+        _refuse_units_in_cells(rows, source)
         raise NotATable(f"{source} has no header above its rows of data. Add a line of column names.")
     long = [key for key, count in stretches.items() if count > LONGEST_SIDE_TABLE]
     chosen = long[0] if long else max(reversed(stretches), key=lambda key: stretches[key])
     header, body = next(key for key in stretches if rows[key[0]] == rows[chosen[0]])
     return Dialect(separator, header, body, anchors)
+
+
+def _refuse_units_in_cells(rows: list[list[str]], source: str) -> None:
+    texts = (" ".join(row[:JUDGED_COLUMNS]) for row in rows)
+    found = [match[0] for text in texts if (match := WITH_UNITS.search(text))]
+    if len(found) > max(2, sum(map(any, rows)) / 2):
+        raise NotATable(
+            f"{source} has units in its cells, such as '{found[0]}'. Keep the numbers alone, and give the "
+            "units in the columns' names, as in 'speed (m/s)'."
+        )
 
 
 def gives_heights(row: list[str], names: list[str]) -> bool:
@@ -174,7 +191,8 @@ def _separator(lines: list[str]) -> str:
 
     def score(separator: str) -> int:
         rows = [row for line in sample if len(row := split(line, separator)) > 1]
-        return sum(sum(map(str.isdigit, cell)) for row in rows for cell in row if is_value(cell))
+        values = (cell for row in rows for cell in row if is_value(cell) and not TIME_AND_NUMBER.search(cell))
+        return sum(sum(map(str.isdigit, cell)) for cell in values)
 
     scores = {separator: score(separator) for separator in SEPARATORS}
     # A decimal comma always leaves some digits, so a comma has to win clearly.
@@ -212,12 +230,28 @@ def _is_damaged(row: list[str], header: list[str]) -> bool:
     )
 
 
+def _is_name_with_units(cell: str) -> bool:
+    """As `WS_80m_m/s` is."""
+    return bool(
+        subjects_of(cell) or measured_heights(cell) or re.match(r"[A-Za-z]\w{1,99}_\w{0,9}[/%°]", cell)
+    )
+
+
+def _names_all_columns(row: list[str], width: int) -> bool:
+    """Two cells may as well be a label and its value, unless one of them names the dates."""
+    if sum(map(bool, row[1:])) < width - 1 or any(map(is_value, row[:JUDGED_COLUMNS])):
+        return False
+    return width > 2 or any(bare(cell) in DATE for cell in row)
+
+
 def _header(rows: list[list[str]], above: list[int], width: int, dated: bool) -> int:
     """The nearest line of names, past lines of units, rules or faulty data."""
 
     def merit(n: int) -> tuple[int, ...]:
         cells = [cell for cell in rows[n] if bare(cell) or UNIT.fullmatch(cell)]
-        units = sum(bool(UNIT.fullmatch(cell) and not re.search(r"\w\s?[(\[]", cell)) for cell in cells)
+        like_units = [cell for cell in cells if UNIT.fullmatch(cell) and not re.search(r"\w\s?[(\[]", cell)]
+        is_first = not any(_names_all_columns(rows[m], width) for m in above[-5:] if m < n)
+        units = sum(not (is_first and _is_name_with_units(cell)) for cell in like_units)
         keyed = any(bare(cell) in KEYS for cell in cells)
         names = 2 * units < len(cells) and (keyed or len(set(cells)) > len(cells) / 2)
         # A record may open with an outage, whose rows are no fuller than a line of the preamble.

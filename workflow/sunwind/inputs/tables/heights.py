@@ -14,14 +14,22 @@ STATISTIC = r"avg|ave|av|average|mean|hor(iz(ontal)?)?"
 BOOM = r"n|s|(?:[nsew]?[ns])?[ew]|north|south|east|west|[ab]"
 MEASURED = re.compile(
     r"(?<![\d.])(?!0[.,]0*1 ?c?m)(?P<number>[1-9]\d{1,2}_\d(?=m)|\d+(?:[.,p]\d{1,2})?)[ _-]?"
-    r"(?P<unit>(?i:met(?:er|re|ro)s?|feet|foot|ft|cm|m))"
+    r"(?P<unit>(?i:met(?:er|re|ro)s?|mtrs?|mts|feet|foot|ft|cm|m))"
     # Not the start of a speed, of minutes or of another word, and not an elevation.
-    r"(?! ?/ ?(?i:s|h)|[ ._]?s[\^*]*[-\u2212\u207b][1\u00b9]| per |[ _]?(?i:a\.?m?\.?s\.?l|above (mean )?sea))"
-    rf"(?:(?<=m)(?=[A-Z])|(?=(?i:(?:{BOOM}|{STATISTIC}|{SPEED}|agl|[uv])?(?![a-z]))))"
+    r"(?! ?/ ?(?i:s|h)|[ ._]?s[\^*]*[-\u2212\u207b][1\u00b9]| per |"
+    r"[ _]?\(?(?i:(a\.?m?|m)\.?s\.?l|above (mean )?sea))"
+    rf"(?:(?<=m)(?=[A-Z])|(?=(?i:(?:{BOOM}|{STATISTIC}|{SPEED}|agl|aboveground|[uv])?(?![a-z]))))"
 )
 MINUTES = re.compile(r"(?<![\d.])(1|2|5|10|15)[ _]?(mn|MN)(?![A-Za-z])")
+BEARING = r"ne[ _]0?45|e[ _]0?90|se[ _]135|s[ _]180|sw[ _]225"
+# A sensor's number, a boom, a duration or units may stand before a height of two digits or more.
+BETWEEN = (
+    rf"(?:\d(?=[ _])|(?<![a-z])(?!{BEARING})(?:{BOOM}|top|10min|ms|mps|kmh|mph|kts?|knots)(?=[ _])|"
+    r"(?<=[(\[])[a-z]{1,5}(?:/[a-z])?[)\]])(?=\D{1,6}\d\d)"
+)
 BARE = re.compile(
-    rf"(?i)(?<![a-z])(?:{SPEED}|[uv]a?|[uv]wnd|[uv]grd|height|hub)(?:[ _.@=(\[-]|at|{STATISTIC}|[hz](?=[ =]?\d))*"
+    rf"(?i)(?<![a-z])(?:{SPEED}|[uv]a?|[uv]wnd|[uv]grd|height|hub|hws|vitesse|anem(?:o|ometer)?(?=\D*(?:\d\D+)?\d\d))"
+    rf"(?:[ _.@=(\[-]|at|{STATISTIC}|[hz](?=[ =]?\d)|{BETWEEN})*"
     r"(?P<number>\d{1,3}(?:\.\d\d?)?)(?![\d:%]|[.,/-]\d|"
     r"[ _-]?(?:min|mn|sec|h(?:r|our|z|pa)?(?![a-z])|day|mb|utc|[ap]m)|(?-i: s\b))"
     rf"(?-i:(?![a-z])|(?=(?i:{BOOM}|{STATISTIC})(?![a-z])))"

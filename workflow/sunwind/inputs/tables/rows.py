@@ -13,13 +13,15 @@ from sunwind.inputs.tables.batches import Batch, store
 from sunwind.inputs.tables.dialect import Dialect, is_value
 from sunwind.inputs.tables.numbers import NUMBER
 from sunwind.inputs.tables.spill import Spill
+from sunwind.inputs.tables.text import fold
 from sunwind.inputs.tables.words import SUMMARY
 
 MOST_CELLS = 300_000_000
 MOST_ROWS = 50_000_000
 MOST_COLUMNS = 50_000
 LONGEST_FOOTER = 200  # lines
-SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
+SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|##+)")
+LOST = ("", "na", "nan", "nat", "null")  # folded; `Missing` or `SD` may head a line of a summary
 BATCH = 2**19  # characters, for every 500 columns
 
 
@@ -167,6 +169,8 @@ def _is_footer(row: list[str], dialect: Dialect) -> bool:
         return False
     if SUMMARY.match(cells[0]):
         return True
+    if any(map(is_value, cells[1:])) and (fold(cells[0]) in LOST or SPREADSHEET_ERROR.fullmatch(cells[0])):
+        return False  # a value whose date or id was lost
     if len(anchored) > 1 and len(cells) == 1 and re.fullmatch(r"\w+", cells[0]):
         return False  # an id whose values were forgotten
     worded = re.match(r"[^\d]", cells[0]) or re.search(r"[^\W\d]{4}", cells[0])

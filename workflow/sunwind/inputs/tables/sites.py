@@ -53,7 +53,7 @@ def _degrees(table: Table, names: Sequence[str], low: int, high: int) -> np.ndar
     codes, texts = table.distinct(column)
     matches = [SEXAGESIMAL.fullmatch(text.replace(",", ".")) for text in texts]
     if all(matches) and any(re.search("[°ºNSEW]", text) for text in texts) and ".." not in "".join(texts):
-        values = np.array([_decimal_degrees(match) for match in matches if match])[codes]
+        values = np.array([decimal_degrees(match) for match in matches if match])[codes]
     else:
         values = table.numbers(column, required=True, small=True)
     if (bad := ~((values >= low) & (values <= high))).any():
@@ -61,7 +61,8 @@ def _degrees(table: Table, names: Sequence[str], low: int, high: int) -> np.ndar
     return values
 
 
-def _decimal_degrees(match: re.Match[str]) -> float:
+def decimal_degrees(match: re.Match[str]) -> float:
+    """From a match of SEXAGESIMAL."""
     if any(part.count(".") > 1 or part == "." for part in match.groups("")):
         return np.nan
     size = sum(float(match[2 + power] or 0) / 60**power for power in range(3))

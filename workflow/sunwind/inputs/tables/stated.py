@@ -11,11 +11,11 @@ from sunwind.core.errors import InputError
 from sunwind.core.variables import VARIABLES
 from sunwind.inputs.tables.dialect import JUDGED_COLUMNS, UNIT, split
 from sunwind.inputs.tables.heights import BOOM, STATISTIC, spaced, without_heights
+from sunwind.inputs.tables.subjects import POWER_OUTPUT, own_subjects, subjects_of
 from sunwind.inputs.tables.table import Table
 from sunwind.inputs.tables.text import bare, fold
 from sunwind.inputs.tables.words import HEIGHT, UNITS
 
-POWER_OUTPUT = "turbine power"
 PER = r"(?: ?/ ?| per |[ .]?)"
 INVERSE = r"(?:[\^*]*-1)?"
 FLUX = (
@@ -25,7 +25,8 @@ FLUX = (
 # What looks like units of each quantity amid other words, whether or not it can be converted.
 SPELLINGS = {
     "sfcWind": rf"(?P<top>[kc]?m|ft|feet|miles?|(?:kilo)?met(?:er|re)s?){PER}"
-    rf"(?P<bottom>se[ck]\w*|s|hour|hr|h|day){INVERSE}|km?ph|mph|[mf]ps|kts?|kn|sknt|knot(?:s|en)?|bft|beaufort",
+    rf"(?P<bottom>se[ck]\w*|s|hour|hr|h|day){INVERSE}|km?ph|mph|[mf]ps|kts?|kn|sknt|knot(?:s|en)?|"
+    r"nudos|noeuds|bft|beaufort",
     "rsds": FLUX,
     "rlds": FLUX,
     "psl": r"[hk]?pa|mbar|mb|millibars?|(?:in|mm) ?hg",
@@ -45,6 +46,9 @@ REMARK = re.compile(
 )
 ABOUT_THE_SENSOR = re.compile(r"(?i)accura|resolution|precision|threshold|uncertain|slope|offset")
 LABEL = rf"(?i)^\W*(?:\w+ ){{0,2}}(?:{'|'.join(UNITS)})\W*?[:=,;\t]\W*?(?P<units>[\w%°].*?)[\s,;\"]*$"
+PHRASE = re.compile(r"(?i)(?:\bin |[(\[])(?P<units>[^,;()\[\]]*)")
+AFTER_A_SUBJECT = re.compile(r"(?i)(?:[:=,;\t]| is | are )[\s\"]*(?P<units>[^:=,;\t()\[\]\"]*)")
+EARLIER_CLAUSE = re.compile(r"(?i)(?:\bin |[(\[:=])[^,;]*[,;]")
 
 
 def stated_units(table: Table, column: str, quantity: str, *, is_id: bool = False) -> str | None:
@@ -116,7 +120,9 @@ def _statements(table: Table, column: str, quantity: str, is_id: bool) -> Iterat
     yield [
         text for match in last if match for text in _read(match[match.lastindex or 0], quantity, not is_id)
     ]
-    yield _in_general(table.preamble, frozenset(map(fold, _first_columns(table))), quantity)
+    name = "" if is_id else column
+    others = frozenset(map(fold, _first_columns(table))) - {fold(name)}
+    yield _in_general(table.preamble, others, quantity, own_subjects(quantity, name))
 
 
 def _in_heading(table: Table, column: str, quantity: str, is_id: bool) -> list[str]:
@@ -149,16 +155,32 @@ def _in_column(table: Table, column: str, quantity: str) -> list[str]:
 
 
 @lru_cache(maxsize=4)
-def _in_general(preamble: tuple[str, ...], columns: frozenset[str], quantity: str) -> list[str]:
-    """From lines such as `Units: knots`. One that opens with a column's name is about that column."""
+def _in_general(
+    preamble: tuple[str, ...], columns: frozenset[str], quantity: str, own: frozenset[str]
+) -> list[str]:
+    """From lines such as `Units: knots`, unless they open with one of `columns` or name no subject of `own`."""
     lines = [
         line
         for line in preamble
         if not ABOUT_THE_SENSOR.search(line) and fold(re.split(r"[:=,;\t]", line)[0]) not in columns - {""}
     ]
-    labelled = [match["units"] for line in lines if (match := re.match(LABEL, line))]
-    phrases = [text for line in lines for text in re.findall(r"(?i)(?:\bin |[(\[])([^,;()\[\]]*)", line)]
-    texts = labelled + [text for text in phrases if _pattern(quantity).match(_plain(text))]
+
+    def subjects(match: re.Match[str]) -> frozenset[str]:
+        return subjects_of(EARLIER_CLAUSE.split(match.string[: match.start("units") - 1])[-1])
+
+    def applies(match: re.Match[str]) -> bool:
+        return bool(subjects(match) & own or not subjects(match))
+
+    pattern = _pattern(quantity)
+    labelled = [match["units"] for line in lines if (match := re.match(LABEL, line)) and applies(match)]
+    texts = list(labelled)
+    for line in lines:
+        for match in PHRASE.finditer(line):
+            if pattern.match(_plain(match["units"])) and applies(match):
+                texts.append(match["units"])
+        for match in AFTER_A_SUBJECT.finditer(line):
+            if pattern.fullmatch(_plain(match["units"]).strip(" .")) and subjects(match) & own:
+                texts.append(match["units"])
     return [found for text in texts for found in _spelled(without_heights(text), quantity)] or labelled
 
 

@@ -12,7 +12,8 @@ from sunwind.core import units
 from sunwind.core.errors import InputError
 from sunwind.inputs.tables.numbers import TWO_WAYS
 from sunwind.inputs.tables.reading import read_table
-from sunwind.inputs.tables.stated import POWER_OUTPUT, meaning, stated_units
+from sunwind.inputs.tables.stated import meaning, stated_units
+from sunwind.inputs.tables.subjects import POWER_OUTPUT
 from sunwind.inputs.tables.table import Table
 from sunwind.inputs.tables.text import fold
 from sunwind.stages.energy.kernels.air import STANDARD_DENSITY
