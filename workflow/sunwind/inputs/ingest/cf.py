@@ -88,6 +88,8 @@ def _piece(spec: OneVariable, dataset: xr.Dataset, field: Field, source: str) ->
     values.dims = tuple(names[str(dim)] for dim in values.dims)
     stamps, bounds, calendar = cf_time.decode(dataset, time_name)
     step_type = attrs.get("GRIB_stepType")
+    notes = [LOST_ERRORS] if {*BY_PLACE, f"{field.name}_daily_sd"} & set(dataset.variables) else []
+    height = cf_levels.wind_height(spec, dataset, field, notes)
     return Piece(
         source=source,
         values=values,
@@ -101,12 +103,12 @@ def _piece(spec: OneVariable, dataset: xr.Dataset, field: Field, source: str) ->
         instants=step_type == "instant" or bool(re.search(r"time: *point", str(attrs.get("cell_methods")))),
         accumulated=step_type == "accum" or bool(re.search(r"time: *sum", str(attrs.get("cell_methods")))),
         component=field.component,
-        height=cf_levels.wind_height(spec, dataset, field),
+        height=height,
         pressure=cf_levels.pressure_of(dataset, field.name),
         labels=labels,
         chunks=chunks,
         utc_by_convention=True,
         told_apart=repeats.told_apart(stamps, _along(dataset, time.dims, field.name, time_name)),
         resolution=abs(float(np.ravel(encoding.get("scale_factor", 0.0))[0])),
-        notes=(LOST_ERRORS,) if {*BY_PLACE, f"{field.name}_daily_sd"} & set(dataset.variables) else (),
+        notes=tuple(notes),
     )

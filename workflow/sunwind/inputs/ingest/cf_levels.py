@@ -9,7 +9,7 @@ import xarray as xr
 
 from sunwind.core.errors import InputError
 from sunwind.inputs.ingest.cf_places import as_text
-from sunwind.inputs.ingest.fields import Field
+from sunwind.inputs.ingest.fields import Field, nearest_height
 from sunwind.inputs.ingest.piece import listed
 from sunwind.inputs.keys.dataset import OneVariable
 from sunwind.inputs.tables.heights import measured_heights
@@ -17,6 +17,9 @@ from sunwind.inputs.tables.heights import measured_heights
 MEMBER_NAMES = ("member", "member_id", "ensemble_member", "ensemble", "ens", "realization", "number")
 PASCALS = {"pa": 1, "hpa": 100, "mb": 100, "mbar": 100, "millibar": 100, "millibars": 100}
 METRES = {"m": 1, "meter": 1, "meters": 1, "metre": 1, "metres": 1, "km": 1000, "ft": 0.3048, "feet": 0.3048}
+ELEVATION = re.compile(r"(?i)altitude|elevation|sea.level|geoid|ellipsoid|orograph|terrain|\b(a?msl|asl)\b")
+ABOVE_GROUND = re.compile(r"(?i)above.(the.)?(ground|surface)|\bagl\b")
+SCREEN_HEIGHT = 2.0  # m, at or under which temperature and humidity are given
 
 
 def select(dataset: xr.Dataset, name: str, wanted: Mapping[str, Any]) -> xr.Dataset:
@@ -66,14 +69,44 @@ def leading_dimensions(
     return dataset, names, labels
 
 
-def wind_height(spec: OneVariable, dataset: xr.Dataset, field: Field) -> float | None:
-    """From the variable's name, else its scalar coordinate, else its attributes."""
-    if height := field.height or height_of(dataset, field.name):
-        return height
-    attrs = dataset.variables[field.name].attrs if spec.variable == "sfcWind" else {}
-    for key in ("height", "sensor_height", "long_name", "description"):
+def wind_height(spec: OneVariable, dataset: xr.Dataset, field: Field, notes: list[str]) -> float | None:
+    """From the variable's name, else its scalar coordinate, else its attributes. A note says if they differ."""
+    scalar = height_of(dataset, field.name)
+    if spec.variable != "sfcWind":
+        return scalar
+    if scalar and scalar <= SCREEN_HEIGHT and _is_merged_with_screen_level(dataset, field.name):
+        if spec.height is None:
+            notes.append(
+                f"The file's height of {scalar:g} m is taken for that of its temperature or humidity."
+            )
+        scalar = None
+    said = {"name": field.height, "coordinate": scalar, "attributes": _in_attributes(dataset, field.name)}
+    heights = {place: height for place, height in said.items() if height}
+    first = next(iter(heights.values()), None)
+    if spec.height is None and first and not all(nearest_height([one], first) for one in heights.values()):
+        each = " and ".join(f"{height:g} m by its {place}" for place, height in heights.items())
+        notes.append(
+            f"'{field.name}' is at {each}, and {first:g} m is taken. Set `height` to confirm or correct that."
+        )
+    return first
+
+
+def _is_merged_with_screen_level(dataset: xr.Dataset, name: str) -> bool:
+    """Merged CMIP files keep one `height` for all. A dataset from sunwind, which has `utc_offset`, keeps the wind's."""
+    return (
+        name in ("sfcWind", "sfcWindAdjust", "uas", "vas")
+        and "utc_offset" not in dataset.variables[name].attrs
+        and any(re.fullmatch(r"(tas(max|min)?|hu[rs]s)(Adjust)?", str(other)) for other in dataset.data_vars)
+    )
+
+
+def _in_attributes(dataset: xr.Dataset, name: str) -> float | None:
+    attrs = dataset.variables[name].attrs
+    for key in ("height", "sensor_height", "long_name", "description", "level"):
         text = str(attrs.get(key, ""))
-        if len(heights := measured_heights(text + " m" * key.endswith("height"))) == 1:
+        if key.endswith("height"):
+            text += f" {attrs.get(f'{key}_units', 'm')}"
+        if len(heights := measured_heights(text)) == 1:
             return heights[0]
     return None
 
@@ -104,8 +137,14 @@ def _scalars(dataset: xr.Dataset, name: str) -> list[xr.DataArray]:
 
 def _metres(coordinate: xr.DataArray) -> np.ndarray | None:
     named = re.fullmatch(r"height\d*|height_?above_?ground\d*", str(coordinate.name).lower())
-    factor = METRES.get(str(coordinate.attrs.get("units", "m")).lower())
-    if factor and (named or coordinate.attrs.get("standard_name") == "height"):
+    attrs = coordinate.attrs
+    factor = METRES.get(str(attrs.get("units", "m")).lower())
+    about = " ".join(str(attrs.get(key, "")) for key in ("standard_name", "long_name", "description"))
+    if ELEVATION.search(about) and not ABOVE_GROUND.search(about):
+        return None
+    rises = str(coordinate.name).lower() in ("z", "lev", "level") and attrs.get("positive") == "up"
+    is_level = "units" in attrs and (ABOVE_GROUND.search(about) or (rises and "hybrid" not in about))
+    if factor and (named or is_level or attrs.get("standard_name") == "height"):
         return coordinate.values.astype(np.float64) * factor
     return None
 

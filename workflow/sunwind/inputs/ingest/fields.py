@@ -18,6 +18,7 @@ from sunwind.inputs.tables.heights import (
     without_heights,
 )
 from sunwind.inputs.tables.stated import without_units
+from sunwind.inputs.tables.subjects import MINUTES, is_no_mean_wind
 
 # Patterns of lower-case names, best first.
 ALIASES: dict[tuple[str, Component], str] = {
@@ -63,7 +64,9 @@ WINDS: dict[Component, str] = {
     "eastward": r"u ?(wind|wnd|grd|component of wind)?|ua|wind u|eastward wind",
     "northward": r"v ?(wind|wnd|grd|component of wind)?|va|wind v|northward wind",
 }
-ASIDE = re.compile(rf"(?i)(?<![a-z])(at|agl|above ground|height|ch|min|{STATISTIC}|{BOOM})(?![a-z])|[\W\d_]")
+ASIDE = re.compile(
+    rf"(?i){MINUTES}|(?<![a-z])(at|agl|above ?ground|height|ch|{STATISTIC}|{BOOM})(?![a-z])|[\W\d_]"
+)
 
 
 class NoSuchField(InputError):
@@ -149,7 +152,8 @@ def _by_alias(spec: OneVariable, component: Component, names: Collection[str]) -
         fields = [
             named_field(spec, name, names, component)
             for name in names
-            if re.fullmatch(pattern, _plain(name)) and not (spec.variable == "sfcWind" and _is_aloft(name))
+            if re.fullmatch(pattern, _plain(name))
+            and not (spec.variable == "sfcWind" and (_is_aloft(name) or is_no_mean_wind(name)))
         ]
         if len({field.height for field in fields}) < len(fields):
             alike = listed([field.name for field in fields])
@@ -165,7 +169,7 @@ def _is_aloft(name: str) -> bool:
 
 
 def _by_height(spec: OneVariable, names: Collection[str], source: str, any_height: bool) -> list[Field]:
-    """Winds in freer spellings, such as `Spd80mN`. Gusts, directions and deviations are none."""
+    """Winds in freer spellings, such as `Spd80mN`. Gusts, extremes, directions and deviations are none."""
     fields = [
         named_field(spec, name, names, component)
         for name in names

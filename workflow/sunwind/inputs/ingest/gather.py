@@ -6,12 +6,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import Places
 from sunwind.core.progress import Progress
 from sunwind.inputs.ingest import clocks
 from sunwind.inputs.ingest.fields import STANDARD_HEIGHT, NoSuchField, nearest_height
-from sunwind.inputs.ingest.piece import Piece, listed
+from sunwind.inputs.ingest.piece import DAY, Piece, listed
 from sunwind.inputs.ingest.readers import pieces_of
 from sunwind.inputs.ingest.spilled import Shelf
 from sunwind.inputs.ingest.table_sites import Sites
@@ -89,18 +91,49 @@ def _fingerprint(places: Places) -> bytes:
     return hashlib.sha256(b"".join([text, *(axis.tobytes() for axis in axes)])).digest()
 
 
+def _are_the_odd_ones(kept: list[Piece], every: list[Piece]) -> bool:
+    """Whether most files would be left out, and for other places or times than theirs."""
+    sources = {piece.source for piece in kept}
+    others = [piece for piece in every if piece.source not in sources]
+    if len({piece.source for piece in others}) <= len(sources):
+        return False
+    starts = {(id(piece.places), int(np.min(np.asarray(piece.stamps))) // DAY) for piece in others}
+    for piece in kept:
+        days = np.asarray(piece.stamps) // DAY
+        first, last = days.min(), days.max()
+        if any(places == id(piece.places) and first <= day <= last for places, day in starts):
+            return False
+    return True
+
+
+def _files_by_height(pieces: list[Piece]) -> str:
+    """The end of a sentence, where the files differ."""
+    files: dict[str, dict[str, None]] = {}
+    for piece in pieces:
+        files.setdefault(f"{piece.height:g} m" if piece.height else "no stated height", {})[piece.source] = (
+            None
+        )
+    if len({frozenset(names) for names in files.values()}) == 1:
+        return ""
+    rarest_first = sorted(files.items(), key=lambda entry: len(entry[1]))
+    return f" ({'; '.join(f'{height} in {listed(list(names), 2)}' for height, names in rarest_first)})"
+
+
 def _one_wind(spec: OneVariable, pieces: list[Piece], notes: list[str]) -> list[Piece]:
     """One height, and the speed itself rather than its components."""
     heights = sorted({round(piece.height or STANDARD_HEIGHT, 4) for piece in pieces})
     if len(heights) > 1:
         wanted = spec.height or STANDARD_HEIGHT
         sources, nearest = {piece.source for piece in pieces}, nearest_height(heights, wanted)
-        pieces = [piece for piece in pieces if round(piece.height or STANDARD_HEIGHT, 4) == nearest]
+        every = pieces
+        pieces = [piece for piece in every if round(piece.height or STANDARD_HEIGHT, 4) == nearest]
+        if spec.height is None and _are_the_odd_ones(pieces, every):
+            pieces = []
         if unused := sorted(sources - {piece.source for piece in pieces}):
             notes.append(f"Left out, because they name no wind at {wanted:g} m: {listed(unused, 5)}.")
         if not pieces:
             raise InputError(
-                f"the files hold wind at {listed(heights)} m. Choose one of these with `height`."
+                f"the files hold wind at {listed(heights)} m{_files_by_height(every)}. Choose one of these with `height`."
             )
     elif spec.height and pieces[0].height and not nearest_height([pieces[0].height], spec.height):
         notes.append(

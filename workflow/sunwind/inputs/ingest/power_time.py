@@ -28,6 +28,11 @@ def named_in(text: str) -> str | None:
     return found[-1].upper() if found else None
 
 
+def is_named_as_issued(source: str) -> bool:
+    """Whether a table without POWER's header still has its name, which ends with the time standard."""
+    return bool(re.search(r"POWER_Point_Hourly_[\d_]+\w+[EW]_(UTC|LST)\.\w+$", source))
+
+
 def from_netcdf(spec: OneVariable, piece: Piece, field: str, attrs: Mapping[Any, Any]) -> Piece:
     """The piece in UTC if it is from one of POWER's files, with its global `attrs`; else as it is."""
     credited = any(MAKER.search(str(value)) for value in attrs.values())
@@ -67,6 +72,8 @@ def in_utc(spec: OneVariable, piece: Piece, in_header: str | None) -> Piece:
         )
     start = stamps // 3600 * 3600 - round(3600 * hours)
     units = piece.units and re.sub(r"/hr$", "/hour", piece.units)
+    if units == "MJ/hour":  # POWER leaves out the square metre
+        units = "MJ/m^2/hour"
     return replace(
         piece, stamps=start, bounds=np.stack([start, start + 3600], axis=1), units=units, notes=tuple(notes)
     )

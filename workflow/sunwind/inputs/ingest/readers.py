@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from sunwind.core.errors import InputError
-from sunwind.inputs.ingest import containers, issued, site_table
+from sunwind.inputs.ingest import containers, issued, power_time, site_table
 from sunwind.inputs.ingest.fields import NoSuchField
 from sunwind.inputs.ingest.formats import catalogue, grib, typical_year
 from sunwind.inputs.ingest.piece import Piece
@@ -69,6 +69,9 @@ def _from_text(
     if "POWER" in head[:2000] and (match := issued.POWER_END.search(head)):
         return map(shelf.put, issued.read_power_csv(spec, "".join(text), source, match.end(), sites))
     table = parse_table(text, source, decimal=spec.decimal, date_order=spec.date_order, scratch=shelf.scratch)
+    if spec.time_zone is None and power_time.is_named_as_issued(source):
+        pieces = site_table.read(spec.model_copy(update={"time_zone": 0}), table, sites, shelf)
+        return (shelf.put(power_time.in_utc(spec, piece, None)) for piece in pieces)
     return site_table.read(spec, table, sites, shelf)
 
 

@@ -1,5 +1,6 @@
 """The general reader of site tables. KNMI's files are such tables, whose units are known."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -25,6 +26,7 @@ from sunwind.inputs.tables.times import Times, distinct_times
 MOST_NOTES = 12
 KNMI_FIELDS = {"rsds": ("Q",), "sfcWind": ("FG", "FH"), "psl": ("PG", "P")}
 KNMI_TEMPERATURES = ("TG", "T")
+OPEN_METEO_MEANS = re.compile(r"[a-z_]+_(radiation|irradiance)(?!_instant)")
 
 
 def read(spec: OneVariable, table: Table, sites: Sites | None, shelf: Shelf) -> Iterator[Piece]:
@@ -42,9 +44,14 @@ def read(spec: OneVariable, table: Table, sites: Sites | None, shelf: Shelf) -> 
         known = KNMI_FIELDS.get(spec.variable, ())
         if known and spec.field is None:
             spec = spec.model_copy(update={"field": table.find(*known) or known[0]})
+    if len(table.footer) > 1:
+        notes.append(
+            f"{len(table.footer)} lines of {table.source}, from line {table.footer[0]:,} on, have numbers but no "
+            "date, and are left out as a footer. If they are data, correct their dates."
+        )
     table = table_series.selected(spec, table)
     if spec.field:  # a file of other matters is left out, whatever its dates are like
-        table = _daily_reports(table, table_series.value_fields(spec, table, table.columns, sites))
+        table = _daily_reports(table, table_series.value_fields(spec, table, table.columns, sites, notes))
     times, moments = distinct_times(table)
     free = [name for name in table.columns if name not in times.columns]
     records = records_of(spec, table, free, moments, sites, notes)
@@ -53,6 +60,11 @@ def read(spec: OneVariable, table: Table, sites: Sites | None, shelf: Shelf) -> 
 
     units = table_labels.units_of(spec, table, records.columns, records.wide, notes)
     height = table_labels.height_of(spec, table, records.columns, records.wide, notes)
+
+    # Open-Meteo's radiation is the mean of the step before its stamp, unless it is named as an instant.
+    ending = times.ending or (
+        preamble.is_open_meteo(table) and bool(OPEN_METEO_MEANS.match(records.columns[0]))
+    )
 
     pieces, used = [], np.zeros(len(times.seconds), dtype=bool)
     dates = times.seconds - times.ending * DAY // 2
@@ -77,7 +89,7 @@ def read(spec: OneVariable, table: Table, sites: Sites | None, shelf: Shelf) -> 
             if from_tenths:
                 piece = replace(piece, values=values / 10, units="degC")
             heights = {"height": np.array(values.attrs.pop("heights"))} if "height" in values.dims else {}
-            bounds = _ending(stamps) if times.ending and not daily else None
+            bounds = _ending(stamps) if ending and not daily else None
             piece = replace(
                 piece, component=field.component, height=field.height or height, labels=heights, bounds=bounds
             )
@@ -118,6 +130,11 @@ def _in_utc(
     stamps = times.seconds - np.nan_to_num(times.offsets).astype(np.int64)
     if not unsaid.any() or knmi:
         return stamps.take
+    if spec.time_zone is None and (zone := preamble.written_zone(table)) is not None:
+        notes.append(
+            f"The time stamps are read as UTC{zone:+g}, as the file says. If they are not, set `time_zone`."
+        )
+        return (stamps - unsaid * round(3600 * zone)).take
     if spec.time_zone is None:
         notes.append("The time stamps name no zone, and are read as UTC. If they are local, set `time_zone`.")
         return stamps.take

@@ -46,7 +46,7 @@ def records_of(
             return Record(wide[names[n]], every, {Field(names[n]): values})
 
         return Records(sites.places, len(names), column, names, wide=True)
-    fields = table_series.value_fields(spec, table, free, sites)
+    fields = table_series.value_fields(spec, table, free, sites, notes)
     rest = [name for name in free if name not in {field.name for field in fields}]
     labels = table.distinct_rows(table_series.owner_columns(table, rest, sites))
     places, owner = table_series.owners(

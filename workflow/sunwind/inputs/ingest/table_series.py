@@ -8,6 +8,7 @@ import numpy as np
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import Places
 from sunwind.core.geometry.places import sites as sites_at
+from sunwind.core.variables import VARIABLES
 from sunwind.inputs.ingest import preamble
 from sunwind.inputs.ingest.fields import (
     STANDARD_HEIGHT,
@@ -21,14 +22,15 @@ from sunwind.inputs.ingest.piece import listed
 from sunwind.inputs.ingest.table_sites import Sites
 from sunwind.inputs.keys.dataset import OneVariable
 from sunwind.inputs.tables import words
-from sunwind.inputs.tables.heights import heights_in, spaced, without_heights
+from sunwind.inputs.tables.heights import heights_in, without_heights
 from sunwind.inputs.tables.numbers import NUMBER
 from sunwind.inputs.tables.sites import coordinates
+from sunwind.inputs.tables.subjects import is_no_mean_wind, own_subjects, subjects_of
 from sunwind.inputs.tables.table import Table
 from sunwind.inputs.tables.text import bare, fold
 
 NOT_VALUES = frozenset((*words.SITE, *words.NAME, *words.LATITUDE, *words.LONGITUDE, "", "index", "unnamed0"))
-NO_MEAN_WIND = re.compile(r"(?i)gust|direction|(?<![a-z])(w?dir|wd|max(imum)?|std|sd)(?![a-z])")
+JUST_VALUES = ("value", "values", "val", "data", "obs", "wert", "valeur", "valor", "valore", "waarde")
 FLAG = re.compile(r"(?i)flag|quality|qualit|(?<![a-z])(qc|qn)(?![a-z])")
 
 
@@ -79,7 +81,9 @@ def site_columns(
     return rows
 
 
-def value_fields(spec: OneVariable, table: Table, free: list[str], sites: Sites | None) -> list[Field]:
+def value_fields(
+    spec: OneVariable, table: Table, free: list[str], sites: Sites | None, notes: list[str]
+) -> list[Field]:
     if spec.field is not None:
         names = [spec.field] if isinstance(spec.field, str) else list(spec.field)
         found = [_column(spec, table, name) for name in names]
@@ -101,7 +105,8 @@ def value_fields(spec: OneVariable, table: Table, free: list[str], sites: Sites 
         if spec.one_of_several:  # a lone column of numbers could be any of them
             raise
         numeric = _numeric(table, free)
-        if len(numeric) == 1 and not (spec.variable == "sfcWind" and NO_MEAN_WIND.search(spaced(numeric[0]))):
+        if len(numeric) == 1 and not (spec.variable == "sfcWind" and is_no_mean_wind(numeric[0])):
+            notes += _doubts(spec.variable, numeric[0], table.source)
             return [named_field(spec, numeric[0], free)]
     wide = (
         f"no column is an id of {sites.source} ({listed(sites.ids, 4)})" if sites else "no `sites` is given"
@@ -110,6 +115,22 @@ def value_fields(spec: OneVariable, table: Table, free: list[str], sites: Sites 
         f"{table.source} holds no {spec.variable}, and {wide}. It has: {listed(free, 30)}. "
         "Name the column of values with `field`, or list columns that are sites in `sites`."
     )
+
+
+def _doubts(variable: str, column: str, source: str) -> list[str]:
+    """A note on a column that is read only because there is no other, unless its name fits."""
+    subjects = subjects_of(column) - {"length"}
+    if (
+        subjects & own_subjects(variable)
+        or bare(column) in JUST_VALUES
+        or variable not in (*VARIABLES, "tas")
+    ):
+        return []
+    though = ", though its name is that of another quantity" if subjects else ""
+    return [
+        f"'{column}' is the only column of numbers in {source}, and is read as {variable}{though}. "
+        "Set `field` to confirm that."
+    ]
 
 
 def _wanted(spec: OneVariable, fields: list[Field]) -> list[Field]:
@@ -205,6 +226,9 @@ def _owners(sites: Sites, rows: list[int | None], codes: np.ndarray) -> Owners:
 def _by_coordinates(table: Table, named: list[str]) -> Owners:
     if not (table.find(*words.LATITUDE) and table.find(*words.LONGITUDE)):
         ids: list[str] = table.distinct(named[0])[1].tolist() if named else []
+        if ids and (above := preamble.places_by_id(table)).keys() >= set(ids):
+            places = sites_at(ids, [above[site].lat for site in ids], [above[site].lon for site in ids])
+            return Owners(places, table.distinct(named[0])[0])
         if len(ids) < 2 and (place := preamble.place_of(table)):
             site = sites_at([ids[0] if ids else place.site], [place.lat], [place.lon])
             return Owners(site, np.zeros(len(table), dtype=np.int64))

@@ -116,7 +116,8 @@ def parse_table(
         names = split(whole_rows(lines)[dialect.header], separator)
     while names and not names[-1]:
         names.pop()
-    batches = Body(source, names, separator, dialect, prepare).read(chain([head], rest), Spill(scratch))
+    body = Body(source, names, separator, dialect, prepare)
+    batches, comments, footer = body.read(chain([head], rest), Spill(scratch))
     if not batches:
         raise NotATable(f"{source} has no rows of data. Fill it in, or fetch it again.")
     for row in under:
@@ -131,6 +132,8 @@ def parse_table(
         separator=separator,
         decimal=decimal,
         date_order=date_order,
+        comments=comments,
+        footer=footer,
     )
 
 

@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,9 +21,18 @@ MOST_CELLS = 300_000_000
 MOST_ROWS = 50_000_000
 MOST_COLUMNS = 50_000
 LONGEST_FOOTER = 200  # lines
+MOST_COMMENTS = 1000
 SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|##+)")
 LOST = ("", "na", "nan", "nat", "null")  # folded; `Missing` or `SD` may head a line of a summary
 BATCH = 2**19  # characters, for every 500 columns
+
+
+class Rows(NamedTuple):
+    """The data, and what `Table` keeps of the other lines."""
+
+    batches: list[Batch]
+    comments: tuple[str, ...]
+    footer: tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -34,18 +44,22 @@ class Body:
     prepare: Callable[[str, str, int], str] | None
     """Puts in separators, given lines, their source and the number of the first."""
 
-    def read(self, chunks: Iterable[str], spill: Spill) -> list[Batch]:
+    def read(self, chunks: Iterable[str], spill: Spill) -> Rows:
         batches, count = [], 0
+        comments: dict[str, int] = {}  # each with its first line
         _check_size(self.source, 0, len(self.names))
         for columns in self._split(chunks):
             keep = _data_rows(columns, self.names, self.dialect)
+            for row in np.flatnonzero(~keep).tolist():
+                if columns[0][row].startswith("#") and len(comments) < MOST_COMMENTS:
+                    text = self.separator.join(column[row] for column in columns).rstrip(self.separator)
+                    comments.setdefault(text, self.dialect.body + 1 + count + row)
             if keep.any():
                 self._refuse_second_table(columns, keep, self.dialect.body + 1 + count)
                 lines = self.dialect.body + 1 + count + np.flatnonzero(keep)
                 batches.append(store(spill, lines, [column[keep] for column in columns]))
             _check_size(self.source, count := count + len(keep), len(self.names))
-        if self.dialect.anchors:
-            self._drop_footer(batches)
+        footer = self._drop_footer(batches) if self.dialect.anchors else []
         for batch in batches:
             surplus = batch.cells(len(self.names))
             for cell in dict.fromkeys(surplus):
@@ -55,7 +69,10 @@ class Body:
                         f"{len(self.names)} named columns. Name its column, or put cells that hold "
                         f"'{self.separator}' in quotes."
                     )
-        return batches
+        last = batches[-1].lines()[-1] if batches else 0
+        return Rows(
+            batches, tuple(text for text, line in comments.items() if line < last), tuple(sorted(footer))
+        )
 
     def _refuse_second_table(self, columns: list[np.ndarray], keep: np.ndarray, line: int) -> None:
         """Open-Meteo puts its daily values under its hourly ones."""
@@ -87,19 +104,24 @@ class Body:
             cause = re.sub(r"row (\d+)", lambda row: f"line {first + int(row[1]) - 1}", str(fault))
             raise InputError(f"{self.source} cannot be split into cells ({cause}). Look for a stray quote.")
 
-    def _drop_footer(self, batches: list[Batch]) -> None:
+    def _drop_footer(self, batches: list[Batch]) -> list[int]:
+        """Returns the lines that may have been meant as data."""
         columns: list[list[str]] = []
+        doubtful = []
         for _ in range(LONGEST_FOOTER):
             if not batches:
-                return
+                break
             last = batches[-1]
             columns = columns or [last.cells(n)[-LONGEST_FOOTER:] for n in range(len(self.names) + 1)]
-            if not _is_footer([column.pop().strip() for column in columns], self.dialect):
-                return
+            if not _is_footer(row := [column.pop().strip() for column in columns], self.dialect):
+                break
+            if any(map(is_value, row[1:])) and not SUMMARY.match(next(filter(None, row))):
+                doubtful.append(int(last.lines()[-1]))
             batches[-1] = last._replace(rows=last.rows - 1)
             if last.rows == 1:
                 batches.pop()
                 columns = []
+        return doubtful
 
 
 def _whole_lines(chunks: Iterable[str], size: int) -> Iterator[tuple[str, bool]]:

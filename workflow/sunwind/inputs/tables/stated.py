@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 from itertools import islice
 
@@ -58,6 +59,14 @@ def stated_units(table: Table, column: str, quantity: str, *, is_id: bool = Fals
     """
     texts = next(filter(None, _statements(table, column, quantity, is_id)), [])
     known = {factor: text for text in texts if (factor := meaning(text, quantity))}
+    if known and table.comments:
+        below = replace(table, preamble=table.comments)
+        for text in next(filter(None, _statements(below, column, quantity, is_id)), []):
+            if meaning(text, quantity) not in (None, *known):
+                raise InputError(
+                    f"{table.source} gives '{column}' in {texts[0]} at its top, but in {text} in a comment amid "
+                    "its rows. Split it there, into a file for each."
+                )
     return " or ".join(known.values()) or next(iter(texts), None)
 
 

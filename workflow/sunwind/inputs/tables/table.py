@@ -35,6 +35,10 @@ class Table:
     separator: str
     decimal: str | None = None
     date_order: str | None = None
+    comments: tuple[str, ...] = ()
+    """The distinct comment lines amid the data."""
+    footer: tuple[int, ...] = ()
+    """The lines under the data that were left out though they hold a number, and are no total."""
     whole: "Table | None" = None
     """The table that this one is an excerpt of, and whose decimal mark it has."""
 

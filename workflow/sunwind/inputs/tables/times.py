@@ -63,7 +63,7 @@ def distinct_times(table: Table) -> tuple[Times, Distinct]:
             columns.append(minute)
         seconds, offsets = seconds + within, np.where(np.isnan(zones), offsets, zones)
         ending = within.min() > 0 and within.max() == DAY
-    if any(re.search(r"(?i)(utc|gmt)(?! ?[-+]\d)", name) for name in columns):
+    if any(re.search(r"(?i)(utc|gmt)(?! ?[-+\u2212] ?\d)", name) for name in columns):
         offsets = np.nan_to_num(offsets)
     return Times(seconds, offsets, columns, bool(ending)), moments
 
