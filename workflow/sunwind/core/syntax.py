@@ -38,6 +38,11 @@ def signature(starts: Iterable[Part], counts: Callable[[Path], bool] = lambda fi
     return digest(sorted(_read(*part)[0] for part in seen))
 
 
+def signature_of_file(file: str) -> str:
+    """The digest of one module, and of all the library that it imports."""
+    return signature([(Path(file), "")])
+
+
 @cache
 def _text(file: Path) -> str:
     return file.read_text(encoding="utf-8")
