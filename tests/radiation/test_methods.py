@@ -67,13 +67,13 @@ def test_variant_1_conserves_the_coarse_mean(method, ratio):
 
 @pytest.mark.parametrize(("variable", "stem"), slow_but([("rsds", "BCsdb"), ("rlds", "BClda")], "rsds"))
 def test_variant_2_gives_the_coarse_moments_and_more_subgrid_variability(variable, stem):
-    # With so many years, each tolerance is five standard deviations or more from what other seeds give.
+    # With so many years, each tolerance lies four standard deviations or more beyond the mean over seeds.
     reference, model = observed(variable, years=(1901, 2020)), modelled(variable, FINE, years=(1901, 2020))
     first, second = (corrected(reference, model, f"{stem}{variant}") for variant in "12")
     ours, theirs = coarsened(second).groupby("time.season"), reference.groupby("time.season")
     np.testing.assert_allclose(ours.mean(), coarsened(first).groupby("time.season").mean(), rtol=0.002)
     np.testing.assert_allclose(ours.std(), coarsened(first).groupby("time.season").std(), rtol=0.005)
-    # Windows of 25 days blur the steep seasons a little, in any variant: winter's rsds is 0.6 % low.
+    # Windows of 25 days blur the steep seasons a little, in any variant: winter's rsds is 0.7 % low.
     np.testing.assert_allclose(ours.mean(), theirs.mean(), rtol=0.016)
     np.testing.assert_allclose(ours.std(), theirs.std(), rtol=0.04)
     if variable == "rsds":
