@@ -16,6 +16,7 @@ from loopback import File, Reply, json_reply
 from sunwind.core.errors import InputError
 from sunwind.core.kelvin import scale_of
 from sunwind.inputs.download.dataset import download
+from sunwind.inputs.download.environment import cache_folder
 from sunwind.inputs.keys.dataset import Dataset
 
 KEY, EMAIL = "k3y" * 13, "analyst@example.org"
@@ -25,15 +26,14 @@ SMALL = {"region": {"lat": [10.1, 10.15], "lon": [179.7, -179.7]}, "period": [20
 
 
 @pytest.fixture(autouse=True)
-def keys(monkeypatch, caplog, tmp_path_factory):
+def keys(monkeypatch, caplog, tmp_path):
     """Each test also shows that no key reaches a log, the cache or a download folder."""
     for name, value in {"NSRDB_API_KEY": KEY, "NSRDB_EMAIL": EMAIL, "ECMWF_DATASTORES_KEY": KEY}.items():
         monkeypatch.setenv(name, value)
     monkeypatch.setenv("SUNWIND_BACKOFF", "0")
     caplog.set_level(logging.DEBUG)
-    before = set(tmp_path_factory.getbasetemp().rglob("*"))
     yield
-    written = [path for path in set(tmp_path_factory.getbasetemp().rglob("*")) - before if path.is_file()]
+    written = [path for folder in (tmp_path, cache_folder()) for path in folder.rglob("*") if path.is_file()]
     logged = " ".join(record.getMessage() for record in caplog.get_records("call"))
     for text in (logged.encode(), *(path.read_bytes() for path in written)):
         assert KEY.encode() not in text
@@ -73,6 +73,7 @@ def test_nsrdb(take, server, sites):
     assert not server.requests
 
 
+@pytest.mark.slow
 def test_nsrdb_temperature_at_a_request_a_second(take, server, sites, waits, monkeypatch):
     monkeypatch.setenv("SUNWIND_BACKOFF", "1")
     server.route(CSV, nsrdb)
@@ -233,6 +234,7 @@ POINT = {"region": {"lat": [10, 10], "lon": [5, 5]}, "period": [2001, 2001]}
         ([179.75, -179.75], [[179.75, 180], [-180, -179.75]]),
     ],
 )
+@pytest.mark.slow
 def test_era5_temperature_in_each_hemisphere(take, server, cds, lat, lon, spans):
     result = take(ERA5, "tas", region={"lat": lat, "lon": lon}, period=[2001, 2001])
     areas = [json.loads(asked.body)["inputs"]["area"] for asked in server.requests if asked.body][1:]

@@ -72,6 +72,7 @@ def test_a_margin_widens_a_box_by_just_that(west, width, margin):
 @pytest.mark.parametrize(
     ("lon", "count"), [([4, 5], 1), ([-5, -4], 1), ([355, 356], 1), ([-1, 1], 1), ([179, -179], 2)]
 )
+@pytest.mark.slow
 def test_requests_in_each_hemisphere(take, server, variable, margin, lat, lon, count):
     result = take(POWER | {"margin": margin}, variable, region={"lat": lat, "lon": lon}, period=[2001, 2001])
     assert len(server.requests) == count
@@ -85,6 +86,7 @@ def test_a_box_that_ends_on_a_whole_degree_takes_no_further_tile(take, server, l
     assert len(server.requests) == 1
 
 
+@pytest.mark.slow
 def test_the_example_makes_twenty_requests_at_the_pace(take, server, waits):
     study = yaml.safe_load((ROOT / "config/examples/anywhere.yaml").read_text())
     result = take(region=study["region"], **study["datasets"]["observed"])

@@ -91,6 +91,7 @@ def test_knmi_temperature_is_in_degrees(take, server, sites):
 
 @pytest.mark.parametrize("lat", [[10, 20], [-20, -10]])
 @pytest.mark.parametrize("lon", [[50, 70], [-70, -50], [-40, 40], [140, -140]])
+@pytest.mark.slow
 def test_global_temperature_files_are_fetched_once_for_any_box(take, server, lat, lon):
     stem = f"/{w5e5.FOLDER}/tas_W5E5v2.0_19790101-19801231"
     for path, name, units in (

@@ -26,7 +26,13 @@ def test_formats_are_told_by_content(grid, read, tmp_path, form):
         stored.to_netcdf(path, format=form)
     result = read(path, height=10)
     assert_array_equal(result.sfcWind, data)
-    assert result.attrs == {"variable": "sfcWind", "utc_offset": 0, "impossible_values": 0}
+    assert result.attrs == {
+        "variable": "sfcWind",
+        "variables": ["sfcWind"],
+        "step": "day",
+        "utc_offset": 0,
+        "impossible_values": 0,
+    }
 
 
 @pytest.mark.skipif("HDF5_USE_FILE_LOCKING" in os.environ, reason="HDF5 may take no locks")
@@ -106,6 +112,7 @@ def test_other_content(read, tmp_path, content, message):
 
 @pytest.mark.parametrize("chunks", [None, (1, 37, 21), (60, 5, 4), (7, 20, 9), (60, 37, 21)])
 @pytest.mark.parametrize("freq", ["D", "6h"])
+@pytest.mark.slow
 def test_any_chunks_give_the_same_tiles(grid, read, tmp_path, monkeypatch, chunks, freq):
     monkeypatch.setattr(retile, "MOST_VALUES_IN_MEMORY", 0)
     monkeypatch.setattr(blocks, "BLOCK_VALUES", 3000)

@@ -12,6 +12,7 @@ from sunwind.inputs.ingest import blocks, retile
 from sunwind.store.days import daily_means
 
 HOUR = np.timedelta64(1, "h")
+pytestmark = pytest.mark.filterwarnings("ignore:DatetimeIndex.dayofyear")  # within pvlib
 
 
 def sunshine(time, lat=52.0, lon=5.0):
@@ -90,7 +91,9 @@ def test_instants_of_sunshine_are_centred_on_their_stamps(read):
     instants = sunshine(truth.indexes["time"]).assign_attrs(cell_methods="time: point")
     result = read(instants, variable="rsds", step="hour")["rsds"]
     assert abs(instants - truth).max() > 50
-    assert_allclose(result, truth, atol=12)
+    assert_allclose(result[:-1], (instants.values[:-1] + instants.values[1:]) / 2, rtol=1e-6)
+    # A straight line misses the bend at sunrise by at most an eighth of the steepest hourly rise.
+    assert_allclose(result, truth, atol=700 * np.cos(np.radians(52)) * (np.pi / 12) / 8)
 
 
 def test_light_that_does_not_follow_the_sun_is_noticed(read):

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from sunwind.core.errors import InputError
@@ -26,6 +26,7 @@ SPELLINGS = ["%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%Y%m%d
     st.sampled_from(["", "Station report, 2020\n\n", "# a; b\n# 1; 2\n"]),
     st.sampled_from(["", "\nSource: a service, 2021\n"]),
 )
+@example("%Y-%m-%dT00:00:00+02:00", "   ", ",", date(2000, 1, 1), "", "")
 def test_any_dialect_gives_the_same_table(spelling, separator, mark, first, preamble, footer):
     days = [first + timedelta(n) for n in range(45)]
     values = np.random.default_rng(1).uniform(0, 30, 45).round(2)

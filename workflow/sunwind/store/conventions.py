@@ -41,6 +41,8 @@ def described(dataset: xr.Dataset, title: str) -> xr.Dataset:
             attributes["long_name"] = str(name).replace("_", " ")
         if variable.dims == (name,) and name in ("lat", "lon"):
             attributes["axis"] = "Y" if name == "lat" else "X"
+        if name == "tas" and attributes.get("standard_name") == "air_temperature":
+            attributes["units_metadata"] = "temperature: on_scale"
         variable.attrs = attributes
     if "time" in dataset.dims and calendar_of(dataset["time"]) in WITH_LEAP_SECONDS:
         dataset["time"].attrs["units_metadata"] = "leap_seconds: none"

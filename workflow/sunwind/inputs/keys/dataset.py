@@ -58,7 +58,7 @@ class Dataset(Origin):
     utc_offset: float = Field(default=0, ge=-12, le=14)
     """Hours east of UTC of the day that sub-daily input is averaged over."""
     completeness: float = Field(default=1, gt=0, le=1)
-    """The CMIP name of what it holds, or a list of them: rsds, rlds, sfcWind, psl, zg. Any other keeps its units."""
+    """The share of its steps that a day needs, or an hour if hours are kept. Gaps in rsds are filled by clearness."""
     repeats: Literal["first", "last"] | None = None
     """Which value to keep of a time that is given twice. By default the two must agree."""
     keep_spread: bool = False
