@@ -165,7 +165,7 @@ class Checker:
         low, high = self.usual[-1]
         fitting = sorted(
             (name for name, value in levels.items() if low <= value <= high),
-            key=lambda name: abs(np.log(levels[name] / self.typical)),
+            key=lambda name: (name != target, abs(np.log(levels[name] / self.typical))),
         )
         stated = self.stated_units or source.piece.units
         reading = f"read as '{stated}'" if stated else f"which has no units and was read as {target}"

@@ -1,6 +1,6 @@
 """Daily means of a block of records, from rates, totals per step or running totals."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -58,12 +58,17 @@ def daily_means(
     values = values.reshape(len(values), -1)
     if restart is not None:
         start, end = timeline.start[window[0]], timeline.end[window[0]]
-        values = per_step(values, start - timeline.offset, end - timeline.offset, restart)
+        values = per_step(
+            values, start - timeline.offset, end - timeline.offset, restart, series.run_openings
+        )
     impossible = impossible_steps(values, limits)
     # The rounding errors of a running total cancel over the day, unless some are clipped.
     if limits is not None and limits.floor is not None and restart is None:
         np.maximum(values, limits.floor, out=values)
     sun = sun_over(series, block, shape[1:]) if spec.variable == "rsds" else None
+    if sun is not None and losses.clock:
+        days = ((steps, values[own]) for _, own, steps in days_in(series, block, window))
+        sun = losses.clock.judged(block, days, sun)
     means = means.reshape(len(means), -1)
     spoilt, gappy = np.zeros((2, *means.shape), dtype=bool)
     for day, own, steps in days_in(series, block, window):
@@ -151,12 +156,16 @@ def _mend(
     return gaps.filled_sunshine(values[:, places], steps, completeness, sun.at(places)).mended
 
 
-def per_step(totals: np.ndarray, start: np.ndarray, end: np.ndarray, restart: int) -> np.ndarray:
-    """Each total has already been divided by the length of its own step."""
+def per_step(
+    totals: np.ndarray, start: np.ndarray, end: np.ndarray, restart: int, openings: Mapping[int, bool]
+) -> np.ndarray:
+    """Each total has already been divided by the length of its own step. `openings` are `Series.run_openings`."""
     result = np.full_like(totals, np.nan)
     follows = np.flatnonzero(start[1:] == end[:-1]) + 1
     seconds = (end - start).astype(np.float32)[:, None]
     result[follows] = totals[follows] - totals[follows - 1] * (seconds[follows - 1] / seconds[follows])
+    for record in np.flatnonzero(np.isin(start, list(openings))):
+        result[record] = totals[record] if openings[int(start[record])] else np.nan
     if restart != NEVER:
         result[start % restart == 0] = totals[start % restart == 0]
     return result
@@ -179,7 +188,7 @@ def find_restart(series: Series, blocks: Sequence[Window], declared: bool) -> in
         if len(values) < 2 or not (values > 0).any():
             continue
         values = values.reshape(len(values), -1)[:, :: max(1, values[0].size // 2000)]
-        follows = start[1:] == end[:-1]
+        follows = (start[1:] == end[:-1]) & ~np.isin(start[1:] - timeline.offset, list(series.run_openings))
         change, later = np.diff(values, axis=0)[follows], values[1:][follows]
         phase = (start[1:][follows] - timeline.offset) % DAY
         noise = 1e-4 * np.fmax.reduce(values, axis=None)
@@ -194,7 +203,7 @@ def find_restart(series: Series, blocks: Sequence[Window], declared: bool) -> in
     series.fill_values = counted
     held = level > 0.05 * positive or positive > 0.75 * count
     if not (rises and held and otherwise <= 0.002 * rises):
-        return DAY if declared else None
+        return (NEVER if series.run_openings else DAY) if declared else None
     if (timeline.end - timeline.start).max() > LONGEST_TELLING_STEP and not declared:
         raise InputError(
             "the values may be running totals or totals per step, and steps this long cannot tell. "

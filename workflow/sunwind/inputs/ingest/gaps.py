@@ -87,6 +87,8 @@ def filled_sunshine(values: np.ndarray, steps: Steps, completeness: float, sun: 
     in_the_dark = weights @ np.where((height == 0) & (values > SENSOR_OFFSET), values, 0)
     misplaced = in_the_dark > MOST_IN_THE_DARK * np.maximum(light, SENSOR_OFFSET)
     misplaced |= (light <= 0) & (~blank & (height > HIGH_SUN)).any(axis=0)
+    if sun.off_clock is not None:
+        misplaced |= sun.off_clock
     # A low sun is all that a northern winter's day has. If none of it was seen, that is an outage.
     seen = (~blank & (height > 0)).any(axis=0)
     zeroed = blank & _is_low(height, steps, sun) & (seen | (height == 0)) & ~misplaced

@@ -10,6 +10,7 @@ from sunwind.inputs.ingest.checks import Checker
 from sunwind.inputs.ingest.losses import named_places, noun_for, where
 from sunwind.inputs.ingest.piece import DAY, HOUR
 from sunwind.inputs.ingest.series import Series, Window
+from sunwind.inputs.ingest.solar_clock import SolarClock
 from sunwind.inputs.ingest.sun import Sun
 from sunwind.inputs.ingest.timeline import stretches
 
@@ -36,6 +37,7 @@ class HourlyMeans:
         self.impossible_steps = 0
         self.zeroed = 0
         self.filled = 0
+        self.clock = SolarClock(series) if self.spec.variable == "rsds" else None
         self.light = 0.0
         self.light_by_solar_time = 0j  # its angle is the time from solar noon to the middle of the light
 
@@ -54,8 +56,13 @@ class HourlyMeans:
         begun, spoilt = np.zeros((2, *means.shape), dtype=bool)
         of_days = np.full((len(days), math.prod(shape)), np.nan, dtype=np.float32)
         sun = daily.sun_over(self.series, block, shape) if self.spec.variable == "rsds" else None
-        for day, steps, values in self._days(block):
-            means[day], begun[day], spoilt[day], of_days[day] = self._of_day(values, steps, sun)
+        records = list(self._days(block))
+        if sun is not None and self.clock:
+            sun = self.clock.judged(block, ((steps, values) for _, steps, values in records), sun)
+        for day, steps, values in records:
+            means[day], begun[day], spoilt[day], of_days[day] = self._of_day(
+                values.astype(np.float64), steps, sun
+            )
         if self.checker:
             whole = ~np.isnan(means).any(axis=1) & ~spoilt.any(axis=1)
             self.checker.screen(
@@ -93,9 +100,9 @@ class HourlyMeans:
         values = values.reshape(len(values), -1)
         if self.restart is not None:
             start, end = (edge[window[0]] - timeline.offset for edge in (timeline.start, timeline.end))
-            values = daily.per_step(values, start, end, self.restart)
+            values = daily.per_step(values, start, end, self.restart, self.series.run_openings)
         for day, own, steps in daily.days_in(self.series, block, window):
-            yield day, steps, values[own].astype(np.float64)
+            yield day, steps, values[own]
 
     def _of_day(self, values: np.ndarray, steps: gaps.Steps, sun: Sun | None) -> tuple[np.ndarray, ...]:
         """By (hour, place): the means, where there was a step, and an impossible one. Then the day's means."""

@@ -8,7 +8,8 @@ from sunwind.core.geometry.places import Places
 from sunwind.inputs.ingest import gaps
 from sunwind.inputs.ingest.piece import listed
 from sunwind.inputs.ingest.series import Series, Window
-from sunwind.inputs.ingest.timeline import stretches
+from sunwind.inputs.ingest.solar_clock import SolarClock
+from sunwind.inputs.ingest.timeline import SHORT_STEP, stretches
 
 SUGGESTED_COMPLETENESS = (0.9, 0.75, 0.5, 0.25)
 
@@ -30,6 +31,7 @@ class Losses:
         self.misplaced = 0
         self.unlit = 0
         self.impossible_steps = 0
+        self.clock = SolarClock(series) if variable == "rsds" and not series.timeline.is_daily else None
 
     def count_gaps(self, mended: gaps.Mended) -> None:
         """Of one day, at the places that have some of its steps but not all."""
@@ -62,7 +64,7 @@ class Losses:
     def notes(self) -> list[str]:
         timeline, places = self.series.timeline, self.series.places
         total = len(timeline.days) * math.prod(self.series.leading.values()) * places.size
-        notes = []
+        notes = self.clock.notes() if self.clock else []
         if (empty := self.kept == 0).any():
             notes.append(
                 f"{empty.sum():,} of {places.size:,} {noun_for(places)} have no value on any day"
@@ -91,6 +93,11 @@ class Losses:
                 f"{self.filled:,} of {total:,} daily values lack some of their steps, as `completeness` "
                 f"{self.completeness:g} allows, and {how}."
             )
+            step = np.median(timeline.end - timeline.start)
+            if self.clock and timeline.stamp is not None and step > SHORT_STEP and 2 * timeline.stamp != step:
+                notes[-1] += (
+                    " That needs the sun's position: if the values are means, set `stamps: start` or `end`."
+                )
         return notes
 
     def advice(self) -> str:

@@ -43,6 +43,8 @@ class Piece:
     """Whether the maker says that each value is of the moment of its stamp."""
     accumulated: bool = False
     """Whether values are totals, per step or running. Units such as J m-2 say so by themselves."""
+    run_start: int | None = None
+    """When a running total was 0, like `stamps`, where the file says so."""
     component: Component = "whole"
     height: float | None = None
     """Of a wind without a `height` dimension, in m."""

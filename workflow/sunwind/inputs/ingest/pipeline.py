@@ -297,7 +297,19 @@ def _note_holes(sources: Sequence[Source], records: int, cells: int, notes: list
             what = "the files" if component == "whole" else f"the files of the {component} wind"
             notes.append(
                 f"Together, {what} cover {100 * share:.4g} % of the cells and times. The rest is missing."
+                + _odd_grids(sources)
             )
+
+
+def _odd_grids(sources: Sequence[Source]) -> str:
+    """A sentence on the files that lie elsewhere, if most share one grid."""
+    usual, count = Counter(id(source.piece.places) for source in sources).most_common(1)[0]
+    odd = list(dict.fromkeys(source.piece.source for source in sources if id(source.piece.places) != usual))
+    return (
+        f" Other cells than in most files are in: {listed(odd, 3)}."
+        if odd and 2 * count > len(sources)
+        else ""
+    )
 
 
 def _restart(
@@ -318,6 +330,8 @@ def _restart(
         )
     if restart is not None and not declared:
         when = {DAY: "at 00 UTC", DAY // 2: "at 00 and 12 UTC", daily.NEVER: "never"}[restart]
+        if restart == daily.NEVER and len(series.run_openings) > 1:
+            when = "with each run"
         notes.append(f"The values are read as running totals that restart {when}.")
     return restart
 

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -50,6 +51,16 @@ class Series:
         self._extents = np.array([[link.target[[0, -1]] for link in source.links] for source in self.sources])
         # For each record: whether it is a mean of several reports, and whether `repeats` chose its value.
         self._averaged, self._chosen = np.zeros((2, len(self.timeline.start)), dtype=bool)
+
+    @cached_property
+    def run_openings(self) -> dict[int, bool]:
+        """The start, in UTC, of the first record of each model run, and whether the run's totals were 0 then."""
+        first: dict[int, int] = {}
+        for source, extent in zip(self.sources, self._extents, strict=True):
+            if (run := source.piece.run_start) is not None:
+                start = int(self.timeline.start[extent[0, 0]]) - self.timeline.offset
+                first[run] = min(start, first.get(run, start))
+        return {start: start == run for run, start in first.items()}
 
     def touching(self, window: Window) -> Iterator[tuple[int, list[Link]]]:
         """The number of each source that reaches into the window, and its links to the window."""

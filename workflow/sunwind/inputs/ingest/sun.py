@@ -19,9 +19,12 @@ class Sun(NamedTuple):
     lon: np.ndarray
     calendar: str
     offset: int
+    off_clock: np.ndarray | None = None
+    """Where the record's light is known not to follow this sun."""
 
     def at(self, places: np.ndarray) -> "Sun":
-        return self._replace(lat=self.lat[places], lon=self.lon[places])
+        off_clock = None if self.off_clock is None else self.off_clock[places]
+        return self._replace(lat=self.lat[places], lon=self.lon[places], off_clock=off_clock)
 
     def _season(self, seconds: np.ndarray) -> np.ndarray:
         return (seconds[:, None] - self.offset) / DAY / MODEL_YEARS.get(self.calendar, YEAR) % 1

@@ -15,6 +15,7 @@ from sunwind.inputs.ingest.formats import typical_year
 from sunwind.inputs.ingest.piece import Piece, listed
 from sunwind.inputs.ingest.table_sites import Sites, own_place
 from sunwind.inputs.keys.dataset import OneVariable
+from sunwind.inputs.tables.stated import meaning
 from sunwind.inputs.tables.text import bare, fold
 from sunwind.inputs.tables.words import MISSING
 
@@ -83,21 +84,28 @@ def pieces_of_site(spec: OneVariable, file: SiteFile, source: str, sites: Sites 
         rows &= kept
         notes.append(typical_year.MOVED)
     starts = starts[rows]
+    order, bounds = np.arange(len(starts)), np.stack([starts, starts + file.step], axis=1)
+    if file.typical and not spec.stamps:
+        order, bounds = typical_year.closed(bounds, spec.utc_offset)
     # The format fixes the intervals, so `stamps` must lead back to them.
     lead = {"start": 0, "end": file.step, "running": file.step}.get(spec.stamps or "", file.step // 2)
     for name, column in columns.items():
         values, flagged = _values(file.table[rows], name, column, source)
         own = [column.note] if column.note else []
+        if spec.variable == "sfcWind" and spec.units and column.units:
+            given, stated = (meaning(units, spec.variable) for units in (spec.units, column.units))
+            if given and stated and given != stated:
+                own.append(f"{source} says '{column.units}', but is read in `units` '{spec.units}'.")
         if flagged:
             own.append(
                 f"Values that the quality flag of '{name}' marks as bad or doubtful are read as missing."
             )
         yield Piece(
             source=source,
-            values=xr.Variable("time", values),
+            values=xr.Variable("time", values[order]),
             places=places,
-            stamps=starts + lead,
-            bounds=np.stack([starts, starts + file.step], axis=1),
+            stamps=bounds[:, 0] + lead,
+            bounds=bounds,
             units=column.units,
             height=column.height,
             notes=(*notes, *own),

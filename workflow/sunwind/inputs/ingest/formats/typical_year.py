@@ -36,6 +36,18 @@ def on_one_year(
     return kept, np.datetime64(f"{YEAR}-01-01", "s").astype(np.int64) + within
 
 
+def closed(bounds: np.ndarray, utc_offset: float) -> tuple[np.ndarray, np.ndarray]:
+    """Rows and their bounds, where a whole year's last step is cut at midnight and its rest opens the year."""
+    rows = np.arange(len(bounds))
+    opening = np.datetime64(f"{YEAR}-01-01", "s").astype(np.int64) - round(3600 * utc_offset)
+    last = int(bounds[:, 1].argmax()) if len(bounds) else 0
+    if np.diff(bounds).sum() != 365 * DAY or (rest := bounds[last, 1] - opening - 365 * DAY) <= 0:
+        return rows, bounds
+    bounds = np.vstack([bounds, [opening, opening + rest]])
+    bounds[last, 1] -= rest
+    return np.append(rows, last), bounds
+
+
 def noted(piece: Piece) -> Piece:
     """For readers that keep each month in the year that it came from."""
     stamps = np.asarray(piece.stamps)

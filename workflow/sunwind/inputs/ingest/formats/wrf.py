@@ -1,6 +1,7 @@
 """WRF's own output, which has its times as text and keeps large totals in two variables."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -54,8 +55,16 @@ def read(spec: OneVariable, dataset: xr.Dataset, source: str) -> Iterator[Piece]
                 blanks = xr.Variable(times.dims, np.where(stamps == stamps[0], np.nan, 0))
                 data[name] = derived(np.add, flux, blanks.set_dims(dict(flux.sizes)))
                 notes = (COLD_START,)
+        run_start = None
+        if name.startswith(("AC", "RAIN")) and (text := data.attrs.get("SIMULATION_START_DATE")):
+            with suppress(InputError):
+                run_start = int(_seconds(np.array([str(text)]), source)[0])
+        is_running = spec.stamps == "running" or (spec.stamps is None and name.startswith("AC"))
+        if starts_run and run_start is not None and is_running:
+            # A run's first total is 0 and covers no time. The run before may end on the same stamp.
+            data = data.isel({times.dims[0]: slice(1, None)})
         for piece in cf.read(spec, data, source):
-            yield replace(piece, notes=piece.notes + notes)
+            yield replace(piece, notes=piece.notes + notes, run_start=run_start)
 
 
 def _seconds(texts: np.ndarray, source: str) -> np.ndarray:
