@@ -103,7 +103,11 @@ def test_cores_and_the_shipped_profile():
     ],
 )
 def test_a_wrong_target_is_refused(options, message):
-    (study := Path("study.yaml")).write_text("name: mine\nradiation: {sun: {}}")
+    Path("a.nc").touch()
+    (study := Path("study.yaml")).write_text(
+        "name: mine\ndatasets: {a: {variable: rsds, path: a.nc}, b: {variable: rsds, path: a.nc}}\n"
+        "radiation: {sun: {reference: a, model: b, apply: {later: b}}}"
+    )
     with pytest.raises(InputError, match=message):
         snakemake_command(study, options.split())
     assert snakemake_command(
@@ -128,5 +132,5 @@ def test_sizes_follow_the_tasks_and_find_a_wrong_variable():
     sizes = Sizes(Results(load_study(study, [], DEMO_STUDY)))
     fine = sizes.of("fine")
     assert fine.cells > sizes.of("rsds").cells and (fine.days, fine.layers) == (731, 10)
-    assert sizes.of("long")[1:] == (36524, 1)
+    assert sizes.of("long")[1:] == (36524, 1, 1)
     assert sizes.of("sfcWind") is None and "dataset 'sfcWind'" in sizes.problems[0]
