@@ -133,7 +133,8 @@ def _one_wind(spec: OneVariable, pieces: list[Piece], notes: list[str]) -> list[
             notes.append(f"Left out, because they name no wind at {wanted:g} m: {listed(unused, 5)}.")
         if not pieces:
             raise InputError(
-                f"the files hold wind at {listed(heights)} m{_files_by_height(every)}. Choose one of these with `height`."
+                f"the files hold wind at {listed(heights)} m{_files_by_height(every)}. "
+                "Choose one of these with `height`."
             )
     elif spec.height and pieces[0].height and not nearest_height([pieces[0].height], spec.height):
         notes.append(

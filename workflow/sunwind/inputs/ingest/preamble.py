@@ -21,7 +21,7 @@ SENSOR_HEIGHT = re.compile(
     r"(?i)(?:(?P<label>(?:hub|measure\w*|measuring|sensor|instrument|anemometer)[ _-]height|messh\w+he|"
     r"height above (?:the )?ground(?: level)?)|(?:wind(?: speeds?)?|anemometer)(?: \(.*\))? (?:at|@))"
     r"\W*?(?:[(\[](?P<before>m|ft)[)\]]\W*?)?(?P<number>\d+(?:\.\d+|,\d\d?(?= ?m\b))?) ?(?P<after>[a-z]*)"
-    r"(?=(?P<rest>[^,;:=\t]*))"
+    r"(?=(?P<rest>.*?)(?:$|[,;\t]|\S*[:=]))"
 )
 HEMISPHERE = re.compile(r"(?i)(?<![a-z])(n|s|e|w|north|south|east|west)(?![a-z])")
 SIDED_LABEL = re.compile(

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from sunwind.core.errors import InputError
-from sunwind.inputs.ingest import containers, issued, power_time, site_table
+from sunwind.inputs.ingest import containers, issued, open_meteo, power_time, site_table
 from sunwind.inputs.ingest.fields import NoSuchField
 from sunwind.inputs.ingest.formats import catalogue, grib, typical_year
 from sunwind.inputs.ingest.piece import Piece
@@ -68,6 +68,8 @@ def _from_text(
         return map(shelf.put, map(typical_year.noted, pieces))
     if "POWER" in head[:2000] and (match := issued.POWER_END.search(head)):
         return map(shelf.put, issued.read_power_csv(spec, "".join(text), source, match.end(), sites))
+    if open_meteo.recognises(head):
+        text = chain([open_meteo.one_table(spec, "".join(text), source)])
     table = parse_table(text, source, decimal=spec.decimal, date_order=spec.date_order, scratch=shelf.scratch)
     if spec.time_zone is None and power_time.is_named_as_issued(source):
         pieces = site_table.read(spec.model_copy(update={"time_zone": 0}), table, sites, shelf)

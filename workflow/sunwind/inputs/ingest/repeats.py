@@ -9,6 +9,7 @@ import pandas as pd
 import yaml
 
 from sunwind.inputs.ingest import clocks
+from sunwind.inputs.ingest.formats import typical_year
 from sunwind.inputs.ingest.piece import DAY, Piece, listed
 from sunwind.inputs.ingest.timeline import date_text, stretches
 from sunwind.inputs.keys.dataset import OneVariable
@@ -43,6 +44,12 @@ def between(spec: OneVariable, one: Piece, other: Piece, shared: int, shorter: i
     """Of two pieces that have `shared` records in common, while the shorter has `shorter`."""
     if one.source == other.source:
         return f"The file holds several series of {spec.variable}. Pick one with `field` or `select`; or {KEEP_ONE}."
+    if typical_year.MOVED in (*one.notes, *other.notes):
+        return (
+            f"A file that is labelled or dated as a typical year is stored as {typical_year.YEAR}, whatever its "
+            "years. Make a dataset of each. If an EPW file holds a real year, take the name of the typical "
+            "years' source, such as TMY, out of its first line."
+        )
     if 2 * shared <= shorter:
         return f"The files overlap by {shared:,} time(s): {KEEP_ONE}."
     narrow = "Choose one in `source`" if spec.source else f"Narrow `{'url' if spec.url else 'path'}` to one"

@@ -10,10 +10,11 @@ from sunwind.inputs.ingest.series import Series, Window
 from sunwind.inputs.ingest.sun import Sun
 
 # Light counts only up to this, so that clouds and hills which favour one half of the day hardly move its middle.
-DAYLIGHT = 100.0  # W m-2
+DAYLIGHT = 50.0  # W m-2
 FEWEST_DAYS = 5
 LEAST_CONTRAST = 0.2  # between day and night; the midnight sun has too little to tell the time by
-LEEWAY = 900  # s, besides half a step for a stamp that may be at either end of it
+WEATHER_LAG = 1800  # s by which five days of clouds may move the middle of the light
+SMALLEST_WRONG_LAG = 2700  # s
 HARMLESS_LAG = 3 * HOUR  # to daily means that have no gaps
 
 
@@ -22,7 +23,10 @@ class SolarClock:
 
     def __init__(self, series: Series) -> None:
         shape = (*series.leading.values(), *series.places.shape)
-        self.step = max(int((series.timeline.end - series.timeline.start).max()), HOUR)
+        self.step = int((series.timeline.end - series.timeline.start).max())
+        # A stamp that was taken for an instant may stand at either end of a mean.
+        doubt = self.step / 4 if series.timeline.stamp is None else self.step / 2
+        self.leeway = max(SMALLEST_WRONG_LAG, WEATHER_LAG + doubt)
         self.days = np.zeros(shape, dtype=np.int32)
         self.light = np.zeros(shape)
         self.by_solar_time = np.zeros(
@@ -50,7 +54,7 @@ class SolarClock:
         self.by_solar_time[own] += ((sums[1] + 1j * sums[2]) * np.exp(1j * np.radians(sun.lon))).reshape(
             shape
         )
-        return sun._replace(off_clock=np.abs(self._lags(block[1:]).ravel()) > self.step / 2 + LEEWAY)
+        return sun._replace(off_clock=np.abs(self._lags(block[1:]).ravel()) > self.leeway)
 
     def notes(self) -> list[str]:
         """For the user, once all has been read."""

@@ -28,7 +28,7 @@ BETWEEN = (
     r"(?<=[(\[])[a-z]{1,5}(?:/[a-z])?[)\]])(?=\D{1,6}\d\d)"
 )
 BARE = re.compile(
-    rf"(?i)(?<![a-z])(?:{SPEED}|[uv]a?|[uv]wnd|[uv]grd|height|hub|hws|vitesse|anem(?:o|ometer)?(?=\D*(?:\d\D+)?\d\d))"
+    rf"(?i)(?<![a-z])(?:{SPEED}|[uv]a?|[uv]wnd|[uv]grd|height|hub|hws|vitesse|(?P<sensor>anem(?:o|ometer)?))"
     rf"(?:[ _.@=(\[-]|at|{STATISTIC}|[hz](?=[ =]?\d)|{BETWEEN})*"
     r"(?P<number>\d{1,3}(?:\.\d\d?)?)(?![\d:%]|[.,/-]\d|"
     r"[ _-]?(?:min|mn|sec|h(?:r|our|z|pa)?(?![a-z])|day|mb|utc|[ap]m)|(?-i: s\b))"
@@ -59,6 +59,8 @@ def heights_in(name: str, others: Iterable[str] = ()) -> list[float]:
     group = "number" if match["number"] else "leading"
     number = float(match[group])
     if number <= HIGHEST_SENSOR_NUMBER:
+        if match["sensor"]:
+            return []
         before, after = match.string[: match.start(group)], match.string[match.end(group) :]
         neighbours = {spaced(f"{before}{number + step:g}{after}") for step in (-1, 1)}
         if neighbours.intersection(map(spaced, others)):

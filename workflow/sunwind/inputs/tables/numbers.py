@@ -19,6 +19,7 @@ WRITTEN = {
     mark: re.compile(rf"[-+]?(\d*|[1-9]\d{{0,2}}([{group}'\u2019\s]\d{{3}})+)([{mark}]\d*)?([eE][-+]?\d+)?")
     for mark, group in (".,", ",.")
 }
+NO_NUMBER = "is no number. Correct it, or leave the cell empty."
 
 
 class BadCell(Exception):
@@ -63,4 +64,4 @@ def _number(text: str, mark: str | None, small: bool) -> float:
                 return number
         except ValueError:
             pass
-    raise BadCell(text, "is no number. Correct it, or leave the cell empty.")
+    raise BadCell(text, NO_NUMBER)

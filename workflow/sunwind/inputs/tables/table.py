@@ -12,7 +12,7 @@ import pandas as pd
 
 from sunwind.core.errors import InputError
 from sunwind.inputs.tables.batches import BETWEEN, Batch, store
-from sunwind.inputs.tables.numbers import TWO_WAYS, BadCell, decimal_marks, parse_numbers
+from sunwind.inputs.tables.numbers import NO_NUMBER, TWO_WAYS, BadCell, decimal_marks, parse_numbers
 from sunwind.inputs.tables.spill import Spill
 from sunwind.inputs.tables.text import bare, fold
 
@@ -129,7 +129,12 @@ class Table:
         """NaN where missing, unless `required`. `small` says that no value reaches 1,000."""
         codes, texts = self._decoded(column, decode)
         with self.blame(column):
-            values = parse_numbers(texts, self._decimal_mark([texts], small), small)[codes]
+            try:
+                values = parse_numbers(texts, self._decimal_mark([texts], small), small)[codes]
+            except BadCell as bad:
+                if required and bad.args[1] == NO_NUMBER:
+                    raise BadCell(bad.args[0], "is no number. Correct it, or remove the row.") from None
+                raise
         if required and np.isnan(values).any():
             raise self.error(int(np.isnan(values).argmax()), column, "is no number. Fill it in.")
         return values
