@@ -26,6 +26,8 @@ SPELLINGS = ["%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%Y%m%d
     st.sampled_from(["", "Station report, 2020\n\n", "# a; b\n# 1; 2\n"]),
     st.sampled_from(["", "\nSource: a service, 2021\n"]),
 )
+@example("%Y-%j", ",", ".", date(2000, 1, 1), "", "\nSource: a service, 2021\n")
+@example("%a %d %b %Y", "   ", ".", date(2000, 1, 1), "# a; b\n# 1; 2\n", "")
 @example("%Y-%m-%dT00:00:00+02:00", "   ", ",", date(2000, 1, 1), "", "")
 def test_any_dialect_gives_the_same_table(spelling, separator, mark, first, preamble, footer):
     days = [first + timedelta(n) for n in range(45)]

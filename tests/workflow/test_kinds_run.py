@@ -1,4 +1,4 @@
-"""What `check` accepts, runs: several variables, hours, members and labels through every stage. The data is synthetic."""
+"""What `check` accepts, runs: synthetic variables, hours, members and labels through every stage."""
 
 import json
 

@@ -1,6 +1,7 @@
 """Whether a record's light follows the sun, judged at each place from the days that have all their steps."""
 
 from collections.abc import Iterable
+from types import EllipsisType
 
 import numpy as np
 
@@ -29,9 +30,8 @@ class SolarClock:
         self.leeway = max(SMALLEST_WRONG_LAG, WEATHER_LAG + doubt)
         self.days = np.zeros(shape, dtype=np.int32)
         self.light = np.zeros(shape)
-        self.by_solar_time = np.zeros(
-            shape, dtype=complex
-        )  # its angle is from noon to the middle of the light
+        # Its angle is from noon to the middle of the light.
+        self.by_solar_time = np.zeros(shape, dtype=complex)
 
     def judged(self, block: Window, days: Iterable[tuple[Steps, np.ndarray]], sun: Sun) -> Sun:
         """The block's sun, with the places marked whose clock is wrong. `days` have values as (step, place)."""
@@ -47,13 +47,12 @@ class SolarClock:
             of_day = weights @ np.clip(values, 0, DAYLIGHT)
             count += of_day[0] > 1  # neither gappy nor dark
             sums += np.where(of_day[0] > 1, of_day, 0)
-        own = (..., *block[1:])
+        own = self._own(block[1:])
         shape = self.days[own].shape
         self.days[own] += count.reshape(shape)
         self.light[own] += sums[0].reshape(shape)
-        self.by_solar_time[own] += ((sums[1] + 1j * sums[2]) * np.exp(1j * np.radians(sun.lon))).reshape(
-            shape
-        )
+        at_greenwich = sums[1] + 1j * sums[2]
+        self.by_solar_time[own] += (at_greenwich * np.exp(1j * np.radians(sun.lon))).reshape(shape)
         return sun._replace(off_clock=np.abs(self._lags(block[1:]).ravel()) > self.leeway)
 
     def notes(self) -> list[str]:
@@ -68,9 +67,13 @@ class SolarClock:
             "Check the longitudes and their signs, `time_zone` and `stamps`."
         ]
 
+    @staticmethod
+    def _own(space: Window) -> tuple[EllipsisType | slice, ...]:
+        return (..., *space)
+
     def _lags(self, space: Window) -> np.ndarray:
         """In seconds, and 0 where the days cannot tell."""
-        own = (..., *space)
+        own = self._own(space)
         telling = np.abs(self.by_solar_time[own]) > LEAST_CONTRAST * self.light[own]
         telling &= self.days[own] >= FEWEST_DAYS
         return np.where(telling, np.angle(self.by_solar_time[own]) / (2 * np.pi) * DAY, 0)

@@ -129,7 +129,7 @@ class Dataset(Origin):
 
     def service_problems(self) -> Problems:
         """(key, message) for each thing that a service needs of the dataset and does not get."""
-        found = []
+        found: list[tuple[str, str]] = []
         for service in self.services():
             found += service.problems_together(self)
             for one in self.each_variable():

@@ -25,6 +25,7 @@ UNIT = re.compile(
 )
 # What a decimal comma leaves of two columns that spaces separate. It starts like a date, and is none.
 TIME_AND_NUMBER = re.compile(r":\d\d.{0,20}  -?\d+$")
+YEAR_AND_DAY = re.compile(r"(19|20)\d\d-[0-3]\d\d")
 WITH_UNITS = re.compile(r"(?i)(?<![\d.])[\d.]{1,20} ?(k?m/[sh]|mph|knots|kts?|[km]?w(/m2)?)(?![a-z])")
 
 
@@ -52,8 +53,12 @@ def split(line: str, separator: str) -> list[str]:
 @lru_cache(maxsize=2**14)
 def is_value(cell: str) -> bool:
     return len(cell) <= 60 and bool(
-        NUMBER.fullmatch(cell) or looks_like_date(cell) or re.match(r"\d\d?:\d\d|[-+]?[\d.,]+ ?°", cell)
+        NUMBER.fullmatch(cell) or _is_day(cell) or re.match(r"\d\d?:\d\d|[-+]?[\d.,]+ ?°", cell)
     )
+
+
+def _is_day(cell: str) -> bool:
+    return looks_like_date(cell) or bool(YEAR_AND_DAY.fullmatch(cell))
 
 
 def whole_rows(lines: list[str]) -> list[str]:
@@ -91,7 +96,7 @@ def sniff(lines: list[str], source: str, separator: str | None = None) -> Dialec
     def is_data(row: list[str]) -> bool:
         cells = [row[n] if n < len(row) else "" for n in anchors]
         if dated:
-            return looks_like_date(cells[0])
+            return _is_day(cells[0])
         if bare(row[0] if row else "") in ("id", "site", "station"):  # as in `id,1,2,3`
             return False
         return is_value(cells[0]) and 2 * sum(map(is_value, cells)) > len(cells)
@@ -107,14 +112,14 @@ def sniff(lines: list[str], source: str, separator: str | None = None) -> Dialec
     current = None
     for n, row in enumerate(rows):
         if not data[n]:
-            if _may_be_header(row, filled):
+            if _may_be_header(row, filled - _cut_cells(row, separator)):
                 above.append(n)
             continue
         if current and not dated:
             # A faulty row amid the data opens no other table.
             above = [m for m in above if not _is_damaged(rows[m], rows[current[0]])]
         if above:
-            header = _header(rows, above, width, dated)
+            header = _header(rows, above, width, dated, separator)
             named = any(bare(cell) in KEYS for cell in rows[header])
             if current is None or named or not any(bare(cell) in KEYS for cell in rows[current[0]]):
                 # A row with a faulty first value is data all the same, and must not vanish.
@@ -204,10 +209,15 @@ def _separator(lines: list[str]) -> str:
 def _anchors(rows: list[list[str]]) -> tuple[bool, tuple[int, ...]]:
     columns = list(zip(*rows, strict=True))[:JUDGED_COLUMNS]
     for n, column in enumerate(columns):
-        if sum(map(looks_like_date, column)) > 0.6 * len(column):
+        if sum(map(_is_day, column)) > 0.6 * len(column):
             return True, (n,)
     shares = [sum(map(is_value, column)) / len(column) for column in columns]
     return False, tuple(n for n, share in enumerate(shares) if share >= 0.8 * max(shares))[:3]
+
+
+def _cut_cells(names: list[str], separator: str) -> int:
+    """How many more cells than names the data may have, as spaces cut `Sat 01 Jan 2000` into four."""
+    return 3 if separator == SPACES and names and bare(names[0]) in DATE else 0
 
 
 def _may_be_header(row: list[str], filled: int) -> bool:
@@ -244,7 +254,7 @@ def _names_all_columns(row: list[str], width: int) -> bool:
     return width > 2 or any(bare(cell) in DATE for cell in row)
 
 
-def _header(rows: list[list[str]], above: list[int], width: int, dated: bool) -> int:
+def _header(rows: list[list[str]], above: list[int], width: int, dated: bool, separator: str) -> int:
     """The nearest line of names, past lines of units, rules or faulty data."""
 
     def merit(n: int) -> tuple[int, ...]:
@@ -255,7 +265,7 @@ def _header(rows: list[list[str]], above: list[int], width: int, dated: bool) ->
         keyed = any(bare(cell) in KEYS for cell in cells)
         names = 2 * units < len(cells) and (keyed or len(set(cells)) > len(cells) / 2)
         # A record may open with an outage, whose rows are no fuller than a line of the preamble.
-        wide = 2 * sum(map(bool, rows[n])) >= width
+        wide = 2 * sum(map(bool, rows[n])) >= width - _cut_cells(rows[n], separator)
         sound = dated or not any(_is_damaged(rows[n], rows[m]) for m in above if n - 5 <= m < n)
         return sound, names, wide, keyed, not units, n
 
