@@ -8,9 +8,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from sunwind.inputs.tables.dates import looks_like_date
+from sunwind.inputs.tables.heights import measured_heights
 from sunwind.inputs.tables.numbers import NUMBER
+from sunwind.inputs.tables.subjects import subjects_of
 from sunwind.inputs.tables.text import NotATable, bare, fold
-from sunwind.inputs.tables.words import HEIGHT, KEYS, MISSING
+from sunwind.inputs.tables.words import DATE, HEIGHT, KEYS, MISSING
 
 SPACES = " "
 SEPARATORS = ("\t", ";", "|", ",")
@@ -21,6 +23,10 @@ JUDGED_COLUMNS = 40
 UNIT = re.compile(
     r"(?i)[(\[].*[)\]]|.*(/[smhd]|/cm|m-[12]|s-1|°|%).*|m|k?w|ts|rn|avg|smp|deg\w*|k?n?o?ts|h?pa"
 )
+# What a decimal comma leaves of two columns that spaces separate. It starts like a date, and is none.
+TIME_AND_NUMBER = re.compile(r":\d\d.{0,20}  -?\d+$")
+YEAR_AND_DAY = re.compile(r"(19|20)\d\d-[0-3]\d\d")
+WITH_UNITS = re.compile(r"(?i)(?<![\d.])[\d.]{1,20} ?(k?m/[sh]|mph|knots|kts?|[km]?w(/m2)?)(?![a-z])")
 
 
 @dataclass(frozen=True)
@@ -47,8 +53,12 @@ def split(line: str, separator: str) -> list[str]:
 @lru_cache(maxsize=2**14)
 def is_value(cell: str) -> bool:
     return len(cell) <= 60 and bool(
-        NUMBER.fullmatch(cell) or looks_like_date(cell) or re.match(r"\d\d?:\d\d|[-+]?[\d.,]+ ?°", cell)
+        NUMBER.fullmatch(cell) or _is_day(cell) or re.match(r"\d\d?:\d\d|[-+]?[\d.,]+ ?°", cell)
     )
+
+
+def _is_day(cell: str) -> bool:
+    return looks_like_date(cell) or bool(YEAR_AND_DAY.fullmatch(cell))
 
 
 def whole_rows(lines: list[str]) -> list[str]:
@@ -74,6 +84,7 @@ def sniff(lines: list[str], source: str, separator: str | None = None) -> Dialec
         if len(row) > 1 and not row[0].startswith("#") and any(map(is_value, row[:JUDGED_COLUMNS]))
     ]
     if not valued:
+        _refuse_units_in_cells(rows, source)
         raise NotATable(
             f"{source} is neither NetCDF, Zarr nor a table with rows of data. Check that it is the data itself."
         )
@@ -85,7 +96,7 @@ def sniff(lines: list[str], source: str, separator: str | None = None) -> Dialec
     def is_data(row: list[str]) -> bool:
         cells = [row[n] if n < len(row) else "" for n in anchors]
         if dated:
-            return looks_like_date(cells[0])
+            return _is_day(cells[0])
         if bare(row[0] if row else "") in ("id", "site", "station"):  # as in `id,1,2,3`
             return False
         return is_value(cells[0]) and 2 * sum(map(is_value, cells)) > len(cells)
@@ -101,14 +112,14 @@ def sniff(lines: list[str], source: str, separator: str | None = None) -> Dialec
     current = None
     for n, row in enumerate(rows):
         if not data[n]:
-            if _may_be_header(row, filled):
+            if _may_be_header(row, filled - _cut_cells(row, separator)):
                 above.append(n)
             continue
         if current and not dated:
             # A faulty row amid the data opens no other table.
             above = [m for m in above if not _is_damaged(rows[m], rows[current[0]])]
         if above:
-            header = _header(rows, above, width, dated)
+            header = _header(rows, above, width, dated, separator)
             named = any(bare(cell) in KEYS for cell in rows[header])
             if current is None or named or not any(bare(cell) in KEYS for cell in rows[current[0]]):
                 # A row with a faulty first value is data all the same, and must not vanish.
@@ -118,11 +129,22 @@ def sniff(lines: list[str], source: str, separator: str | None = None) -> Dialec
         if current:
             stretches[current] = stretches.get(current, 0) + 1
     if not stretches:
+        _refuse_units_in_cells(rows, source)
         raise NotATable(f"{source} has no header above its rows of data. Add a line of column names.")
     long = [key for key, count in stretches.items() if count > LONGEST_SIDE_TABLE]
     chosen = long[0] if long else max(reversed(stretches), key=lambda key: stretches[key])
     header, body = next(key for key in stretches if rows[key[0]] == rows[chosen[0]])
     return Dialect(separator, header, body, anchors)
+
+
+def _refuse_units_in_cells(rows: list[list[str]], source: str) -> None:
+    texts = (" ".join(row[:JUDGED_COLUMNS]) for row in rows)
+    found = [match[0] for text in texts if (match := WITH_UNITS.search(text))]
+    if len(found) > max(2, sum(map(any, rows)) / 2):
+        raise NotATable(
+            f"{source} has units in its cells, such as '{found[0]}'. Keep the numbers alone, and give the "
+            "units in the columns' names, as in 'speed (m/s)'."
+        )
 
 
 def gives_heights(row: list[str], names: list[str]) -> bool:
@@ -174,7 +196,8 @@ def _separator(lines: list[str]) -> str:
 
     def score(separator: str) -> int:
         rows = [row for line in sample if len(row := split(line, separator)) > 1]
-        return sum(sum(map(str.isdigit, cell)) for row in rows for cell in row if is_value(cell))
+        values = (cell for row in rows for cell in row if is_value(cell) and not TIME_AND_NUMBER.search(cell))
+        return sum(sum(map(str.isdigit, cell)) for cell in values)
 
     scores = {separator: score(separator) for separator in SEPARATORS}
     # A decimal comma always leaves some digits, so a comma has to win clearly.
@@ -186,10 +209,15 @@ def _separator(lines: list[str]) -> str:
 def _anchors(rows: list[list[str]]) -> tuple[bool, tuple[int, ...]]:
     columns = list(zip(*rows, strict=True))[:JUDGED_COLUMNS]
     for n, column in enumerate(columns):
-        if sum(map(looks_like_date, column)) > 0.6 * len(column):
+        if sum(map(_is_day, column)) > 0.6 * len(column):
             return True, (n,)
     shares = [sum(map(is_value, column)) / len(column) for column in columns]
     return False, tuple(n for n, share in enumerate(shares) if share >= 0.8 * max(shares))[:3]
+
+
+def _cut_cells(names: list[str], separator: str) -> int:
+    """How many more cells than names the data may have, as spaces cut `Sat 01 Jan 2000` into four."""
+    return 3 if separator == SPACES and names and bare(names[0]) in DATE else 0
 
 
 def _may_be_header(row: list[str], filled: int) -> bool:
@@ -212,16 +240,32 @@ def _is_damaged(row: list[str], header: list[str]) -> bool:
     )
 
 
-def _header(rows: list[list[str]], above: list[int], width: int, dated: bool) -> int:
+def _is_name_with_units(cell: str) -> bool:
+    """As `WS_80m_m/s` is."""
+    return bool(
+        subjects_of(cell) or measured_heights(cell) or re.match(r"[A-Za-z]\w{1,99}_\w{0,9}[/%°]", cell)
+    )
+
+
+def _names_all_columns(row: list[str], width: int) -> bool:
+    """Two cells may as well be a label and its value, unless one of them names the dates."""
+    if sum(map(bool, row[1:])) < width - 1 or any(map(is_value, row[:JUDGED_COLUMNS])):
+        return False
+    return width > 2 or any(bare(cell) in DATE for cell in row)
+
+
+def _header(rows: list[list[str]], above: list[int], width: int, dated: bool, separator: str) -> int:
     """The nearest line of names, past lines of units, rules or faulty data."""
 
     def merit(n: int) -> tuple[int, ...]:
         cells = [cell for cell in rows[n] if bare(cell) or UNIT.fullmatch(cell)]
-        units = sum(bool(UNIT.fullmatch(cell) and not re.search(r"\w\s?[(\[]", cell)) for cell in cells)
+        like_units = [cell for cell in cells if UNIT.fullmatch(cell) and not re.search(r"\w\s?[(\[]", cell)]
+        is_first = not any(_names_all_columns(rows[m], width) for m in above[-5:] if m < n)
+        units = sum(not (is_first and _is_name_with_units(cell)) for cell in like_units)
         keyed = any(bare(cell) in KEYS for cell in cells)
         names = 2 * units < len(cells) and (keyed or len(set(cells)) > len(cells) / 2)
         # A record may open with an outage, whose rows are no fuller than a line of the preamble.
-        wide = 2 * sum(map(bool, rows[n])) >= width
+        wide = 2 * sum(map(bool, rows[n])) >= width - _cut_cells(rows[n], separator)
         sound = dated or not any(_is_damaged(rows[n], rows[m]) for m in above if n - 5 <= m < n)
         return sound, names, wide, keyed, not units, n
 
