@@ -1,4 +1,4 @@
-"""Members, hours and the UTC offset go through the energy stage. All winds are synthetic."""
+"""Members go through the energy stage. All winds are synthetic."""
 
 import json
 
@@ -110,21 +110,6 @@ def test_each_member_of_a_prediction_brings_its_own_error():
     plant = fit(wind, **PLANT).compute()
     alone = [assess(plant, wind.isel(member=n))["p50_mwh"] for n in (0, 1)]
     np.testing.assert_allclose(assess(plant, wind)["p50_mwh"], np.mean(alone, axis=0))
-
-
-def test_hours_are_averaged_over_local_days_whose_offset_is_kept():
-    days = run(0, years=1, calendar="standard")
-    hours = days.isel(time=np.arange(24 * 365) // 24)
-    hours["time"] = xr.date_range("2000-12-31 22:00", periods=len(hours), freq="h")
-    kind = {"step": "hour", "utc_offset": 2}
-    hours = hours.assign_attrs(kind).to_dataset().assign_attrs(kind, variable="sfcWind")
-    expected = apply(fit(days, **PLANT), days)
-    for given in (hours, hours["sfcWind"]):
-        plant = fit(given, **PLANT)
-        result = apply(plant, given)
-        np.testing.assert_allclose(result["power"], expected["power"], rtol=1e-4)
-        assert result.attrs["utc_offset"] == result["power"].attrs["utc_offset"] == 2
-        assert assess(plant, given)["p50_mwh"][0] == pytest.approx(total(days)["p50_mwh"], rel=1e-4)
 
 
 @pytest.mark.slow

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from sunwind.core.units import MWH_A_KW_YEAR
+from sunwind.core.units import HOURS_A_DAY, MWH_A_KW_YEAR
 from sunwind.stages.common.plants.annual import pooled_energy, with_basis
 from sunwind.stages.common.plants.years import Averager, Means
 from sunwind.stages.energy.plant import Plant, State
@@ -21,7 +21,8 @@ def annual_energy(fit: xr.Dataset, wind: Wind, losses: float = 0) -> xr.Dataset:
     A shear z standard errors off adds slope * z + bend * z^2. `noise` is the standard deviation that Eq. 14's
     daily noise leaves in `energy`, and `kriging` the one that a kriged mean field's error does. `unexplained` is
     the variance that a predicted wind lacks, over the variance that it has. `independence` is what a member's year
-    is worth. The years that the wind rests on come along.
+    is worth. `unused` is the share of the wind's values that lie in days with a gap. The years that the wind rests
+    on come along.
     """
     plant = Plant(fit, wind, losses)
     averager = Averager(plant.steps.days)
@@ -31,7 +32,7 @@ def annual_energy(fit: xr.Dataset, wind: Wind, losses: float = 0) -> xr.Dataset:
         means = averager.means(plant.daily_power(state, hub_wind, state["shear_residual_sd"]))
         return means, _figures(plant, state, hub_wind, means, averager)
 
-    figures = ("hub_wind", "unexplained", "kriging", "slope", "bend")
+    figures = ("hub_wind", "unexplained", "unused", "kriging", "slope", "bend")
     annual = pooled_energy(
         of_member, plant.places, averager, member_count(plant.wind), figures, ("noise",), plant.cuts
     )
@@ -52,8 +53,10 @@ def _figures(
     if "daily_error" in state:
         error = plant.steps.daily(state["daily_error"] * hub_wind)
         unexplained = _unexplained(error, daily_wind, averager.in_month, means.weight)
+    used = means.days * HOURS_A_DAY / plant.steps.hours
     return {name: values * MWH_A_KW_YEAR for name, values in kilowatts.items()} | {
         "unexplained": unexplained,
+        "unused": 1 - used / np.maximum(np.isfinite(hub_wind).sum(axis=0), 1),
         "hub_wind": np.sum(means.weight * np.nan_to_num(daily_wind), axis=0),
     }
 

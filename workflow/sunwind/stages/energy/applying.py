@@ -43,4 +43,6 @@ def apply(fit: xr.Dataset, wind: Wind, losses: float = 0, tariff: float = 0.05) 
     result = result.assign_coords(time=wind["time"].variable).assign_attrs(kind, variable="power")
     for message in (*cautions([wind]), *plant.warnings):
         warn(result, message)
-    return provenance.record(result, cautions=provenance.cautions_of(speed_of(wind)))
+    return provenance.record(
+        result, cautions=provenance.cautions_of(speed_of(wind)), made_from=speed_of(wind)
+    )

@@ -23,6 +23,8 @@ from sunwind.stages.energy.prediction import Wind, speed_of
 DRAWS = 1000
 BATCH = 1024  # places
 USUAL_SHEAR = (0, 0.6)
+NOTABLY_UNUSED = 0.1  # of a place's hours
+WHOLE_DAYS = "Annual figures count only days with all their hours. To keep more, load the wind by days, with `completeness`."
 TERMS = Terms(resource="wind", record="wind", needs="wind, shear, spread or temperature")
 
 
@@ -37,10 +39,11 @@ def assess(
     """Assess each of `winds`: the present under PRESENT, and then each future. `key` is the seed and the task."""
     annual = {label: annual_energy(fit, wind, losses).compute() for label, wind in winds.items()}
     counted = counted_places(annual)
+    hourly = [is_hourly(speed_of(wind)) for wind in winds.values()]
     if not counted.any():
         raise InputError(
             "no turbine has wind in every period, with a shear, a spread and any temperature. Check that "
-            "those datasets have values where the turbines stand."
+            "those datasets have values where the turbines stand." + f" {WHOLE_DAYS}" * any(hourly)
         )
     capacity = fit["capacity"].values
     drawn = _draw(fit, annual, counted, key)
@@ -54,7 +57,10 @@ def assess(
         for label, period in annual.items()
     }
     warnings = []
-    if len({is_hourly(speed_of(wind)) for wind in winds.values()}) > 1:
+    unused = max(period["unused"].values.ravel()[counted].max() for period in annual.values())
+    if any(hourly) and unused > NOTABLY_UNUSED:
+        warnings.append(f"Up to {100 * unused:.0f} % of a place's hours lie in days with a gap. {WHOLE_DAYS}")
+    if any(hourly) and not all(hourly):
         warnings.append(
             "Some winds are hourly and others daily, so part of the change is the error of `spread`. "
             "Give all the same step."

@@ -59,8 +59,16 @@ class DailyPower:
 
         The cut-out stays at the true speed.
         """
-        moved = self._stopped(mean * factor, variation) - self._stopped(mean, variation)
-        return np.clip(self(mean * factor, variation) + moved, 0, self.power.max())
+        if (variation > 0).any():
+            moved = self._stopped(mean * factor, variation) - self._stopped(mean, variation)
+            power = np.clip(self(mean * factor, variation) + moved, 0, self.power.max())
+        else:
+            power = np.full_like(mean, np.nan)
+        steady = variation == 0
+        cut_out = self.speed[-1]
+        running = mean[steady] <= cut_out
+        power[steady] = self.at(np.minimum((mean * factor)[steady], cut_out)) * running
+        return power
 
     @cached_property
     def _stopped(self) -> "DailyPower":
