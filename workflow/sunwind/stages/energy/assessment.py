@@ -24,7 +24,10 @@ DRAWS = 1000
 BATCH = 1024  # places
 USUAL_SHEAR = (0, 0.6)
 NOTABLY_UNUSED = 0.1  # of a place's hours
-WHOLE_DAYS = "Annual figures count only days with all their hours. To keep more, load the wind by days, with `completeness`."
+WHOLE_DAYS = (
+    "Annual figures count only days with all their hours. To keep more, load the wind by days, with "
+    "`completeness`."
+)
 TERMS = Terms(resource="wind", record="wind", needs="wind, shear, spread or temperature")
 
 
