@@ -15,6 +15,10 @@ from sunwind.core.variables import BY_PLACE
 from sunwind.store.averages import time_mean
 from sunwind.store.notes import warn
 
+# Attributes of synthetic weather, and of all that is made from it. Two series with the same `synthesis` are one
+# weather, member by member. `synthesis_years` has the first and last year of the records that it imitates.
+SYNTHETIC = ("synthesis", "synthesis_years")
+
 
 def record(
     result: xr.Dataset,
@@ -22,6 +26,7 @@ def record(
     weather_correlation: float | None = None,
     train: Sequence[int] | None = None,
     cautions: Iterable[str] = (),
+    made_from: xr.DataArray | None = None,
     **by_place: xr.Variable,
 ) -> xr.Dataset:
     """Note on a result's main variable what it rests on.
@@ -37,6 +42,8 @@ def record(
         The first and last year of the model that its correction was fitted on.
     cautions
         Warnings that also bear on whatever is made from the result.
+    made_from
+        The series whose weather the result has. If that is synthetic, the result names the same synthesis.
     **by_place
         Any of `BY_PLACE`, on the result's spatial dimensions.
     """
@@ -44,6 +51,8 @@ def record(
         {name: xr.Variable(values.dims, values.data, BY_PLACE[name]) for name, values in by_place.items()}
     )
     main = result[result.attrs["variable"]]
+    if made_from is not None:
+        main.attrs.update({key: made_from.attrs[key] for key in SYNTHETIC if key in made_from.attrs})
     if weather_correlation is not None:
         main.attrs["weather_correlation"] = float(weather_correlation)
     if train is not None:
@@ -56,20 +65,24 @@ def record(
 def from_fit(result: xr.Dataset, fit: xr.Dataset, data: xr.DataArray) -> xr.Dataset:
     """Note on a corrected series what its fit rests on. A fit that does not say leaves only the data's cautions."""
     tables = fit[[name for name in BY_PLACE if name in fit.data_vars]].compute()
-    return record(
+    result = record(
         result,
+        made_from=data,
         weather_correlation=fit.attrs.get("weather_correlation"),
         train=fit.attrs["train"],
         cautions=cautions_of(fit, data),
         **{str(name): table.variable for name, table in tables.data_vars.items()},
     )
+    # The new `train` counts in the data's own years, and not in those of any records behind it.
+    result[result.attrs["variable"]].attrs.pop("synthesis_years", None)
+    return result
 
 
 def carried(result: xr.Dataset, sources: Mapping[str, xr.DataArray]) -> xr.Dataset:
     """Let each variable of a result rest on what the source of its name rests on."""
     places = places_of(result)
     for variable, source in sources.items():
-        kept = source.attrs.keys() & {"weather_correlation", "train", "cautions"}
+        kept = source.attrs.keys() & {"weather_correlation", "train", "cautions", *SYNTHETIC}
         result[variable].attrs.update({key: source.attrs[key] for key in sorted(kept)})
         for name, meaning in BY_PLACE.items():
             if (values := by_place(source, name)) is not None:
@@ -95,6 +108,7 @@ def with_kriging_error(reference: xr.Dataset) -> xr.Dataset:
         weather_correlation=weather_correlation(reference[name]),
         train=None,
         cautions=(),
+        made_from=None,
         **{key: xr.Variable(places.dims, error.reshape(places.shape)) for key, error in errors.items()},
     )
 
@@ -130,6 +144,25 @@ def years_behind(reference: xr.DataArray, own: np.ndarray, upstream: np.ndarray 
     followed = weather_correlation(reference) ** 2
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.fmin(own, 1 / ((1 - followed) / upstream + followed / own))
+
+
+def model_basis(data: xr.DataArray, years: np.ndarray) -> tuple[np.ndarray | None, bool]:
+    """The model's years behind a series of these calendar `years`, and whether the series holds its training years.
+
+    Synthetic dates say nothing of that. But where the imitated records hold the training years, the model's weather
+    in them cancels as far as the two periods agree, which leaves the error of a longer run, or none.
+    """
+    model = by_place(data, "model_years")
+    imitated = data.attrs.get("synthesis_years")
+    if imitated is not None:
+        years = np.arange(imitated[0], imitated[1] + 1)
+    # A series that does not say where its model was trained is taken not to hold those years: the wider budget.
+    first, last = data.attrs.get("train", (0, 0))
+    holds = bool(np.mean(np.isin(np.arange(first, last + 1), years)) > 0.5)
+    if imitated is None or model is None or not holds:
+        return model, holds
+    left = abs(1 - (last - first + 1) / len(years))
+    return (model / left if left else None), False
 
 
 def cautions_of(*sources: xr.DataArray | xr.Dataset) -> list[str]:

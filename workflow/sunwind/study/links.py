@@ -36,6 +36,8 @@ def carry_labels(tasks: Mapping[str, Task]) -> dict[str, list[str]]:
 
     for name in tasks:
         labels_of(name)
+    for task in tasks.values():
+        task.read_labels(labels_of)
     return warnings
 
 
@@ -88,6 +90,8 @@ class Variables:
         days_of = self.days_of(label)
         role = self.main_need.role if self.main_need else None
         held = {variable for kind in driving for variable in kind.variables}
+        if role and not role.drives:
+            held = {variable for need in self.needs if need.role.main for variable in self.fitting(need)}
         several = tuple(name for name in role.variables if name in held) if role and role.several else ()
         return Kind(
             several or (self.main,),

@@ -119,6 +119,7 @@ def apply(fit: xr.Dataset, predictors: Predictors) -> xr.Dataset:
         result,
         weather_correlation=_weather_correlation(fit),
         train=None,
+        made_from=next(given.data for given in series),
         cautions=[*(cautions(fit) if is_computed else ()), *carried],
         **errors,
         **years,

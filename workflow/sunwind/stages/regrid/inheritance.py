@@ -71,6 +71,7 @@ def inherit_provenance(result: xr.Dataset, request: Request, weigher: Weigher) -
         result,
         weather_correlation=data.attrs.get("weather_correlation"),
         train=data.attrs.get("train"),
+        made_from=data,
         cautions=provenance.cautions_of(data),
         **means,
     )

@@ -58,6 +58,7 @@ def _resting_on_radiation(result: xr.Dataset, plant: Plant) -> xr.Dataset:
         result,
         weather_correlation=reader.data.attrs.get("weather_correlation"),
         train=reader.data.attrs.get("train"),
+        made_from=reader.data,
         cautions=provenance.cautions_of(*plant.weather.arrays.values()),
         **years,
     )

@@ -57,14 +57,13 @@ def with_basis(
     """Add the years of reference and of model that the reader's series rests on, and the period's warnings."""
     annual = annual.copy()
     cells = reader.own_cells(np.arange(places.size))
-    for name in ("reference_years", "model_years"):
-        known = provenance.by_place(reader.data, name)
+    reference = provenance.by_place(reader.data, "reference_years")
+    model, holds_training = provenance.model_basis(reader.data, annual["year"].values)
+    for name, known in {"reference_years": reference, "model_years": model}.items():
         values = np.full(places.size, np.nan) if known is None else known[cells]
         annual[name] = (places.dims, values.reshape(places.shape))
-    # A series that does not say where its model was trained is taken not to hold those years: the wider budget.
-    first, last = reader.data.attrs.get("train", (0, 0))
     return annual.assign_attrs(
         weather_correlation=provenance.weather_correlation(reader.data),
-        holds_training=bool(np.mean(np.isin(np.arange(first, last + 1), annual["year"].values)) > 0.5),
+        holds_training=holds_training,
         warnings=list(warnings),
     )
