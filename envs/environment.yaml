@@ -30,6 +30,7 @@ dependencies:
       - flexcache==0.3
       - flexparser==0.4
       - fonttools==4.69.1
+      - formulaic==1.2.2
       - fsspec==2026.9.0
       - gitdb==4.0.12
       - gitpython==3.2.1
@@ -40,6 +41,7 @@ dependencies:
       - idna==3.22
       - immutables==0.21
       - importlib-metadata==10.2.0 ; python_full_version < '3.12'
+      - interface-meta==2.0.1
       - jinja2==3.1.6
       - jsonschema==4.26.0
       - jsonschema-specifications==2025.9.1
@@ -52,6 +54,7 @@ dependencies:
       - matplotlib==3.11.2
       - msgpack==1.2.4
       - msgspec==0.23.0 ; python_full_version >= '3.12'
+      - narwhals==2.31.0
       - nbformat==5.11.1
       - netcdf4==1.7.6
       - numba==0.68.1
@@ -63,6 +66,7 @@ dependencies:
       - packaging==25.0
       - pandas==3.1.2
       - partd==1.4.2
+      - patsy==1.0.3
       - pillow==13.0.0
       - pint==0.25.3 ; python_full_version < '3.12'
       - pint==0.26.2 ; python_full_version >= '3.12'
@@ -100,6 +104,7 @@ dependencies:
       - sortedcontainers==2.4.0
       - sqlalchemy==2.0.59
       - sqlmodel==0.0.37
+      - statsmodels==0.15.0
       - tabulate==0.10.0
       - tblib==3.2.2
       - tenacity==9.2.1
