@@ -39,6 +39,7 @@ class Role:
     main: bool = False  # the task works on its variable, and the output's days are its days
     drives: bool = False  # each entry of `apply` stands in its place
     several: bool = False  # it takes each of its `variables` that is there, from one dataset or a list
+    all_labels: bool = False  # it names tasks, and reads each one's labelled outputs beside the main one
     # The coarsest step that it can use. "hour" refuses days, and "any" takes days and hours as they come.
     step: Literal["hour", "day", "month", "any"] = "day"
     # "mapped": the fit reads the first member, and a driving dataset is applied member by member.
@@ -60,6 +61,7 @@ class Need(NamedTuple):
     key: str  # the role's, or `apply.<label>`
     dataset: str
     role: Role
+    implied: bool = False  # a labelled output that comes along with its task, under a role with `all_labels`
 
 
 @dataclass(frozen=True)
@@ -128,7 +130,9 @@ class Task(Section):
 
     roles: ClassVar[tuple[Role, ...]] = ()
     carries_by_default: ClassVar[bool] = False  # whether `apply` is `all` unless it is given
+    makes_series: ClassVar[bool] = True  # if not, no task can read its output
     _carries_labels: bool = PrivateAttr(default=False)
+    _implied: list[Need] = PrivateAttr(default_factory=list)
 
     variable: Name | None = None
     """The variable to work on, where a dataset holds several that would fit."""
@@ -176,9 +180,20 @@ class Task(Section):
         """Add the entry that `apply: all` stands for."""
         self.entries[label] = datasets[0] if len(datasets) == 1 else datasets
 
+    def read_labels(self, labels_of: Callable[[str], list[str]]) -> None:
+        """Note the labelled outputs that its roles with `all_labels` read."""
+        self._implied = [
+            Need(role.key, f"{name}.{label}", role, implied=True)
+            for role in self.roles
+            if role.all_labels
+            for name in self.datasets_under(role.key)
+            for label in labels_of(name)
+        ]
+
     def needs(self) -> list[Need]:
         """Every dataset that the task reads: those of its roles, and then those under `apply`."""
         needs = [Need(role.key, name, role) for role in self.roles for name in self.datasets_under(role.key)]
+        needs += self._implied
         if role := self.driving_role():
             needs += [
                 Need(f"apply.{label}", name, role) for label in self.entries for name in self.driving(label)

@@ -59,6 +59,12 @@ def _unknown_datasets(study: Study) -> Iterator[Problem]:
                     f"{study.stage_of[name]}.{name}.{need.key}",
                     f"there is no dataset '{need.dataset}'. {hint}",
                 )
+            elif need.dataset in study.tasks and not study.tasks[need.dataset].makes_series:
+                yield (
+                    f"{study.stage_of[name]}.{name}.{need.key}",
+                    f"the {study.stage_of[need.dataset]} task '{need.dataset}' makes no series that a task could "
+                    "read. Name one of the tasks that it reads.",
+                )
 
 
 def _meant(study: Study, reader: str, need: Need) -> str:
@@ -96,7 +102,14 @@ def _cycle(study: Study) -> Iterator[Problem]:
 def _wrong_kinds(study: Study) -> Iterator[Problem]:
     for name, task in study.tasks.items():
         variables = study.variables(name)
-        problems = [(need.key, text) for need in variables.needs if (text := _misfit(variables, need))]
+        misfits = [(need, text) for need in variables.needs if (text := _misfit(variables, need))]
+        faulty = {need.dataset for need, _ in misfits}
+        # A task's labelled outputs would only repeat what is wrong with its main one.
+        problems = [
+            (need.key, text)
+            for need, text in misfits
+            if not (need.implied and need.dataset.partition(".")[0] in faulty)
+        ]
         if task.variable and task.variable not in map(variables.taken, variables.needs):
             problems.append(
                 ("variable", f"no dataset of this task holds '{task.variable}' in a role that can use it.")

@@ -136,8 +136,9 @@ class Study(_AllKeys):
         needs = (
             need for need in self.needs(name) if not need.key.startswith("apply.") or need.key[6:] == label
         )
+        written = [(need.key, need.dataset) for need in needs if not need.implied]
         named: dict[str, list[str]] = {}
-        for key, value in [(need.key, need.dataset) for need in needs] or self.tasks[name].files():
+        for key, value in written or self.tasks[name].files():
             named.setdefault(key, []).append(f"'{value}'")
         return ", ".join(f"{key} {' and '.join(values)}" for key, values in named.items())
 
