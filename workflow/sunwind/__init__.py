@@ -6,13 +6,25 @@ from typing import TYPE_CHECKING, Any
 from sunwind.core.errors import InputError
 
 if TYPE_CHECKING:
-    from sunwind import energy, hourly, radiation, regression, regrid, solar, synthesis, temperature, wind
+    from sunwind import (
+        energy,
+        ensemble,
+        hourly,
+        radiation,
+        regression,
+        regrid,
+        solar,
+        synthesis,
+        temperature,
+        wind,
+    )
     from sunwind.inputs.ingest.loading import load
 
 __version__ = "0.1.0"
 __all__ = [
     "InputError",
     "energy",
+    "ensemble",
     "hourly",
     "load",
     "radiation",

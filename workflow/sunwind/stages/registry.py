@@ -15,6 +15,7 @@ FOLDERS = (
     "synthesis",
     "hourly",
     "solar",
+    "ensemble",
 )
 
 STAGES: dict[str, Stage] = {name: import_module(f"sunwind.stages.{name}.spec").STAGE for name in FOLDERS}

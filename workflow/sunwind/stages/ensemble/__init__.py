@@ -1,0 +1,1 @@
+"""One outlook from many climate models."""

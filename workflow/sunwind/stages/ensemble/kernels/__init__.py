@@ -1,0 +1,1 @@
+"""The mathematics of an ensemble, on NumPy arrays whose last axis is the cell."""
