@@ -49,7 +49,7 @@ def smoothed(hours: np.ndarray, joints: Sequence[int]) -> np.ndarray:
     hours = hours.copy()
     ramp = (np.arange(SMOOTHED_HOURS) + 0.5) / (2 * SMOOTHED_HOURS)
     for joint in joints:
-        jump = hours[joint] - hours[joint - 1]
+        jump = np.nan_to_num(hours[joint] - hours[joint - 1])
         hours[joint - SMOOTHED_HOURS : joint] += np.multiply.outer(ramp, jump)
         hours[joint : joint + SMOOTHED_HOURS] -= np.multiply.outer(ramp[::-1], jump)
     return hours

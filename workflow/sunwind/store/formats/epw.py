@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sunwind.store.formats import TYPICAL
+from sunwind.store.formats.record import PARTS
 from sunwind.store.formats.request import Request
 from sunwind.store.formats.weather import SANDIA, SOURCE, STATION_HEIGHT, Weather
 
@@ -12,7 +14,8 @@ NO_INFRARED = 9999
 # The numbers that stand here are the format's marks for a missing value.
 ROW = ",".join(
     [
-        "{},{},{},{},0,?",  # the hour's end, and the flags of its source
+        # With the minute 0, which the format allows too, SAM would put the sun at the hour's start.
+        "{},{},{},{},60,?",  # the hour's end, and the flags of its source
         "{:.1f},99.9,999,{:.0f}",  # temperature, dew point, humidity and pressure
         "{:.0f},{:.0f},{:.0f}",  # level and normal light above the atmosphere, and infrared
         "{:.0f},{:.0f},{:.0f}",  # GHI, DNI and DHI
@@ -24,9 +27,10 @@ ROW = ",".join(
 
 
 def lines(request: Request) -> Iterator[str]:
-    weather = Weather(request, SANDIA, optional=["rlds"])
+    weather = Weather(request, SANDIA, optional=["rlds", *PARTS])
     sun = weather.sun
     ghi = weather.values["rsds"][:, 0]
+    infrared = weather.values["rlds"][:, 0] if "rlds" in weather.values else np.nan * ghi
     time = weather.time
     columns = (
         *(time.year.values, time.month.values, time.day.values, time.hour.values + 1),
@@ -34,17 +38,19 @@ def lines(request: Request) -> Iterator[str]:
         np.full(len(ghi), weather.pressure()),
         sun.level,
         sun.normal,
-        weather.values["rlds"][:, 0] if "rlds" in weather.values else np.full(len(ghi), NO_INFRARED),
+        np.nan_to_num(infrared, nan=NO_INFRARED),
         ghi,
-        *sun.split(ghi),
+        *weather.direct_and_diffuse(),
         weather.wind_at(STATION_HEIGHT),
     )
     request.note(
-        "DNI and DHI are estimated by Erbs's model. Humidity, wind direction, cloud and rain are marked as missing, "
-        "so the file suits solar plants and not the loads of buildings."
+        "Humidity, wind direction, cloud and rain are marked as missing, so the file suits solar plants and not "
+        "the loads of buildings."
     )
+    # The months of several members may bear one year, so the dates alone do not show a typical year.
+    source = SOURCE + " TMY" * (request.year == TYPICAL)
     yield (
-        f"LOCATION,{weather.label},-,-,{SOURCE},999999,{weather.lat:.4f},{weather.lon:.4f},"
+        f"LOCATION,{weather.label},-,-,{source},999999,{weather.lat:.4f},{weather.lon:.4f},"
         f"{weather.utc_offset:g},{weather.elevation:g}"
     )
     yield "DESIGN CONDITIONS,0"

@@ -18,6 +18,9 @@ from sunwind.store.tiles import TILE_VALUES, read_cells
 FARTHEST_DAY = 7  # from a gap to the day that fills it
 JULIAN_LAG = 13  # days, in 1970
 MODEL_YEARS = {"360_day": 360, "all_leap": 366, "366_day": 366}
+PARTS = ("dni", "dhi")  # of the sunlight
+SUNLIGHT = ("rsds", *PARTS)
+DISPENSABLE = (*PARTS, "rlds")  # a file can do without some of their hours, so their gaps are left open
 
 
 class Steps(NamedTuple):
@@ -64,11 +67,11 @@ class Record:
         part = -utc_offset - first
         steps = first + np.arange(self.steps_a_day + bool(part))
         wanted = self.steps_a_day * self._own_days(dates)[:, None] + steps
-        own = self._filled(member, wanted, fill_gaps)
+        own = self._filled(member, wanted, fill_gaps and self.variable not in DISPENSABLE)
         if not part:
             return own
         late: np.ndarray = np.full((*wanted.shape, 1), 1 - part)
-        if self.variable == "rsds":
+        if self.variable in SUNLIGHT:
             sun = Sunlight(dates, steps, self.places.lat[self.cells[0]], self.places.lon[self.cells[0]])
             late = sun.share_after(part).reshape(late.shape)
         values = (own.values * late)[:, :-1] + (own.values * (1 - late))[:, 1:]

@@ -2,17 +2,18 @@
 
 from collections.abc import Iterator
 
+from sunwind.store.formats.record import PARTS
 from sunwind.store.formats.request import Request
 from sunwind.store.formats.weather import SANDIA, SOURCE, STATION_HEIGHT, Weather
 
 
 def lines(request: Request) -> Iterator[str]:
-    weather = Weather(request, SANDIA)
+    weather = Weather(request, SANDIA, optional=PARTS)
     ghi = weather.values["rsds"][:, 0]
-    dni, dhi = weather.sun.split(ghi)
+    dni, dhi = weather.direct_and_diffuse()
     wind = weather.wind_at(STATION_HEIGHT)
     millibars = weather.pressure() / 100
-    request.note("DNI and DHI are estimated by Erbs's model. The file has no humidity, albedo or snow.")
+    request.note("The file has no humidity, albedo or snow.")
     yield "Source,Location ID,City,State,Country,Latitude,Longitude,Time Zone,Elevation,Description"
     yield (
         f"{SOURCE},{weather.label},{weather.label},-,-,{weather.lat:.4f},{weather.lon:.4f},"

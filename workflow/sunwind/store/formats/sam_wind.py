@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sunwind.core.errors import InputError
+from sunwind.store.formats import TYPICAL
 from sunwind.store.formats.request import Request
 from sunwind.store.formats.weather import SOURCE, Weather
 from sunwind.store.formats.years import Criterion
@@ -37,8 +38,9 @@ def lines(request: Request) -> Iterator[str]:
         request.note(
             f"SAM needs wind within 35 m of the hub, and this is at {listed} m. --hub-height adds one."
         )
+    year = TYPICAL if request.year == TYPICAL else weather.time.year.values[0]
     yield (
-        f"{weather.label},{weather.label},-,-,{weather.time.year.values[0]},{weather.lat:.4f},{weather.lon:.4f},"
+        f"{weather.label},{weather.label},-,-,{year},{weather.lat:.4f},{weather.lon:.4f},"
         f"{weather.elevation:g},1,{hours}"
     )
     yield f"{SOURCE}. Hours from 1 January 00:00 at UTC{weather.utc_offset:+g}. {weather.remarks}"

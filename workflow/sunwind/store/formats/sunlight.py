@@ -6,6 +6,7 @@ from sunwind.core.hours import EPOCH_DAY
 from sunwind.numerics.sun import HOUR_ANGLE, ephemeris
 
 MINUTES = 60
+LOWEST_BEAM = np.cos(np.deg2rad(87))  # as in Erbs's model, a lower sun has no beam
 
 
 class Sunlight:
@@ -39,4 +40,16 @@ class Sunlight:
         # Erbs's clearness needs the whole hour's mean sun, and his beam is then that of the lit minutes alone.
         beam = erbs(ghi, np.rad2deg(np.arccos(height)), self.day_of_year)["dni"]
         dni = np.minimum(beam * self.lit, self.normal)
-        return dni, ghi - dni * height / np.maximum(self.lit, 1 / MINUTES)
+        return dni, ghi - dni * self._lit_height
+
+    def completed(self, ghi: np.ndarray, dni: np.ndarray, dhi: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Measured DNI and DHI without their gaps. Where one is known, the other is the rest of GHI."""
+        rest = np.divide(ghi - dhi, self._lit_height, out=0 * dhi, where=self._lit_height >= LOWEST_BEAM)
+        direct = np.where(np.isnan(dhi), self.split(ghi)[0], np.clip(rest, 0, self.normal))
+        dni = np.where(np.isnan(dni), direct, dni)
+        return dni, np.where(np.isnan(dhi), np.maximum(ghi - dni * self._lit_height, 0), dhi)
+
+    @property
+    def _lit_height(self) -> np.ndarray:
+        """The cosine of the zenith angle, averaged over each hour's lit minutes."""
+        return self.height.mean(axis=1) / np.maximum(self.lit, 1 / MINUTES)

@@ -13,9 +13,10 @@ from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import places_of, sites
 from sunwind.core.kelvin import FREEZING, scale_of, to_kelvin
 from sunwind.core.kind import HOUR
+from sunwind.core.units import ratio
 from sunwind.numerics.typical_year import smoothed
 from sunwind.store.formats import TYPICAL
-from sunwind.store.formats.record import Record
+from sunwind.store.formats.record import DISPENSABLE, PARTS, SUNLIGHT, Record
 from sunwind.store.formats.request import Request, flag
 from sunwind.store.formats.sunlight import Sunlight
 from sunwind.store.formats.years import Criterion, Period, Years, in_rows, stamps_of
@@ -32,6 +33,7 @@ SANDIA: Criteria = {
 STAND_INS = {"tas": "temperature", "sfcWind": "wind_speed"}  # the options that give a constant
 STATION_HEIGHT = 10.0  # m: that of the wind in solar files
 USUAL_SHEAR = 1 / 7
+LIGHT = (-75, 1500)  # W m-2: what a sensor may show in an hour
 SOURCE = f"sunwind {__version__}"
 
 
@@ -52,11 +54,17 @@ class Weather:
         self.values = {}  # by variable, as (hour, height)
         for name, record in self.records.items():
             steps = in_rows(period.steps[record])
-            values = years.whole(record, steps, stamps, [self.name] * steps.values.shape[1]).astype(float)
+            if name not in DISPENSABLE:
+                years.whole(record, steps, stamps, [self.name] * steps.values.shape[1])
+            values = steps.values.astype(float)
+            if name in PARTS:
+                # The parts of one day do not suit the radiation that was taken from another.
+                borrowed = in_rows(period.steps[self.records["rsds"]]).filled
+                values = np.where(borrowed, np.nan, _in_watts(values, record))
             if name == "tas":
                 role = str(record.path)
                 values = to_kelvin(values, scale_of(record.data.attrs.get("units"), role), role) - FREEZING
-            if name != "rsds":
+            if name not in SUNLIGHT:
                 values = smoothed(values, [24 * joint for joint in period.joints])
             self.values[name] = values if name == "tas" else np.maximum(values, 0)
         if "sfcWind" in self.records and "predictive_sd" in self.records["sfcWind"].data.coords:
@@ -68,6 +76,15 @@ class Weather:
     @property
     def sun(self) -> Sunlight:
         return Sunlight(self.dates, np.arange(24) - self.utc_offset, self.lat, self.lon)
+
+    def direct_and_diffuse(self) -> tuple[np.ndarray, np.ndarray]:
+        """DNI and DHI in W m-2: those of the stores, and where they have none, Erbs's."""
+        ghi = self.values["rsds"][:, 0]
+        dni, dhi = (self.values[name][:, 0] if name in self.values else np.nan * ghi for name in PARTS)
+        if (unknown := np.isnan(dni) & np.isnan(dhi)).any():
+            some = "" if unknown.all() else f" in {unknown.sum():,} hour(s)"
+            self.request.note(f"DNI and DHI are estimated by Erbs's model{some}.")
+        return self.sun.completed(ghi, dni, dhi)
 
     @property
     def temperature(self) -> np.ndarray:
@@ -180,6 +197,21 @@ class Weather:
                 f"The file holds one year, and {years.spans}. Add --year YEAR, or --year {TYPICAL}."
             )
         return years.one(int(time[time.size // 2].dt.year))
+
+
+def _in_watts(values: np.ndarray, record: Record) -> np.ndarray:
+    """A part of the sunlight in W m-2. Ingest leaves it in the units that it came in."""
+    units = str(record.data.attrs.get("units", ""))
+    if not (factor := ratio(units, "W m-2") or ratio(units, "W h m-2")):
+        found = f"is in '{units}'" if units else "has no units"
+        raise InputError(f"The {record} {found}. Set its dataset's `units`, such as W m-2.")
+    values = values * factor
+    if (wrong := (values < LIGHT[0]) | (values > LIGHT[1])).any():
+        raise InputError(
+            f"The {record} holds {values[wrong][0]:.4g} W m-2, which no sky gives. Check its `units`, and how "
+            "it marks missing values."
+        )
+    return values
 
 
 def _sources(request: Request, needed: Sequence[str], optional: Sequence[str]) -> dict[str, Path]:

@@ -9,7 +9,7 @@ from sunwind.core.calendars import CLIMATE_YEARS, MONTH_STARTS, SLOT_MONTHS, YEA
 from sunwind.core.errors import InputError
 from sunwind.core.keys import suggest
 from sunwind.numerics.typical_year import Index, typical_month
-from sunwind.store.formats.record import FARTHEST_DAY, Record, Steps, dates_of
+from sunwind.store.formats.record import DISPENSABLE, FARTHEST_DAY, MODEL_YEARS, Record, Steps, dates_of
 from sunwind.store.formats.request import Request
 from sunwind.store.provenance import cautions_of
 
@@ -50,6 +50,8 @@ class Years:
             request.note(caution)
         if records[0].calendar == "360_day":
             request.note("The model's year has 360 days, so five of them, evenly spaced, are written twice.")
+        elif MODEL_YEARS.get(records[0].calendar, 0) > YEAR_LENGTH:
+            request.note("The model's 29 February is left out.")
 
     def one(self, year: int, leap_day: bool = False) -> Period:
         """A year of the one member. Only a real calendar can keep its `leap_day`."""
@@ -62,8 +64,11 @@ class Years:
             raise InputError(f"There is no year {year}: {self.spans}. Choose another with --year.")
         is_real = self.records[0].is_real
         dates = dates_of(year, leap_day and is_real)
-        if is_real and len(dates) < len(dates_of(year, leap_day=True)):
+        is_leap = len(dates_of(year, leap_day=True)) > YEAR_LENGTH
+        if is_real and is_leap and not leap_day:
             self.request.note("29 February is left out, as the format's year has 365 days.")
+        elif not is_real and is_leap and leap_day:
+            self.request.note("The model's years are written with 365 days, so leap years lack 29 February.")
         return self._read(self.members[0], dates)
 
     def typical(self, criteria: Mapping[Record, Sequence[Criterion]]) -> Period:
@@ -158,7 +163,7 @@ class Years:
     ) -> tuple[np.ndarray, np.ndarray]:
         """A year's figures as (criterion, day), and which of its months may be typical."""
         usable = np.ones(12, dtype=bool)
-        for steps in year.steps.values():
+        for steps in (own for record, own in year.steps.items() if record.variable not in DISPENSABLE):
             for month, (values, filled) in enumerate(
                 zip(*(np.split(part, MONTH_STARTS[1:]) for part in steps[:2]), strict=True)
             ):
