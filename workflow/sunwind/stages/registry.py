@@ -15,6 +15,7 @@ FOLDERS = (
     "synthesis",
     "hourly",
     "solar",
+    "portfolio",
     "ensemble",
 )
 

@@ -1,0 +1,1 @@
+"""The mathematics of portfolios, on NumPy arrays."""
