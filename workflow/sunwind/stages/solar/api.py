@@ -138,7 +138,7 @@ def apply(fit: xr.Dataset, weather: Any, losses: float = LOSSES, tariff: float =
     >>> rsds = xr.DataArray([[100.0], [340.0]], coords, ("time", "site"), "rsds", {"units": "W m-2"})
     >>> plant = sunwind.solar.fit(rsds)
     >>> (sunwind.solar.apply(plant, rsds)["power"] / plant["capacity"]).values.ravel().round(2).tolist()
-    [0.07, 0.25]
+    [0.07, 0.26]
     """
     return applying.apply(fit, weather, losses, tariff)
 

@@ -8,19 +8,15 @@ from sunwind.inputs.tables.table import Table
 from sunwind.stages.common.plants.farms import farm_columns, read_farms_table
 from sunwind.stages.solar.spec import LIMITS, wanted_number
 
+# DC spellings come first. AC ones are known only to be refused, or the task's key would stand in for them.
+CAPACITY = (
+    *("capacity_mwp", "capacity_mw_dc", "capacity_kwp", "capacity_kw_dc", "capacity_dc", "dc_capacity"),
+    *("mwp", "mw_dc", "kwp", "kw_dc", "capacity_mw", "capacity_kw", "capacity", "mw", "kw"),
+    *("capacity_mw_ac", "capacity_kw_ac", "capacity_ac", "ac_capacity", "mw_ac", "kw_ac"),
+)
 COLUMNS = farm_columns(
     ("solar farm", "plant", "park"),
-    capacity_mw=(
-        "capacity_mw",
-        "capacity_mwp",
-        "capacity_kw",
-        "capacity_kwp",
-        "capacity",
-        "mwp",
-        "mw",
-        "kwp",
-        "kw",
-    ),
+    capacity_mw=CAPACITY,
     tracking=("tracking", "tracker", "mounting"),
     tilt=("tilt", "surface_tilt", "slope"),
     azimuth=("azimuth", "surface_azimuth", "orientation"),
@@ -58,7 +54,7 @@ def column_values(table: Table, key: str) -> np.ndarray:
 def _megawatts(table: Table, column: str) -> float:
     """The MW of DC power in a unit of this column."""
     heading = f"{column} {table.units.get(column, '')}".lower()
-    if re.search(r"(?<![a-z])([kmg]?w)?ac\b|va\b", heading):
+    if re.search(r"(?<![a-z])([kmg]?w)?ac(?![a-z])|va\b", heading):
         raise table.error(0, column, "is an AC power. Give the modules' DC power, and `dc_ac_ratio`.")
     unit = re.search(r"(?<![a-z])([kmg]?w)(p|dc)?(?![a-z])", heading)
     return MW_IN[unit[1] if unit else ""]

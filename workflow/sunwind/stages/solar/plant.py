@@ -12,7 +12,7 @@ from sunwind.stages.common.preparing import utc_offset_of
 from sunwind.stages.solar.kernels.chain import Design, optics
 from sunwind.stages.solar.kernels.days import of_days
 from sunwind.stages.solar.kernels.hours import of_hours
-from sunwind.stages.solar.kernels.typical_day import WIND_CYCLE, afternoon, typical_sky, hourly_warming
+from sunwind.stages.solar.kernels.typical_day import WIND_CYCLE, afternoon, hourly_warming, typical_sky
 from sunwind.stages.solar.weather import ASSUMED, PARTS, Variables, Weather
 from sunwind.store.tiles import even_cuts
 

@@ -71,7 +71,10 @@ def _findings(metrics: dict[str, Any], result: SolarAssessment) -> list[str]:
     else:
         findings.append("No ageing is allowed for. Set `degradation`, such as 0.005 a year.")
     if not result.hourly:
-        findings.append("The weather is daily, so each day's hours are those typical of its clearness.")
+        findings.append(
+            "The weather is daily, so each day's hours are those typical of its clearness. That can move the energy "
+            "by 1 to 2 %, or a tracker's by up to 5 %, and understates clipping."
+        )
     return findings
 
 

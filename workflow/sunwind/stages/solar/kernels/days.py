@@ -170,6 +170,7 @@ def _spread_light(block: np.ndarray, at: int, light: np.ndarray, sky: Sky, clear
     row = np.uint32(min(overhead, 1.0) * CLEARNESS_STEPS + 0.5)
     for moment in range(MOMENTS):
         n = np.uint32(at) + np.uint32(moment)
-        mean = overhead * block[TOP + n] * block[UP + n] * sky.dimming[np.uint32(block[UP + n] * HEIGHT_STEPS + 0.5)]
+        up = block[UP + n]
+        mean = overhead * block[TOP + n] * up * sky.dimming[np.uint32(up * HEIGHT_STEPS + 0.5)]
         for level in range(len(light)):
             light[level, n] = mean * sky.levels[row, level]

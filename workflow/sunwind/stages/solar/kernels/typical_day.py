@@ -20,7 +20,7 @@ WIND_CYCLE = 0.25  # the amplitude, as a share of the day's mean: HOMER's usual 
 class Sky(NamedTuple):
     """How a day's light is spread over its hours."""
 
-    dimming: np.ndarray  # an hour's clearness over that with the sun at the zenith, by the sine of the sun's height
+    dimming: np.ndarray  # clearness over that with the sun at the zenith, by the sine of the sun's height
     levels: np.ndarray  # equally likely multiples of an hour's mean light, as (the day's clearness, level)
 
 
