@@ -5,11 +5,11 @@ from typing import Any
 import sunwind.runtime.warm_start  # noqa: F401
 from sunwind.runtime.job import run
 from sunwind.stages.common.running import function_named
-from sunwind.store.reading import open_series
+from sunwind.store.reading import open_store
 
 
 def main(job: Any) -> None:
-    function_named(job.params.function)(open_series(job.input[0]), job.output[0])
+    function_named(job.params.function)(open_store(job.input[0]), job.output[0])
 
 
 if __name__ == "__main__":

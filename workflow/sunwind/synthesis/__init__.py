@@ -1,4 +1,4 @@
-"""Synthetic daily radiation at many sites, with their joint behaviour."""
+"""Synthetic daily weather at many sites, with their joint behaviour."""
 
 from sunwind.synthesis import circulation, clearness
 

@@ -1,4 +1,4 @@
-"""Radiation as clearness: its share of the insolation at the top of the atmosphere."""
+"""Daily records as arrays. Radiation is held as clearness: its share of the insolation above the atmosphere."""
 
 from typing import NamedTuple
 
@@ -10,14 +10,45 @@ from sunwind.numerics.solar import insolation_climatology
 from sunwind.store.series import SeriesReader
 
 DIM = 5.0  # W m-2 of insolation; below it clearness is a ratio of two errors
+NOUNS = {"rsds": "clearness", "sfcWind": "wind speed", "tas": "temperature"}  # of what a record holds
 
 
-class Clearness(NamedTuple):
-    values: np.ndarray  # (time, site), from 0 to 1; NaN in gaps and in the polar night
+class Record(NamedTuple):
+    values: np.ndarray  # (time, series); NaN in gaps
     days: Days
 
-    def on(self, chosen: np.ndarray) -> "Clearness":
-        return Clearness(self.values[chosen], self.days[chosen])
+    def on(self, chosen: np.ndarray) -> "Record":
+        return Record(self.values[chosen], self.days[chosen])
+
+    def of(self, series: np.ndarray) -> "Record":
+        return Record(self.values[:, series], self.days)
+
+
+Clearness = Record  # of radiation alone: from 0 to 1, and NaN in the polar night too
+
+
+class Layout(NamedTuple):
+    """What each series of a record is."""
+
+    variable: np.ndarray
+    cell: np.ndarray
+    lat: np.ndarray
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys(self.variable.tolist()))
+
+    def of(self, series: np.ndarray) -> "Layout":
+        return Layout(self.variable[series], self.cell[series], self.lat[series])
+
+    def scale(self, days: Days) -> np.ndarray:
+        """The (time, series) factors that turn clearness into radiation, and leave the other variables as they are."""
+        return np.where(self.variable == "rsds", top_of_atmosphere(days, self.lat), 1)
+
+
+def key_of(variable: str, figure: str) -> str:
+    """The name of one variable's figure. Those of radiation bear no prefix."""
+    return figure if variable == "rsds" else f"{variable}_{figure}"
 
 
 def top_of_atmosphere(days: Days, lat: np.ndarray) -> np.ndarray:

@@ -15,11 +15,12 @@ from sunwind.numerics.windows import weighted_mean
 from sunwind.report import figures
 from sunwind.report.section import Section, number
 from sunwind.stages.synthesis.kernels import statistics
-from sunwind.stages.synthesis.records import Clearness, read_clearness
+from sunwind.stages.synthesis.records import NOUNS, Clearness, key_of, read_clearness
 from sunwind.store.series import SeriesReader
 
 MOST_REPORTED_SITES = 100
 MOST_REPORTED_DAYS = 75_000  # over all members
+NAMES = NOUNS | {"rsds": "radiation"}
 SPELL = 5  # days
 BINS = np.linspace(0, 0.9, 37)
 STYLES: dict[str, dict[str, Any]] = {
@@ -85,12 +86,15 @@ def add_fleet(section: Section, series: dict[str, Clearness], position: np.ndarr
     return metrics
 
 
-def error_table(section: Section, caption: str, rows: dict[str, dict[str, float]]) -> None:
+def error_table(
+    section: Section, caption: str, rows: dict[str, dict[str, float]], variable: str = "rsds"
+) -> None:
+    titles = ERROR_TITLES | ({"mean_error": ("Error of mean, K", 2)} if variable == "tas" else {})
     cells = (
-        [name, *(number(row[key], digits) for key, (_, digits) in ERROR_TITLES.items())]
+        [name, *(number(row.get(key_of(variable, key)), digits) for key, (_, digits) in titles.items())]
         for name, row in rows.items()
     )
-    section.table(caption, ["", *(title for title, _ in ERROR_TITLES.values())], cells)
+    section.table(caption, ["", *(title for title, _ in titles.values())], cells)
 
 
 def _figure(

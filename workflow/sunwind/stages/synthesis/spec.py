@@ -10,10 +10,12 @@ from pydantic import Field
 from sunwind.core.files import expand_paths
 from sunwind.core.keys import Text, Years, choice, one_or_more, suggest
 from sunwind.core.kind import Kind
+from sunwind.core.units import HOURS_A_DAY
 from sunwind.core.variables import VARIABLES
 from sunwind.stages.contract import (
     MAIN,
     Apply,
+    Need,
     Problem,
     Resources,
     Role,
@@ -26,11 +28,14 @@ from sunwind.stages.contract import (
 from sunwind.stages.synthesis.methods import METHODS
 
 FIELDS = ("psl", "zg")
+WEATHER = ("rsds", "sfcWind", "tas")
+RADIATION_RECORDS = Role("reference", ("rsds",), main=True)  # all that `clearness` takes of its reference
+OTHER_DAYS = "these datasets start their days at different hours. Give them one `utc_offset`."
 # The keys that only one method takes. A method without any needs no entry.
 OWN_KEYS = {
     "circulation": (
         *("circulation", "catalogue", "catalogue_column", "types", "harmonics", "estimator"),
-        *("sequence", "model", "apply"),
+        *("annual_spread", "sequence", "model", "apply"),
     ),
     "clearness": ("monthly_means", "units", "spread", "formulas", "library"),
 }
@@ -40,7 +45,7 @@ FILE = re.compile(r"[/\\]|\.(csv|tsv|txt|dat|tab|xlsx?|xlsm|gz|bz2|xz|zip|tar|tg
 
 
 class Synthesis(Task):
-    """Generate synthetic daily shortwave radiation at many sites."""
+    """Generate synthetic daily radiation, wind and temperature at many sites."""
 
     roles = (
         # The output lies at the places of the monthly means, and so has their days before those of the reference.
@@ -52,7 +57,7 @@ class Synthesis(Task):
             members="used",
             is_table=lambda data: "month" in data.dims and data.name == "clearness",
         ),
-        Role("reference", ("rsds",), main=True),
+        Role("reference", WEATHER, main=True, several=True),
         Role("circulation", FIELDS, is_table=lambda data: data.dims == ("time",)),
         # The members of the output are the synthetic ones, which leaves no room for a model's.
         Role("model", FIELDS, drives=True, members="refused"),
@@ -67,9 +72,9 @@ class Synthesis(Task):
     for `clearness`, the years of the means, or with a table 2001 to 2030."""
     csv: bool = True
     """Whether to write each result as CSV too."""
-    reference: Text | None = None
-    """Daily records of rsds. `circulation` is fitted to them, and makes series at their places.
-    `clearness` characterises them, and fits the spread."""
+    reference: Annotated[list[Text], Field(min_length=1), one_or_more(Text)] | None = None
+    """Daily records: one dataset or a list. `circulation` generates each of rsds, sfcWind and tas that they hold, at
+    their places. `clearness` characterises their rsds, and fits the spread."""
     train: Years | None = None
     """[first year, last year] of the records to fit on. By default all."""
     circulation: Text | None = None
@@ -84,6 +89,8 @@ class Synthesis(Task):
     """For `circulation`: the number of harmonics in the annual cycles."""
     estimator: Annotated[str, *choice(("normal_scores", "indicators"), "estimators")] = "normal_scores"
     """For `circulation`: correlations from `normal_scores`, or from `indicators` of being above the median."""
+    annual_spread: bool = False
+    """For `circulation` of rsds alone: also fit how much years differ, as is always done with other variables."""
     sequence: Annotated[str, *choice(("observed", "markov"), "sequences")] | None = None
     """For `circulation`: the `observed` types, or a `markov` chain of them. By default a chain if `period` is given."""
     apply: Apply = Field(default_factory=dict)
@@ -105,12 +112,22 @@ class Synthesis(Task):
     def datasets_under(self, key: str) -> list[str]:
         return [] if key in dict(self.files()) else super().datasets_under(key)
 
+    def needs(self) -> list[Need]:
+        """`clearness` takes only the radiation of its reference, and `variable` picks one for `circulation`."""
+        only = "rsds" if self.method == "clearness" else self.variable
+        return [
+            need._replace(role=replace(need.role, variables=(only,)))
+            if need.key == "reference" and only in WEATHER
+            else need
+            for need in super().needs()
+        ]
+
     def driving(self, label: str) -> list[str]:
         """The main output follows from the fit alone."""
         return [] if label == MAIN else super().driving(label)
 
     def makes(self, usual: Kind) -> Kind:
-        return replace(usual, variables=("rsds",), members=True)
+        return replace(usual, members=True)
 
     def size(self, size_of: Callable[[str], Size], label: str) -> Size:
         from sunwind.inputs.tables.reading import read_table
@@ -118,10 +135,16 @@ class Synthesis(Task):
         if table := dict(self.files()).get("monthly_means"):
             like = Size(len(read_table(expand_paths([table])[0])), _days(TABLE_PERIOD))
         else:
-            like = size_of(self.monthly_means or self.reference or "")
+            like = size_of(self.monthly_means or self.datasets_under("reference")[0])
+        layers = 1
+        if self.method == "circulation" and self.variable not in WEATHER:
+            held = (size_of(name).layers for name in self.datasets_under("reference"))
+            layers = min(
+                sum(each if each % HOURS_A_DAY else each // HOURS_A_DAY for each in held), len(WEATHER)
+            )
         if label != MAIN:
-            return Size(like.places, size_of(self.apply[label]).days, members=self.members)
-        return Size(like.places, _days(self.period) if self.period else like.days, members=self.members)
+            return Size(like.places, size_of(self.apply[label]).days, layers, self.members)
+        return Size(like.places, _days(self.period) if self.period else like.days, layers, self.members)
 
     def problems(self, study: StudyView, variable: str) -> Iterator[Problem]:
         for method, keys in OWN_KEYS.items():
@@ -131,6 +154,8 @@ class Synthesis(Task):
                     for key in keys
                     if key in self.model_fields_set
                 )
+        if len({study.kind(name).utc_offset for name in self.datasets_under("reference")}) > 1:
+            yield "reference", OTHER_DAYS
         own_checks = {"circulation": self._circulation_problems, "clearness": self._clearness_problems}
         if check := own_checks.get(self.method):
             yield from check()
@@ -201,7 +226,7 @@ ONLY_FOR_APPLY = ("members", "period", "sequence", "model")
 
 STAGE = Stage(
     "synthesis",
-    "synthetic radiation at many sites",
+    "synthetic weather at many sites",
     Synthesis,
     fit=Step(
         "sunwind.stages.synthesis.steps:fit",
@@ -220,11 +245,13 @@ STAGE = Stage(
             extra_minutes=lambda task: task.members,
         ),
     ),
-    csv=Step("sunwind.store.export:write_series_csv", resources=Resources(threaded=False)),
+    csv=Step("sunwind.stages.synthesis.steps:write_csv", resources=Resources(threaded=False)),
     summary=Step(
         "sunwind.stages.synthesis.summary:summary",
         ignores=ONLY_FOR_APPLY,
         resources=Resources(threaded=False, base_mb=3000, minutes_a_gigabyte=100),
     ),
-    is_fit=lambda dataset: not any("time" in dataset[name].dims for name in VARIABLES if name in dataset),
+    is_fit=lambda dataset: (
+        not any("time" in dataset[name].dims for name in (*VARIABLES, *WEATHER) if name in dataset)
+    ),
 )

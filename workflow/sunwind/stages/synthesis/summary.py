@@ -17,5 +17,10 @@ def summary(job: Job) -> tuple[dict[str, Any], Section]:
     about = f"{job.about}: {sizes['member']} synthetic series of {sizes['time']:,} days, by {method}."
     section = Section(job.name, about, warnings=warnings_of(fit, *results.values()))
     own = load_method(method).summarise(section, job, fit, results)
-    metrics = {"variable": "rsds", "method": method, **own, "cautions": cautions_of(fit)}
+    metrics = {
+        "variable": results[DRIVING].attrs["variable"],
+        "method": method,
+        **own,
+        "cautions": cautions_of(fit),
+    }
     return metrics | {"warnings": section.warnings}, section

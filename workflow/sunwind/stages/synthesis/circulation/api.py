@@ -18,27 +18,31 @@ def fit(
     estimator: str = "normal_scores",
     train: tuple[int, int] | None = None,
     seed: int = 0,
+    annual_spread: bool = False,
 ) -> xr.Dataset:
-    r"""Fit a generator of daily radiation at many sites, conditional on each day's circulation type.
+    r"""Fit a generator of daily radiation, wind and temperature at many sites, conditional on each day's type.
 
     Hourly data is taken as daily means, and of data with members the first is fitted.
 
     Parameters
     ----------
-    reference : xarray.DataArray or xarray.Dataset
-        Records of `rsds` in W m-2, at up to 1,000 places. They may have gaps.
+    reference : xarray.DataArray, xarray.Dataset or a list of them
+        Records of any of `rsds` (W m-2), `sfcWind` (m s-1) and `tas` (K, degC or degF), on the same places. Places
+        times variables may be up to 1,000. They may have gaps.
     circulation : xarray.DataArray or xarray.Dataset
         Fields of `psl` (Pa) or `zg` (m) to find types in, or a label for each day, as from `read_catalogue`.
     types : int, default 9
         The number of types to find in each half-year of the fields.
     harmonics : int, default 4
-        The number of harmonics in the annual cycles of clearness.
+        The number of harmonics in the annual cycles.
     estimator : {"normal_scores", "indicators"}, default "normal_scores"
         Whether correlations come from normal scores, or from indicators of being above the median.
     train : (int, int), optional
         The first and last year to fit on. By default all that the two share, which must be two or more.
     seed : int, default 0
         Seeds the search for types and the calibration.
+    annual_spread : bool, default False
+        For `rsds` alone: whether to fit how much years differ, as is always done with other variables.
 
     Returns
     -------
@@ -53,7 +57,8 @@ def fit(
 
     Notes
     -----
-    With F the distribution of a site's clearness x in the day's type, and U independent normal numbers [1]_,
+    With F the distribution of a site's clearness, wind speed or temperature x in the day's type, and U independent
+    normal numbers [1]_,
 
     .. math:: x = F^{-1}(\Phi(W)), \quad W_t = B W_{t-1} + C U_t
 
@@ -75,7 +80,7 @@ def fit(
     >>> sunwind.synthesis.circulation.fit(records, types).attrs["explained"] > 0.8
     True
     """
-    return fitting.fit(reference, circulation, types, harmonics, estimator, train, seed)
+    return fitting.fit(reference, circulation, types, harmonics, estimator, train, seed, annual_spread)
 
 
 @guarded(STAGE)
@@ -89,7 +94,7 @@ def apply(
     seed: int = 0,
     task: str = "",
 ) -> xr.Dataset:
-    """Generate synthetic daily radiation from the observed types, a Markov chain of them, or a climate model's fields.
+    """Generate synthetic daily weather from the observed types, a Markov chain of them, or a climate model's fields.
 
     Parameters
     ----------
@@ -113,8 +118,10 @@ def apply(
     Returns
     -------
     xarray.Dataset
-        Lazy `rsds` in W m-2 by member, time and place, with the UTC offset of the records and their
-        `reference_years`. With `baseline`, its attribute `mean_change` is the change of the expected radiation in %.
+        Each fitted variable, lazily, by member, time and place, in the units of its records. It has their UTC offset,
+        the wind's height and `reference_years`, and its attribute `synthesis` names this weather. With `baseline`,
+        the attributes `mean_change` (rsds, %), `sfcWind_mean_change` (%) and `tas_mean_change` (K) are the changes
+        of the expected values.
 
     References
     ----------
@@ -146,22 +153,25 @@ def validate(
     estimator: str = "normal_scores",
     train: tuple[int, int] | None = None,
     seed: int = 0,
+    annual_spread: bool = False,
 ) -> xr.Dataset:
     """Score the generator on the odd years after a fit to the even ones, and the reverse.
 
     Parameters
     ----------
-    reference : xarray.DataArray or xarray.Dataset
-        Records of `rsds` in W m-2, with two odd and two even years or more. Up to 100 of their places are scored.
+    reference : xarray.DataArray, xarray.Dataset or a list of them
+        As for `fit`, with two odd and two even years or more. Up to 100 of their series are scored.
     circulation : xarray.DataArray or xarray.Dataset
         Fields of `psl` (Pa) or `zg` (m), or a label for each day. The types are those of all years.
-    types, harmonics, estimator, train, seed
+    types, harmonics, estimator, train, seed, annual_spread
         As for `fit`.
 
     Returns
     -------
     xarray.Dataset
-        `mean_error` and `sd_error` (%), `correlation_rmse`, `lag_one_bias` and `monthly_spread_ratio`. The `series`
+        `mean_error` and `sd_error` (%), `correlation_rmse`, `lag_one_bias` and `monthly_spread_ratio` of rsds. Those
+        of the other variables bear their names, as `sfcWind_mean_error` and `tas_mean_error` (K) do, and
+        `rsds_sfcWind_rmse` and the like score the correlation of two variables, month by month. The `series`
         "synthetic" is the generator's, and "sampling" that of the other half's observations. With too few years it
         holds no scores, and its attribute `warnings` says so.
 
@@ -182,7 +192,9 @@ def validate(
     >>> float(scores["mean_error"].sel(series="synthetic")) < 5
     True
     """
-    return validation.validate(reference, circulation, types, harmonics, estimator, train, seed)
+    return validation.validate(
+        reference, circulation, types, harmonics, estimator, train, seed, annual_spread
+    )
 
 
 def read_catalogue(path: str | Path, column: str | None = None) -> xr.DataArray:

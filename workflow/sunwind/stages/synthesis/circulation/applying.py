@@ -1,4 +1,4 @@
-"""Generates radiation from a sequence of circulation types, lazily and member by member."""
+"""Generates weather from a sequence of circulation types, lazily and member by member."""
 
 import numpy as np
 import xarray as xr
@@ -7,15 +7,13 @@ from sunwind.core.calendars import days_of
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import places_of
 from sunwind.core.seeding import stream
+from sunwind.stages.synthesis.circulation.generators import drawing_from, layout_of
 from sunwind.stages.synthesis.circulation.kernels import chain
-from sunwind.stages.synthesis.circulation.kernels.dependence import Dependence
-from sunwind.stages.synthesis.circulation.kernels.generator import Generator
-from sunwind.stages.synthesis.circulation.kernels.marginals import Marginals
-from sunwind.stages.synthesis.circulation.kernels.types import UNKNOWN, Climate
-from sunwind.stages.synthesis.circulation.projection import mean_change, model_types
-from sunwind.stages.synthesis.ensemble import ensemble, synthetic_axis
+from sunwind.stages.synthesis.circulation.kernels.types import UNKNOWN
+from sunwind.stages.synthesis.circulation.projection import mean_changes, model_types
+from sunwind.stages.synthesis.ensemble import synthetic_axis, weather_ensemble
 from sunwind.stages.synthesis.fits import require_fit_of
-from sunwind.stages.synthesis.inheritance import inherit
+from sunwind.stages.synthesis.inheritance import identity, inherit
 from sunwind.store.notes import warn
 
 
@@ -29,17 +27,11 @@ def apply(
     seed: int = 0,
     task: str = "",
 ) -> xr.Dataset:
-    """Generate radiation, driven by a model's fields `data`, a Markov chain over `period`, or the observed types.
+    """Generate weather, driven by a model's fields `data`, a Markov chain over `period`, or the observed types.
 
     The model's fields are standardised by those of `baseline`, its historical run, or else by their own climate.
     """
     require_fit_of("circulation", fit)
-    tables = {
-        name: fit[name].values
-        for name in ("mean", "variance", "quantiles", "bounds", "root", "memory", "slow_share", "transition")
-    }
-    marginals = Marginals(Climate(tables["mean"], tables["variance"]), tables["quantiles"], tables["bounds"])
-    generator = Generator(marginals, Dependence(tables["root"], tables["memory"], tables["slow_share"]))
     changes: dict[str, float] = {}
     types = None
     years = period or tuple(fit.attrs["train"])
@@ -47,7 +39,7 @@ def apply(
         time = data["time"]
         types, before = model_types(fit, data, baseline)
         if before is not None:
-            changes["mean_change"] = mean_change(fit, types, days_of(time), before)
+            changes = mean_changes(fit, types, days_of(time), before)
     elif (sequence or ("markov" if period else "observed")) == "markov":
         time = synthetic_axis(years)
     else:
@@ -59,16 +51,19 @@ def apply(
         time = fit["time"][known.within(years)]
         types = fit["sequence"].values[known.within(years)]
     days = days_of(time)
+    draw = drawing_from(fit, "markov" if types is None else "given", of_model=data is not None)
+    transition = fit["transition"].values
 
     def generate(member: int) -> np.ndarray:
         random = stream(seed, task, member, int(days.number[0]))
-        return generator.clearness(
-            chain.sequence(tables["transition"], days, random) if types is None else types, days, random
-        )
+        return draw(chain.sequence(transition, days, random) if types is None else types, days, random)
 
-    result = ensemble(generate, members, time, days, places_of(fit), fit["cell"].values)
+    result = weather_ensemble(
+        generate, members, time, days, places_of(fit), layout_of(fit), fit.attrs.get("tas_units")
+    )
     if types is not None:
         result.attrs["type_frequency"] = chain.frequencies(types, days, fit.sizes["type"]).ravel().tolist()
         if unknown := int((types == UNKNOWN).sum()):
             warn(result, f"{unknown:,} day(s) have no circulation, and are drawn from all types together.")
-    return inherit(result, fit, fit.attrs["train"]).assign_attrs(changes, method="circulation")
+    name = identity(seed, task, days.number, types, fit["quantiles"].values, fit["root"].values)
+    return inherit(result, fit, fit.attrs["train"], name).assign_attrs(changes, method="circulation")

@@ -7,16 +7,16 @@ from sunwind.core.calendars import MONTH_STARTS, Days, days_of
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import area_weights, places_of
 from sunwind.stages.synthesis.circulation.fields import read_at
+from sunwind.stages.synthesis.circulation.generators import layout_of, marginals_of
 from sunwind.stages.synthesis.circulation.kernels.types import (
     UNKNOWN,
-    Climate,
     assign,
     climate_of,
     complete,
     half_of,
 )
 from sunwind.stages.synthesis.ensemble import synthetic_axis
-from sunwind.stages.synthesis.records import top_of_atmosphere
+from sunwind.stages.synthesis.records import key_of
 
 FEWEST_DAYS_A_MONTH = 50  # for a climate: two years
 OTHER_LEVEL = 0.1  # of the height; warming lifts a level by about 2 %
@@ -99,18 +99,24 @@ def _thermal_rise(departures: np.ndarray, days: Days, areas: np.ndarray) -> np.n
     return rise[:, None]
 
 
-def mean_change(fit: xr.Dataset, types: np.ndarray, days: Days, before: np.ndarray) -> float:
-    """The change in per cent of the expected radiation under `types`, from the same months with the counts `before`.
+def mean_changes(fit: xr.Dataset, types: np.ndarray, days: Days, before: np.ndarray) -> dict[str, float]:
+    """How the expected values under `types` differ from those of the same months with the counts `before`.
 
-    The members' own means would add their noise, and any difference between the seasons that two runs cover.
+    The change is in per cent, and for tas in K. The members' own means would add their noise, and any difference
+    between the seasons that two runs cover.
     """
-    places = places_of(fit)
-    cells = fit["cell"].values
+    layout = layout_of(fit)
+    marginals = marginals_of(fit)
     middles = days_of(synthetic_axis((2001, 2001)))[MONTH_STARTS + 14]
-    mean, sd = Climate(fit["mean"].values, fit["variance"].values).cycles(middles.fraction_of_year)
-    top = top_of_atmosphere(middles, places.lat[cells]) * area_weights(places)[cells]
-    brightness = fit["quantiles"].values[:, :-1].mean(axis=-1)[half_of(middles)]  # (month, type, site)
-    expected = (top[:, None] * (mean[:, None] + sd[:, None] * brightness)).sum(axis=2)
+    mean, sd = marginals.climate.cycles(middles.fraction_of_year)
+    anomaly = marginals.quantiles[:, :-1].mean(axis=-1)[half_of(middles)]  # (month, type, point)
+    expected = layout.scale(middles)[:, None] * (mean[:, None] + sd[:, None] * anomaly)
     after = _monthly_counts(types, days, fit.sizes["type"])
     usual = before * (after.sum(axis=1) / np.maximum(before.sum(axis=1), 1))[:, None]
-    return 100 * float((after * expected).sum() / (usual * expected).sum() - 1)
+    areas = area_weights(places_of(fit))[layout.cell]
+    changes = {}
+    for name in layout.names:
+        regional = np.average(expected, axis=2, weights=areas * (layout.variable == name))
+        new, old = (float(np.average(regional, weights=counts)) for counts in (after, usual))
+        changes[key_of(name, "mean_change")] = new - old if name == "tas" else 100 * (new / old - 1)
+    return changes

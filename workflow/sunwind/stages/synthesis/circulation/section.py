@@ -1,6 +1,7 @@
 """What a circulation task adds to its metrics and its section of the report."""
 
 from collections.abc import Mapping
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,18 @@ import xarray as xr
 from sunwind.core.geometry.places import Places, regular_grid, sites, turn_towards
 from sunwind.report import figures
 from sunwind.report.section import Section, number
+from sunwind.stages.synthesis.circulation.generators import layout_of
 from sunwind.stages.synthesis.circulation.kernels.types import HALVES
-from sunwind.stages.synthesis.section import error_table
+from sunwind.stages.synthesis.records import NOUNS, key_of
+from sunwind.stages.synthesis.section import NAMES, error_table
 
 MOST_MAPS = 12
 DENSITIES_SHOWN = 4
+EXTREMES = {
+    "rsds": "dullest to the brightest",
+    "sfcWind": "calmest to the windiest",
+    "tas": "coldest to the warmest",
+}
 
 
 def add_circulation(
@@ -23,6 +31,8 @@ def add_circulation(
     validation: xr.Dataset,
     projections: Mapping[str, xr.Dataset],
 ) -> None:
+    layout = layout_of(fit)
+    names = layout.names
     frequency = fit["frequency"].values
     metrics["type_frequency"] = {"observed": frequency.tolist()} | {
         label: np.reshape(store.attrs["type_frequency"], frequency.shape).tolist()
@@ -36,22 +46,23 @@ def add_circulation(
         }
         metrics["split_sample"] = held_out
         rows |= {"held-out years": held_out["synthetic"], "sampling alone": held_out["sampling"]}
-        ours, floor = (number(held_out[name]["mean_error"], 1) for name in ("synthetic", "sampling"))
-        section.findings.insert(
-            0,
-            f"On held-out years monthly means are off by {ours} %. Sampling alone gives {floor} %.",
-        )
-    error_table(
-        section,
-        "Synthetic against observed radiation, averaged over months and sites. For held-out years, odd years are "
-        "simulated with a fit to the even ones, and the reverse; sampling alone compares the two halves' observations.",
-        rows,
-    )
+        section.findings[:0] = [
+            _held_out_means(held_out, name, len(names))
+            for name in names
+            if key_of(name, "mean_error") in validation
+        ]
+    _error_tables(section, rows, names)
     metrics["explained"] = fit.attrs["explained"]
-    section.findings.append(
-        f"The types explain {100 * fit.attrs['explained']:.0f} % of the variance of daily clearness."
+    shares = dict(
+        zip(names, np.ravel(fit.get("variance_explained", fit.attrs["explained"])).tolist(), strict=True)
     )
-    _densities(section, fit)
+    metrics |= {key_of(name, "explained"): share for name, share in shares.items()}
+    others = "".join(f", {100 * shares[name]:.0f} % of {NOUNS[name]}" for name in names[1:])
+    section.findings.append(
+        f"The types explain {100 * shares[names[0]]:.0f} % of the variance of daily {NOUNS[names[0]]}{others}."
+    )
+    for name in names:
+        _densities(section, fit.isel(point=layout.variable == name), name, name == names[0])
     if "centre" in fit:
         for half in HALVES:
             _type_maps(section, fit.sel(half=half), half)
@@ -59,15 +70,54 @@ def add_circulation(
         _changes(section, metrics, fit, projections)
 
 
+def _held_out_means(held_out: dict[str, dict[str, float]], name: str, variables: int) -> str:
+    digits, units = (2, "K") if name == "tas" else (1, "%")
+    ours, floor = (
+        number(held_out[row][key_of(name, "mean_error")], digits) for row in ("synthetic", "sampling")
+    )
+    of = f" of {NAMES[name]}" * (variables > 1)
+    return f"On held-out years monthly means{of} are off by {ours} {units}. Sampling alone gives {floor} {units}."
+
+
+def _error_tables(section: Section, rows: dict[str, dict[str, float]], names: list[str]) -> None:
+    caption = (
+        f"Synthetic against observed {NAMES[names[0]]}, averaged over months and sites. For held-out years, odd years "
+        "are simulated with a fit to the even ones, and the reverse; sampling alone compares the two halves' "
+        "observations."
+    )
+    for name in names:
+        error_table(section, caption if name == names[0] else f"The same for {NAMES[name]}.", rows, name)
+    if pairs := list(combinations(names, 2)):
+        section.table(
+            "The correlation of two variables at one place: its RMSE over the calendar months.",
+            ["", *(f"{NAMES[one].capitalize()} and {NAMES[other]}" for one, other in pairs)],
+            (
+                [label, *(number(row.get(f"{one}_{other}_rmse"), 3) for one, other in pairs)]
+                for label, row in rows.items()
+            ),
+        )
+
+
 def _changes(
     section: Section, metrics: dict[str, Any], fit: xr.Dataset, projections: Mapping[str, xr.Dataset]
 ) -> None:
-    metrics["mean_change"] = {label: store.attrs.get("mean_change") for label, store in projections.items()}
-    for label, change in metrics["mean_change"].items():
+    names = layout_of(fit).names
+    for key in (key_of(name, "mean_change") for name in names):
+        metrics[key] = {label: store.attrs.get(key) for label, store in projections.items()}
+    for label in projections:
+        changes = {name: metrics[key_of(name, "mean_change")][label] for name in names}
+        listed = ", ".join(
+            f"{f'{NAMES[name]} ' * (len(names) > 1)}by {number(change, 1, signed=True)} {'K' if name == 'tas' else '%'}"
+            for name, change in changes.items()
+        )
         section.findings.append(
             f"{label}: without `model` its fields are standardised by their own climate, so no change is given."
-            if change is None
-            else f"{label}: the circulation alone changes the mean by {number(change, 1, signed=True)} %."
+            if None in changes.values()
+            else f"{label}: the circulation alone changes the mean {listed}."
+        )
+    if "tas" in names:
+        section.findings.append(
+            "The temperatures under `apply` follow the circulation alone, and hold no warming."
         )
     section.table(
         "Each type's share of the days, %.",
@@ -80,8 +130,9 @@ def _changes(
     )
 
 
-def _densities(section: Section, fit: xr.Dataset) -> None:
-    figure, axes = figures.panels(2 + ("within_types" in fit))
+def _densities(section: Section, fit: xr.Dataset, variable: str, is_first: bool) -> None:
+    with_curve = is_first and "within_types" in fit
+    figure, axes = figures.panels(2 + with_curve)
     edges = np.linspace(-3, 3, 31)
     for n, (panel, half) in enumerate(zip(axes, HALVES, strict=False)):
         tables = fit["quantiles"].values[n, :-1]
@@ -101,13 +152,13 @@ def _densities(section: Section, fit: xr.Dataset) -> None:
                 color=figures.colour(count),
                 label=f"type {fit['type'].values[kind]}",
             )
-        panel.set(title=half, xlabel="Standardised clearness", ylabel="Density")
+        panel.set(title=half, xlabel=f"Standardised {NOUNS[variable]}", ylabel="Density")
         panel.set_ylim(0, 1.3 * panel.get_ylim()[1])  # room for the legend
         panel.legend(loc="upper center", ncols=2)
-        if "within_types" in fit:
+        if with_curve:
             axes[2].plot(fit["types"], fit["within_types"][n], ".-", color=figures.colour(n), label=half)
-    caption = "The densities of some types, from the dullest to the brightest, averaged over the sites."
-    if "within_types" in fit:
+    caption = f"The densities of some types, from the {EXTREMES[variable]}, averaged over the sites."
+    if with_curve:
         axes[2].axvline(fit.sizes["type"], color="#999999", linestyle=":")
         axes[2].set(
             title="Variance left within types", xlabel="Number of types", ylabel="Share", ylim=(0, 1.05)

@@ -8,6 +8,7 @@ import xarray as xr
 from sunwind.core.calendars import Days, days_of, training_years
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import Places, area_weights, single_series
+from sunwind.core.seeding import stream
 from sunwind.numerics.training import remarks, seasons_of_data, short_records
 from sunwind.stages.synthesis.circulation.fields import thinned
 from sunwind.stages.synthesis.circulation.kernels.marginals import FEWEST_POOLED
@@ -20,57 +21,58 @@ from sunwind.stages.synthesis.circulation.kernels.types import (
     find_types,
     half_of,
 )
+from sunwind.stages.synthesis.circulation.weather import (
+    Reference,
+    by_variable,
+    limit_warnings,
+    on_shared_days,
+    read_variable,
+    without_warming,
+)
 from sunwind.stages.synthesis.ensemble import synthetic_axis
 from sunwind.stages.synthesis.kernels import statistics
-from sunwind.stages.synthesis.records import (
-    DIM,
-    Clearness,
-    clipping_warnings,
-    read_clearness,
-    top_of_atmosphere,
-)
+from sunwind.stages.synthesis.records import DIM, Layout, Record
 from sunwind.store.series import SeriesReader
 
-MOST_TRAINED_SITES = 1000
+MOST_TRAINED_SERIES = 1000  # places times variables
+MOST_SCORED_SERIES = 100
 MOST_TYPES = 60
 FEWEST_DAYS_A_MONTH = 10  # over all years
 
 
 class Training(NamedTuple):
     places: Places
-    cells: np.ndarray
-    record: Clearness
+    arrays: dict[str, xr.DataArray]  # by variable, in the training years
+    layout: Layout
+    record: Record
     types: np.ndarray  # on the record's days
     state: xr.Dataset  # the types, and their whole sequence
     warnings: list[str]
 
 
 def read_training(
-    reference: xr.DataArray, circulation: xr.DataArray, count: int, train: tuple[int, int] | None, seed: int
+    reference: Reference, circulation: xr.DataArray, count: int, train: tuple[int, int] | None, seed: int
 ) -> Training:
     """Read the records of the training years, and give each of their days its type."""
-    places = single_series(reference, "reference")
+    arrays = by_variable(reference)
+    places = single_series(next(iter(arrays.values())), "reference")
     days = days_of(circulation["time"])
-    if places.size > 4 * MOST_TRAINED_SITES:
-        raise _too_many(places)
-    spans = {"reference": days_of(reference["time"]), "circulation": days}
+    if places.size * len(arrays) > 4 * MOST_TRAINED_SERIES:
+        raise _too_many(places, len(arrays))
+    roles = {name: "reference" if len(arrays) == 1 else f"reference's {name}" for name in arrays}
+    spans = {roles[name]: days_of(array["time"]) for name, array in arrays.items()} | {"circulation": days}
     years = training_years(spans, train, 2)
-    reference = reference.isel(time=spans["reference"].within(years))
-    record = read_clearness(SeriesReader(reference, "reference"), np.arange(places.size))
-    cells = np.flatnonzero(covers_the_year(record, places.lat))
-    if len(cells) > MOST_TRAINED_SITES:
-        raise _too_many(places)
-    if not len(cells):
-        raise InputError(
-            f"no place has data in every sunlit month of {years[0]}-{years[1]}. Give whole years, or move `train`."
-        )
+    arrays = on_shared_days(
+        {name: array.isel(time=spans[roles[name]].within(years)) for name, array in arrays.items()}
+    )
+    layout, record, trends = _read_series(arrays, places, years)
     state = (
         _from_catalogue(circulation)
         if circulation.ndim == 1
         else _from_fields(circulation, days, years, count, seed)
     )
     state = state.assign_coords(time=circulation["time"].variable, half=list(HALVES))
-    state.attrs |= {"variable": "rsds", "method": "circulation", "train": list(years)}
+    state.attrs |= {"variable": layout.names[0], "method": "circulation", "train": list(years), **trends}
     known = dict(zip((400 * days.year + days.slot).tolist(), state["sequence"].values.tolist(), strict=True))
     sequence = np.array(
         [known.get(date, UNKNOWN) for date in (400 * record.days.year + record.days.slot).tolist()]
@@ -79,37 +81,70 @@ def read_training(
         raise InputError(
             f"{100 * share:.0f} % of the reference's days have no circulation. Give both the same days."
         )
-    record = Clearness(record.values[:, cells], record.days)
-    warnings = [
-        *remarks(train, years, spans),
-        *short_records(seasons_of_data(*record), years),
-        *clipping_warnings(reference, cells),
-    ]
+    warnings = remarks(train, years, spans)
+    for name, array in arrays.items():
+        own = layout.variable == name
+        short = short_records(seasons_of_data(*record.of(own)), years)
+        warnings += [line.replace("reference", roles[name]) for line in short]
+        warnings += limit_warnings(array, places, layout.cell[own])
     if untyped := ((sequence == UNKNOWN) & np.isfinite(record.values).any(axis=1)).sum():
         warnings.append(
             f"{untyped:,} of the reference's days have no circulation, and so serve no single type."
         )
-    return Training(places, cells, record, sequence, state, warnings)
+    return Training(places, arrays, layout, record, sequence, state, warnings)
 
 
-def covers_the_year(record: Clearness, lat: np.ndarray) -> np.ndarray:
-    """Mark the sites that have data in every sunlit month, as harmonics run wild through a month without any."""
+def _read_series(
+    arrays: dict[str, xr.DataArray], places: Places, years: tuple[int, int]
+) -> tuple[Layout, Record, dict[str, float]]:
+    """The series that cover the year, and as the fit's attributes any trend that was taken out of them."""
+    layouts = []
+    columns = []
+    trends = {}
+    for name, array in arrays.items():
+        layout = Layout(np.full(places.size, name), np.arange(places.size), places.lat)
+        record = read_variable(array, places, layout.cell)
+        if not (whole := covers_the_year(record, layout)).any():
+            raise InputError(
+                f"no place has {name} in every {'sunlit ' * (name == 'rsds')}month of {years[0]}-{years[1]}. "
+                "Give whole years, or move `train`."
+            )
+        record = record.of(whole)
+        if name == "tas":
+            record, trends["tas_trend"] = without_warming(record)
+        layouts.append(layout.of(whole))
+        columns.append(record.values)
+    layout = Layout(*map(np.concatenate, zip(*layouts, strict=True)))
+    if len(layout.cell) > MOST_TRAINED_SERIES:
+        raise _too_many(places, len(arrays))
+    return layout, Record(np.hstack(columns), record.days), trends
+
+
+def covers_the_year(record: Record, layout: Layout) -> np.ndarray:
+    """Mark the series with data in every month, or for radiation every sunlit one. Harmonics run wild in the others."""
     present = np.isfinite(record.values)
     year = days_of(synthetic_axis((2001, 2001)))
-    sunlit = top_of_atmosphere(year, lat) >= DIM
+    needed = (layout.variable != "rsds") | (layout.scale(year) >= DIM)
     halves = [present[half_of(record.days) == half].sum(axis=0) >= FEWEST_POOLED for half in (0, 1)]
     months = [
         (present[record.days.month == month].sum(axis=0) >= FEWEST_DAYS_A_MONTH)
-        | ~sunlit[year.month == month].all(axis=0)
+        | ~needed[year.month == month].all(axis=0)
         for month in statistics.MONTHS
     ]
     return np.all([*halves, *months], axis=0)
 
 
-def _too_many(places: Places) -> InputError:
+def sampled_series(layout: Layout, usable: np.ndarray) -> np.ndarray:
+    """Of the `usable` series, those of a sample of places that is small enough to score."""
+    places = stream("validation sites").permutation(np.unique(layout.cell[usable]))
+    return usable[np.isin(layout.cell[usable], places[: MOST_SCORED_SERIES // len(layout.names)])]
+
+
+def _too_many(places: Places, variables: int) -> InputError:
+    several = f" with {variables} variables" * (variables > 1)
     return InputError(
-        f"`circulation` takes at most {MOST_TRAINED_SITES:,} places, but the reference has {places.describe()}. "
-        "Cut it by `region`, `regrid` it to your sites, or use `method: clearness`."
+        f"`circulation` takes at most {MOST_TRAINED_SERIES // variables:,} places{several}, but the reference has "
+        f"{places.describe()}. Cut it by `region`, `regrid` it to your sites, or for rsds use `method: clearness`."
     )
 
 

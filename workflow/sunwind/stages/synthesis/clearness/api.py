@@ -8,10 +8,10 @@ import xarray as xr
 from sunwind.stages.common.guards import guarded
 from sunwind.stages.contract import Role
 from sunwind.stages.synthesis.clearness import applying, fitting, means, validation
-from sunwind.stages.synthesis.spec import STAGE
+from sunwind.stages.synthesis.spec import RADIATION_RECORDS, STAGE
 
 
-@guarded(STAGE)
+@guarded(STAGE, RADIATION_RECORDS)
 def fit(
     monthly_means: xr.DataArray | None = None,
     reference: xr.DataArray | None = None,
@@ -118,7 +118,7 @@ def apply(
     return applying.apply(fit, period, members, seed, task)
 
 
-@guarded(STAGE, Role("result", ("rsds",), members="used"))
+@guarded(STAGE, RADIATION_RECORDS, Role("result", ("rsds",), members="used"))
 def validate(fit: xr.Dataset, result: xr.DataArray, reference: xr.DataArray | None = None) -> xr.Dataset:
     """Compare the correlations and monthly means of synthetic series with those expected and those observed.
 

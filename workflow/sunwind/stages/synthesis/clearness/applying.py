@@ -9,7 +9,7 @@ from sunwind.stages.synthesis.clearness.kernels.generator import Generator
 from sunwind.stages.synthesis.clearness.library import STORED_LIBRARY, Library
 from sunwind.stages.synthesis.ensemble import ensemble, synthetic_axis
 from sunwind.stages.synthesis.fits import require_fit_of
-from sunwind.stages.synthesis.inheritance import inherit
+from sunwind.stages.synthesis.inheritance import identity, inherit
 from sunwind.stages.synthesis.spec import TABLE_PERIOD
 
 MOST_MEMBER_VALUES = 10**8  # days times places
@@ -39,5 +39,6 @@ def apply(
     )
     result = ensemble(lambda n: generator.simulate(days, (seed, task, n)), members, time, days, places, cells)
     recorded = tuple(fit.attrs["period"])
+    name = identity(seed, task, days.number, fit["clearness"].values, fit["daily_root"].values)
     # A table does not say how many years it rests on.
-    return inherit(result, fit, None if recorded == tuple(TABLE_PERIOD) else recorded)
+    return inherit(result, fit, None if recorded == tuple(TABLE_PERIOD) else recorded, name)

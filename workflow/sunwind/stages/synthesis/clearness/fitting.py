@@ -24,7 +24,7 @@ from sunwind.stages.synthesis.clearness.means import (
     monthly_top,
 )
 from sunwind.stages.synthesis.ensemble import synthetic_axis
-from sunwind.stages.synthesis.inheritance import keep_cautions, stamps_of
+from sunwind.stages.synthesis.inheritance import keep_cautions, keep_training_years, stamps_of
 from sunwind.stages.synthesis.records import Clearness
 from sunwind.stages.synthesis.spec import FILE, LIBRARIES, TABLE_PERIOD
 from sunwind.store.notes import warn
@@ -113,6 +113,7 @@ def fit(
     for message in warnings:
         warn(state, message)
     keep_cautions(state, source, reference)
+    keep_training_years(state, "rsds", source)
     state = state.assign_coords(stamps_of(source))
     state = state.assign_attrs(variable="rsds", method="clearness", spread=float(spread), period=period)
     # A table has no days of its own. Those of a dataset of means replace these.

@@ -65,8 +65,7 @@ def means_of(data: xr.DataArray) -> xr.DataArray:
         enough = (sums[2] >= FEWEST_DAYS * len(members)) & (sums[1] > 0)
         means[:, cells] = sums[0] / np.where(enough, sums[1], np.nan)
     result = as_array(means, places).assign_coords(basis_of(data))
-    if "cautions" in data.attrs:
-        result.attrs["cautions"] = data.attrs["cautions"]
+    result.attrs = {key: data.attrs[key] for key in ("cautions", "train") if key in data.attrs}
     return result.assign_attrs(period=[int(days.year[0]), int(days.year[-1])])
 
 

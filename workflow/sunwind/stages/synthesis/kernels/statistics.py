@@ -5,20 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sunwind.core.calendars import Days
+from sunwind.core.calendars import YEAR_LENGTH, Days
 from sunwind.numerics.correlations import pairwise_correlation
 from sunwind.numerics.windows import lagged_product, weighted_mean
-from sunwind.stages.synthesis.records import Clearness, top_of_atmosphere
+from sunwind.stages.synthesis.records import Clearness, Record, top_of_atmosphere
 
 MONTHS = range(1, 13)
 FEWEST_DAYS_IN_MONTH = 20
+LEAST_OF_A_YEAR = 0.6
 LAGS = range(1, 11)
 DULL = 20  # the percentile of the regional mean, in its month, under which a day is dull
 LONGEST_SPELL = 12
 
 
 class Monthly(NamedTuple):
-    """Statistics of radiation in each calendar month, which is the first axis of each."""
+    """Statistics of one variable in each calendar month, which is the first axis of each."""
 
     mean: np.ndarray
     sd: np.ndarray
@@ -45,13 +46,34 @@ def monthly_means(values: np.ndarray, days: Days) -> np.ndarray:
     )
 
 
+def annual_means(record: Record, weights: np.ndarray) -> np.ndarray:
+    """Weighted means as (year, series), from the first year to the last. `weights` is (day of the year, series).
+
+    A year that lacks much of its weight is missing. Pass anomalies, so that a gap favours no season.
+    """
+    values, days = record
+    starts = np.flatnonzero(np.diff(days.year, prepend=days.year[0] - 1))
+    own = np.isfinite(values) * weights[days.slot]
+    total = np.add.reduceat(own, starts)
+    enough = total >= LEAST_OF_A_YEAR * weights[:YEAR_LENGTH].sum(axis=0)
+    means = np.full((np.ptp(days.year) + 1, values.shape[1]), np.nan)
+    sums = np.add.reduceat(np.nan_to_num(values) * own, starts)
+    means[days.year[starts] - days.year[0]] = sums / np.where(enough, total, np.nan)
+    return means
+
+
 def by_month(record: Clearness, lat: np.ndarray) -> Monthly:
-    radiation = record.values * top_of_atmosphere(record.days, lat)
+    """The statistics of the radiation that has this clearness."""
+    return monthly_statistics(Record(record.values * top_of_atmosphere(record.days, lat), record.days))
+
+
+def monthly_statistics(record: Record) -> Monthly:
+    sites = record.values.shape[1]
     rows = []
     for month in MONTHS:
-        values, days = Clearness(radiation, record.days).on(record.days.month == month)
+        values, days = record.on(record.days.month == month)
         if not len(days):
-            values = np.full((1, len(lat)), np.nan)
+            values = np.full((1, sites), np.nan)
             days = record.days[:1]
         mean = weighted_mean(values)
         means = monthly_means(values, days)
@@ -67,7 +89,7 @@ def by_month(record: Clearness, lat: np.ndarray) -> Monthly:
             (
                 mean,
                 np.sqrt(variance),
-                pairwise_correlation(values)[np.triu_indices(len(lat), 1)],
+                pairwise_correlation(values)[np.triu_indices(sites, 1)],
                 lag_one,
                 spread,
             )

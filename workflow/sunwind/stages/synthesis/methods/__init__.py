@@ -24,7 +24,7 @@ class Method(Protocol):
         """Return the fitted generator."""
 
     def apply(self, job: "Job") -> "xr.Dataset":
-        """Return synthetic `rsds` by member, time and place, as `ensemble.ensemble` builds it."""
+        """Return synthetic weather by member, time and place, as `ensemble.ensemble` builds it."""
 
     def summarise(
         self, section: "Section", job: "Job", state: "xr.Dataset", results: Mapping[str, "xr.Dataset"]

@@ -24,14 +24,19 @@ class Generator(NamedTuple):
     dependence: Dependence
 
     def clearness(self, types: np.ndarray, days: Days, random: np.random.Generator) -> np.ndarray:
-        return self.marginals.clearness(self.dependence.scores(types, days, random), types, days)
+        return self.marginals.values(self.dependence.scores(types, days, random), types, days)
 
     def like(self, record: Clearness, types: np.ndarray, key: Key) -> Clearness:
         """Many simulations of a record's days, with its gaps, one after another."""
-        count = int(np.clip(TRIAL_VALUES // record.values.size, 1, max(MOST_TRIAL_DAYS // len(types), 1)))
+        count = trial_count(record)
         days = statistics.joined([record] * count).days
         values = self.clearness(np.tile(types, count), days, stream(*key, "trial"))
         return Clearness(np.where(np.tile(np.isnan(record.values), (count, 1)), np.nan, values), days)
+
+
+def trial_count(record: Clearness) -> int:
+    """How many simulations of a record a trial can afford."""
+    return int(np.clip(TRIAL_VALUES // record.values.size, 1, max(MOST_TRIAL_DAYS // len(record.days), 1)))
 
 
 def fit_generator(

@@ -1,7 +1,7 @@
-"""Each site's distribution of clearness, by circulation type and half-year.
+"""Each series' distribution, by circulation type and half-year.
 
-With y = (x - mu(t)) / sigma(t), a type has one density of y for its half-year. On each day it is truncated to that
-day's physical limits.
+With y = (x - mu(t)) / sigma(t), a type has one density of y for its half-year. For clearness it is truncated on
+each day to that day's physical limits.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from scipy.special import ndtr
 from sunwind.core.calendars import Days
 from sunwind.stages.synthesis.circulation.kernels import densities
 from sunwind.stages.synthesis.circulation.kernels.types import HALVES, Climate, climate_of, half_of
-from sunwind.stages.synthesis.records import Clearness
+from sunwind.stages.synthesis.records import Record
 
 PRIOR_DAYS = 5  # the pooled density counts for this many in each type's
 FEWEST_DAYS = 5  # for a type's own density
@@ -28,13 +28,18 @@ class Marginals(NamedTuple):
     quantiles: (
         np.ndarray
     )  # (half, type, site, level) of y; the last type pools them all, and serves unknown days
-    bounds: np.ndarray  # (2, site): the dullest and the clearest sky
+    bounds: np.ndarray  # (2, site): the dullest and the clearest sky; infinite for other variables
 
-    def clearness(self, scores: np.ndarray, types: np.ndarray, days: Days) -> np.ndarray:
+    def moments(self) -> tuple[np.ndarray, np.ndarray]:
+        """The mean and the standard deviation of y, as (half, type, site)."""
+        middles = (self.quantiles[..., 1:] + self.quantiles[..., :-1]) / 2
+        return middles.mean(axis=-1), middles.std(axis=-1)
+
+    def values(self, scores: np.ndarray, types: np.ndarray, days: Days) -> np.ndarray:
         """F^-1(Phi(W)) for normal `scores` as (time, site)."""
         _, first, slot = np.unique(days.slot, return_index=True, return_inverse=True)
         mean, sd = self.climate.cycles(days.fraction_of_year[first])
-        mean = np.clip(mean, 0.02, 0.9)
+        mean = np.where(np.isfinite(self.bounds[1]), np.clip(mean, 0.02, 0.9), mean)
         # A 360-day year and a leap day can put one slot in either half, so limits are found for both.
         limits = np.array([_ranks(self.quantiles, (end - mean) / sd) for end in self.bounds])
         half = half_of(days)
@@ -57,7 +62,7 @@ def _ranks(quantiles: np.ndarray, y: np.ndarray) -> np.ndarray:
 
 
 def fit_marginals(
-    record: Clearness, types: np.ndarray, count: int, harmonics: int
+    record: Record, types: np.ndarray, count: int, harmonics: int, is_clearness: np.ndarray | bool = True
 ) -> tuple[Marginals, np.ndarray]:
     """Also each observation's probability in its own distribution."""
     climate = climate_of(record.values, record.days, harmonics)
@@ -75,6 +80,7 @@ def fit_marginals(
                 probabilities[own, site] = np.interp(standard[own, site], tables[half, kind, site], levels)
     dullest, clearest = np.nanpercentile(record.values, [DULLEST, CLEAREST], axis=0)
     bounds = np.array([DIMMING * dullest, np.minimum(clearest + HEADROOM, 1)])
+    bounds = np.where(is_clearness, bounds, [[-np.inf], [np.inf]])
     return Marginals(climate, tables, bounds), np.clip(probabilities, 0.001, 0.999)
 
 

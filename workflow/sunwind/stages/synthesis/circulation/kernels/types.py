@@ -22,7 +22,11 @@ FEWEST_DAYS_A_TYPE = 10
 
 
 def half_of(days: Days) -> np.ndarray:
-    return ((days.month >= 4) & (days.month <= 9)).astype(np.int64)
+    return half_of_month(days.month)
+
+
+def half_of_month(month: np.ndarray) -> np.ndarray:
+    return ((month >= 4) & (month <= 9)).astype(np.int64)
 
 
 class Climate(NamedTuple):
