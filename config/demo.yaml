@@ -7,7 +7,11 @@ description: >-
   The model's wind is too strong, too steady and too alike between places, and weakens by 4 %.
   Its air is 2 K too cold, and warms by 3 K.
   The stations' sunshine follows the pressure above them.
+  Three further models have winds that weaken until 2070, though one has them freshen in the east.
 seed: 1
+each:
+  gcm: [alder, birch, cedar]
+  scenario: [low, high]
 
 datasets:
   rsds_observed: {variable: rsds, path: results/demo/synthetic/rsds_observed.nc}
@@ -33,6 +37,8 @@ datasets:
     step: hour
     stamps: start
   psl: {variable: psl, path: results/demo/synthetic/psl.nc}
+  past_{gcm}: {variable: sfcWind, path: "results/demo/synthetic/{gcm}_past.nc"}
+  "{scenario}_{gcm}": {variable: sfcWind, path: "results/demo/synthetic/{gcm}_{scenario}.nc"}
 
 regrid:  # three models on grids of their own, brought to the stations
   regular: {source: rlds_regular, target: rlds_stations, members: 20, compare: [bilinear]}
@@ -72,6 +78,9 @@ temperature:
 hourly:  # this and `solar` carry on the label `future` by themselves
   hours: {daily: [shortwave, warmth], reference: measured_hours}
 
+solar:
+  parks: {weather: hours, capacity_mw: 10, degradation: 0.005}
+
 energy:
   farms:
     wind: breeze
@@ -81,7 +90,15 @@ energy:
     hub_height: 110
     count: 10
     tariff: 0.05
+  farm_{gcm}:
+    wind: past_{gcm}
+    apply: {"{scenario}": "{scenario}_{gcm}"}
+    turbine: IEA_Reference_3.4MW_130
+    hub_height: 110
 
 synthesis:
   by_weather_type: {method: circulation, reference: rsds_stations, circulation: psl, types: 5, members: 5}
   from_monthly_means: {method: clearness, monthly_means: shortwave.future, members: 2}
+
+ensemble:
+  outlook: {of: ["farm_{gcm}"], horizons: [[2021, 2040], [2051, 2070]]}

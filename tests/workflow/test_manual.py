@@ -119,7 +119,8 @@ def test_every_fragment_of_a_study(tmp_path):
     assert len(study.tasks) >= 16
     for path in stores:
         store = xr.open_zarr(tmp_path / path)
-        assert store[store.attrs["variable"]].mean() > 0, path
+        mean = store[store.attrs["variable"]].mean()
+        assert np.isfinite(mean) if store.attrs["variable"] == "change" else mean > 0, path
 
 
 @pytest.mark.parametrize("page", [*PAGES, ROOT / "config/README.md"], ids=lambda page: page.name)

@@ -73,7 +73,9 @@ class Results:
         return [path for name in getattr(self.study, stage) for path in self.of_task(name)]
 
     def sections(self) -> list[str]:
-        return [*(self.task_file(task, SECTION) for task in self.study.tasks), self.datasets_section]
+        """The tasks that end a chain with its answer, as an ensemble does, open the report."""
+        tasks = sorted(self.study.tasks, key=lambda name: self.study.tasks[name].makes_series)
+        return [*(self.task_file(task, SECTION) for task in tasks), self.datasets_section]
 
     def everything(self) -> list[str]:
         stages = (path for stage in STAGES for path in self.of_stage(stage))

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from sunwind.core.advice import explain, misplaced_entries
 from sunwind.core.errors import InputError
+from sunwind.core.keys import as_list
 from sunwind.stages.registry import STAGES
 from sunwind.study.checks import Problem, find_problems
 from sunwind.study.model import Study
@@ -53,6 +54,7 @@ def _explained(error: ValidationError, config: Mapping[str, Any]) -> list[Proble
 
 def demo_files(demo: Path) -> list[str]:
     """The files that the demo reads and the rule `synthetic_world` makes."""
-    events = yaml.parse(demo.read_text(encoding="utf-8"))
-    words = (event.value for event in events if isinstance(event, yaml.ScalarEvent))
-    return sorted({word for word in words if word.startswith(SYNTHETIC_FOLDER)})
+    config = yaml.safe_load(demo.read_text(encoding="utf-8"))
+    datasets = written_out(config, config.get("each", {})).config["datasets"]
+    paths = (path for dataset in datasets.values() for path in as_list(dataset.get("path", [])))
+    return sorted({path for path in paths if path.startswith(SYNTHETIC_FOLDER)})

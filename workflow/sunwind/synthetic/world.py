@@ -8,6 +8,7 @@ import xarray as xr
 from sunwind.core.geometry.places import native_grid, regular_grid, sites
 from sunwind.synthetic.circulation import pressure_and_sun
 from sunwind.synthetic.hours import hourly_weather
+from sunwind.synthetic.projections import projections
 from sunwind.synthetic.radiation import longwave, shortwave
 from sunwind.synthetic.temperature import air_temperature
 from sunwind.synthetic.weather import Mixture, Weather, daily_axis, labelled
@@ -43,6 +44,7 @@ def world() -> Iterator[tuple[str, xr.DataArray]]:
     yield from _hindcasts()
     yield from _wind()
     yield from _temperature()
+    yield from projections()
     yield from zip(
         ("rsds_hours", "tas_hours"), hourly_weather(20, daily_axis(*MEASURED_HOURS), FINE), strict=True
     )

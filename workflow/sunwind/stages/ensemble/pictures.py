@@ -8,11 +8,13 @@ from sunwind.report import figures
 from sunwind.report.section import Section
 from sunwind.stages.ensemble.kernels import gaps, partition
 from sunwind.stages.ensemble.kernels.change import AGREED
+from sunwind.stages.ensemble.kernels.smoothing import local
 from sunwind.stages.ensemble.outlook import Outlook
 from sunwind.stages.ensemble.words import joined, span
 
 HISTORY = "#555555"
 MARKERS = "os^DvP<X>*"  # with more models than these, all are drawn alike
+NINE_IN_TEN = 1.645  # standard deviations
 MOST_MAPS = 4  # scenarios
 MOST_MARKS = 30  # along an axis of a map
 
@@ -33,18 +35,19 @@ def plume(section: Section, outlook: Outlook) -> None:
     shown = np.flatnonzero(periods.used.any(axis=(0, 2)))
     year = np.arange(periods.year[0], periods.year[-1] + 1)
     annual = _on_every_year(outlook.total.departures()[..., 0], periods.year)
-    smooth = _on_every_year(partition.smoothed(outlook.total.runs(), periods.year)[..., 0], periods.year)
+    runs = outlook.total.runs()[..., 0]
+    smooth = _on_every_year(np.apply_along_axis(local, -1, runs, periods.year), periods.year)
     figure, axes = figures.panels(len(shown), columns=3, height=3.2, sharex=True, sharey=True)
     for panel, s in zip(axes, shown, strict=True):
         colour = figures.colour(s)
         for years in periods.horizons:
-            panel.axvspan(years[0] - 0.5, years[1] + 0.5, color="#f0f0f0", linewidth=0, zorder=0)
+            panel.axvspan(years[0] - 0.5, years[1] + 0.5, color="#faf4e4", linewidth=0, zorder=0)
         panel.axhline(0, color="#999999", linewidth=0.8)
-        for runs, shade in ((annual[:, 0], HISTORY), (annual[:, s + 1], colour)):
+        for values, shade in ((annual[:, 0], HISTORY), (annual[:, s + 1], colour)):
             panel.fill_between(
-                year, np.fmin.reduce(runs), np.fmax.reduce(runs), color=shade, alpha=0.22, linewidth=0
+                year, np.fmin.reduce(values), np.fmax.reduce(values), color=shade, alpha=0.22, linewidth=0
             )
-            panel.plot(year, gaps.median(runs), color=shade, linewidth=0.8)
+            panel.plot(year, gaps.median(values), color=shade, linewidth=0.8)
         future = np.where(np.isfinite(annual[:, s + 1]), smooth[:, s], np.nan)
         panel.plot(year, future.T, color="#222222", linewidth=0.8, alpha=min(1, 3 / np.sqrt(len(future))))
         panel.set(title=periods.scenarios[s], xlim=(year[0] - 0.5, year[-1] + 0.5))
@@ -64,7 +67,7 @@ def dots(section: Section, outlook: Outlook) -> None:
     change, error = (outlook.by_model[name][:, rows[:, 0], rows[:, 1], -1] for name in ("change", "error"))
     position = np.arange(len(rows))
     figure, (panel,) = figures.panels(1, height=1.3 + 0.42 * len(rows))
-    noise = np.nan_to_num(np.sqrt(gaps.mean(error**2))) * 1.645
+    noise = np.nan_to_num(np.sqrt(gaps.mean(error**2))) * NINE_IN_TEN
     panel.barh(position, 2 * noise, 0.8, left=-noise, color="#e4e4e4")
     panel.axvline(0, color="#999999", linewidth=0.8)
     named = len(change) <= len(MARKERS)

@@ -20,6 +20,7 @@ from sunwind.stages.ensemble.outlook import outlook_of
 from sunwind.stages.ensemble.section import ensemble_section
 from sunwind.stages.ensemble.spec import POWER
 from sunwind.stages.ensemble.table import outlook_table, summarise
+from sunwind.stages.ensemble.words import joined
 
 
 def summary(job: Job) -> tuple[dict[str, Any], Section]:
@@ -31,7 +32,8 @@ def summary(job: Job) -> tuple[dict[str, Any], Section]:
         log.warning(warning)
     write_csv(job.outputs["outlook.csv"], outlook_table(outlook))
     metrics = summarise(outlook) | {"warnings": [*carried, *outlook.warnings]}
-    return metrics, ensemble_section(job.name, job.about, metrics, outlook)
+    tasks = joined(f"'{given.name}'" for given in job.inputs["of"] if "." not in given.name)
+    return metrics, ensemble_section(job.name, f"Ensemble of {tasks}", metrics, outlook)
 
 
 def _plants(job: Job, fit: xr.Dataset) -> Plants:

@@ -1,12 +1,14 @@
-"""Polynomials in time and linear trends, by statsmodels' least squares."""
+"""Polynomials in time, local regression and linear trends, by statsmodels."""
 
 from typing import NamedTuple
 
 import numpy as np
+from statsmodels.nonparametric.smoothers_lowess import lowess
 from statsmodels.regression.linear_model import OLS
 
 YEARS_A_DEGREE = 10  # a shorter series gets a lower degree, which cannot follow its weather
 FEWEST_FOR_TREND = 10
+WINDOW = 50  # years of a local regression
 TREND_LAGS = 3  # years over which the residuals may correlate
 
 
@@ -37,6 +39,16 @@ def polynomial(values: np.ndarray, year: np.ndarray, degree: int) -> tuple[np.nd
         fitted[block] = design @ coefficients.reshape(design.shape[1], -1)
         freedom[columns] = len(rows) - design.shape[1]
     return fitted, freedom
+
+
+def local(values: np.ndarray, year: np.ndarray) -> np.ndarray:
+    """One series, smoothed by LOWESS. Unlike a polynomial, it does not swing out at the ends."""
+    present = np.isfinite(values)
+    smooth = np.full(len(values), np.nan)
+    if present.sum() >= FEWEST_FOR_TREND:
+        share = min(WINDOW / present.sum(), 1)
+        smooth[present] = lowess(values[present], year[present], share, it=0, return_sorted=False)
+    return smooth
 
 
 def trend(values: np.ndarray, year: np.ndarray) -> Trend:
