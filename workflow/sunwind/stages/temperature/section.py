@@ -135,9 +135,7 @@ def _through_time(section: Section, warmings: dict[str, Warming]) -> None:
             middles = np.convolve(warming.years, np.ones(RUNNING_YEARS) / RUNNING_YEARS, "valid")
             model, corrected = warming.mean(months, RUNNING_YEARS)
             panel.plot(middles, corrected, color=figures.colour(count), linewidth=2.2, label=label)
-            panel.plot(
-                middles, model, ":", color=figures.REFERENCE, linewidth=1
-            )
+            panel.plot(middles, model, ":", color=figures.REFERENCE, linewidth=1)
         panel.set(title=season)
     axes[0].set_ylabel("Change, K")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=MOST_MAPS)
