@@ -134,3 +134,17 @@ def test_sizes_follow_the_tasks_and_find_a_wrong_variable():
     assert fine.cells > sizes.of("rsds").cells and (fine.days, fine.layers) == (731, 10)
     assert sizes.of("long")[1:] == (36524, 1, 1)
     assert sizes.of("sfcWind") is None and "dataset 'sfcWind'" in sizes.problems[0]
+
+
+def test_sizes_find_members_that_cannot_be_paired_and_cells_without_a_width():
+    observed(years=(1991, 1992)).to_netcdf("sun.nc")
+    study = {
+        "name": "s",
+        "datasets": {"sun": {"variable": "rsds", "path": "sun.nc"}},
+        "regrid": {"lump": {"source": "sun", "target": {"resolution": 90}, "method": "conservative"}},
+        "synthesis": {f"m{n}": {"method": "clearness", "monthly_means": "sun", "members": n} for n in (2, 3)},
+        "regression": {"both": {"reference": "sun", "predictors": ["m2", "m3"]}},
+    }
+    sizes = Sizes(Results(load_study(study, [], DEMO_STUDY)))
+    assert sizes.of("both") is None and "2 and 3" in sizes.problems[-1]
+    assert sizes.of("lump") is None and "single row" in sizes.problems[-1]

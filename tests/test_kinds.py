@@ -19,6 +19,8 @@ datasets:
   "{ssp}_{gcm}": {variable: [rsds, sfcWind], path: a.nc}
   runs: {variable: sfcWind, path: a.nc, select: {member: [1, 2]}}
   mast: {variable: sfcWind, path: a.nc, field: {low: 40, high: 80}}
+  low: {variable: sfcWind, path: a.nc, height: 10}
+  high: {variable: sfcWind, path: a.nc, height: 100}
   pressure: {variable: psl, path: a.nc}
   pressures: {variable: psl, path: a.nc, select: {member: [1, 2]}}
 """
@@ -113,6 +115,7 @@ def test_a_label_that_only_some_predictors_have_is_left_out_with_a_warning():
             "wind: {t: {reference: both, model: past_A}}",
             r"t\.reference: 'both' holds rsds, rlds, but sfcWind",
         ),
+        ("wind: {t: {reference: seen, model: low, apply: {a: high}}}", r"t\.apply\.a: 'high' is at 100 m"),
         ("wind: {t: {reference: mast, model: past_A}}", r"t\.reference: 'mast' has several heights"),
         (
             YEARS + "regrid: {t: {source: years, target: mast, members: 5}}",

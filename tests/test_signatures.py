@@ -61,6 +61,8 @@ def rerun_by(copy):
         ("runtime/job.py", "the disk or its quota is full", "the disk is full"),
         ("store/series.py", "but needs", "and needs"),
         ("stages/wind/api.py",),
+        ("core/keys.py", "Did you mean", "Do you mean"),
+        ("stages/wind/spec.py", "but the model is at", "and the model is at"),
     ],
 )
 def test_code_that_cannot_change_a_number_reruns_nothing(rerun_by, edit):
@@ -79,6 +81,24 @@ def test_an_edit_reruns_the_steps_that_use_it(rerun_by):
     assert {"wind_fit", "wind_apply", "wind_validate"} <= rerun_by("stages/wind/methods/copula.py")
     assert "energy_fit" in rerun_by("stages/energy/data/turbines.json")
     assert {"ingest", "radiation_apply"} <= rerun_by("store/writing.py")
+
+
+def test_an_edit_to_the_report_refits_nothing(rerun_by):
+    rules = rerun_by("report/section.py")
+    assert rules and all(rule.endswith("_summary") for rule in rules)
+
+
+def test_relative_imports_are_followed(copy):
+    folder = copy / "workflow/sunwind/stages/wind"
+    (folder / "methods/near.py").write_text("from ..far import FACTOR\n")
+    program = (
+        f"from sunwind.core.syntax import *; print(signature_of_file({str(folder / 'methods/near.py')!r}))"
+    )
+    found = set()
+    for factor in (1, 3):
+        (folder / "far.py").write_text(f"FACTOR = {factor}\n")
+        found.add(printed(copy, program))
+    assert len(found) == 2
 
 
 def test_a_kernel_is_compiled_again_when_a_file_that_it_imports_changes(copy):

@@ -86,3 +86,21 @@ def test_the_variable_is_taken_from_a_dataset_of_several(stage, make, method):
     expected = stage.apply(stage.fit(make(1), make(2), method), make(2))
     assert list(result.data_vars) == [make(1).name]
     np.testing.assert_array_equal(result[make(1).name], expected[make(1).name])
+
+
+def test_a_picked_member_keeps_its_baseline_and_twins_are_refused(stage, make, method):
+    model = members(r1=make(2), r2=make(3))
+    future = members(r1=make(4), r2=make(5))
+    fit = stage.fit(make(1), model, method).compute()
+    picked, listed = (
+        stage.apply(fit, future.sel(member=choice), baseline=model)[model.name] for choice in ("r2", ["r2"])
+    )
+    np.testing.assert_array_equal(picked, listed[0])
+    with pytest.raises(sunwind.InputError, match="same label"):
+        stage.apply(fit, future.assign_coords(member=["r1", "r1"]), baseline=model)
+
+
+def test_means_of_several_hours_are_no_hours(stage, make, method):
+    coarse = hourly(make(2), 0).resample(time="6h").mean(keep_attrs=True)
+    with pytest.raises(sunwind.InputError, match="every 6 hours"):
+        stage.fit(make(1), coarse, method)

@@ -173,3 +173,19 @@ def test_measured_hours(real_data):
             hours[name], given[name].where(given[name].notnull(), hours[name].values * 0), rtol=1e-6
         )
         assert_allclose(daily_means(hours)[name], days[name], rtol=2e-7)
+
+
+def test_loaded_data_keeps_its_offset_and_a_file_says_that_it_has_one(tmp_path):
+    time = pd.date_range("2001-01-01", periods=96, freq="h")
+    speed = xr.DataArray(
+        np.linspace(2, 9, 96)[:, None, None],
+        {"time": time, "lat": [10.0], "lon": [105.0]},
+        attrs={"units": "m/s"},
+    )
+    hours = sunwind.load(speed, "sfcWind", step="hour", stamps="start", height=10, utc_offset=7)
+    days = sunwind.load(hours, "sfcWind")
+    assert_allclose(days["sfcWind"], daily_means(hours)["sfcWind"], rtol=1e-6)
+    again = sunwind.load(days, "sfcWind")
+    assert again.attrs["utc_offset"] == 7 and "utc_offset" not in again.attrs.get("warnings", "")
+    days.to_netcdf(tmp_path / "days.nc")
+    assert "set `utc_offset: 7`" in sunwind.load(tmp_path / "days.nc", "sfcWind").attrs["warnings"]

@@ -84,3 +84,12 @@ def test_a_method_is_one_module_and_one_line(truth, monkeypatch):
     np.testing.assert_allclose(doubled["tas"], 2 * plain["tas"], rtol=1e-5)
     rmse = validation.validate(y, {"m": model}, "doubled", ["naive"], months=1)["rmse"]
     assert (rmse.sel(candidate="doubled") > 5 * rmse.sel(candidate="naive")).all()
+
+
+def test_other_days_are_warned_of_and_the_height_of_a_wind_is_not_a_temperatures(truth):
+    y, model = truth(years=2, months=range(1, 13))
+    fitted = model["tas"].assign_attrs(utc_offset=9).assign_coords(height=50.0)
+    state = regression.fit(y, {"m": fitted}, months=1)
+    assert not any("other days" in text for text in warnings_of(regression.apply(state, {"m": fitted})))
+    other = fitted.assign_attrs(utc_offset=0).assign_coords(height=10.0)
+    assert any("other days" in text for text in warnings_of(regression.apply(state, {"m": other})))

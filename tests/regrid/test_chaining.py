@@ -134,3 +134,10 @@ def test_a_method_is_one_module_and_one_line(source, monkeypatch):
     result = applying.apply(fitting.fit(source, "regional"), source, sites(["x"], [52], [7]))
     np.testing.assert_allclose(result["tas"][:, 0], source.mean("site"), rtol=1e-5)
     assert list(validation.pooled_scores(validation.validate(source, "regional"))) == ["regional", "nearest"]
+
+
+def test_values_where_the_fit_had_none_are_warned_of(source):
+    lacking = source.where(source["site"] != source["site"][0])
+    state = regrid.fit(lacking, "nearest")
+    assert not any("not used" in text for text in warnings_of(regrid.apply(state, lacking, TARGETS)))
+    assert "1 of the data's places" in regrid.apply(state, source, TARGETS).attrs["warnings"]

@@ -18,6 +18,7 @@ class Kind:
     utc_offset: float = 0  # of its days, in hours east of UTC
     each: Mapping[str, str] = field(default_factory=dict)  # the values of `each` that it was written out for
     several_heights: bool | None = False  # None where only the files can tell
+    height: float | None = None  # of its wind in m, where the study states it
     spread: bool = False  # whether it keeps the wind's deviation within each day
     draws: int | None = None  # the number of joint draws of a kriged field, and None for any other
 

@@ -17,6 +17,7 @@ from pathlib import Path
 LIBRARY = Path(__file__).parents[1]
 # Parsing the library takes 2 s, so what it gave is kept beside the bytecode, by each file's content.
 PARSED = LIBRARY / "__pycache__" / f"syntax.{sys.implementation.cache_tag}"
+ONLY_WORDS = ("problems", "suggest")  # functions that do nothing but word a refusal
 DATA_ENDINGS = (".html", ".json")
 MODULE_NAME = re.compile(rf"({LIBRARY.name}(?:\.\w+)+)(?::\w+)?")
 
@@ -55,8 +56,14 @@ def _read(file: Path, function: str) -> tuple[str, list[Path]]:
         return digest([_text(file)]), []
     # A spec names the functions of all its steps, and whoever imports it calls none of them.
     own, *names = _remembered(_text(file), function, follows_names=file.name != "spec.py")
-    used = (file.parent / name if name.endswith(DATA_ENDINGS) else LIBRARY / name for name in names)
+    used = (_located(name, file) for name in names)
     return own, [file for file in used if os.path.isfile(file)]  # noqa: PTH113 (any text may have been a name)
+
+
+def _located(name: str, user: Path) -> Path:
+    """Data files and relative imports are found from the file that names them, and other modules from the top."""
+    is_relative = name.endswith(DATA_ENDINGS) or name.startswith(".")
+    return Path(os.path.normpath(user.parent / name)) if is_relative else LIBRARY / name
 
 
 def _remembered(text: str, function: str, follows_names: bool) -> list[str]:
@@ -86,6 +93,9 @@ class _WithoutWording(ast.NodeTransformer):
         value = node.value
         is_logged = isinstance(value, ast.Call) and ast.unparse(value.func).startswith("log.")
         return None if is_logged or isinstance(value, ast.Constant) else self.generic_visit(node)
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST | None:
+        return None if node.name in ONLY_WORDS else self.generic_visit(node)
 
     def visit_Raise(self, node: ast.Raise) -> ast.AST:
         return ast.Raise(node.exc.func if isinstance(node.exc, ast.Call) else node.exc, None)
@@ -125,6 +135,10 @@ def _files_named(node: ast.AST, follows_names: bool) -> Iterator[str]:
     modules = []
     if isinstance(node, ast.Import):
         modules = [alias.name for alias in node.names]
+    elif isinstance(node, ast.ImportFrom) and node.level:
+        start = "/".join([".", *[".."] * (node.level - 1), *(node.module or "").split(".")])
+        for path in (start, *(f"{start}/{alias.name}" for alias in node.names)):
+            yield from (f"{path}.py", f"{path}/__init__.py")
     elif isinstance(node, ast.ImportFrom) and node.module:
         modules = [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
     elif isinstance(node, ast.Constant) and isinstance(node.value, str):

@@ -13,6 +13,7 @@ SCRIPTS = {
 }  # where a script's name is not its step's: csv.py would hide the standard library's
 # No edit to these can change a result. What they settle reaches a job as its parameters and inputs.
 PLUMBING = ("runtime", "study", "core/progress.py", "core/advice.py", "core/locks.py", "store/atomic.py")
+DRAW_NOTHING = ("fit", "apply", "validate", "csv")  # though they may import a file that does
 
 
 def files_signature(paths: Iterable[str]) -> str:
@@ -30,6 +31,9 @@ def code_signature(script: str, function: str | None = None, within: str = "") -
 
     def counts(file: Path) -> bool:
         is_plumbing = any(file.is_relative_to(LIBRARY / part) for part in PLUMBING)
+        is_drawing = file.is_relative_to(LIBRARY / "report") or file.name == "section.py"
+        if is_drawing and script in DRAW_NOTHING:
+            return False
         return file.is_relative_to(LIBRARY / within) and not is_plumbing
 
     starts = [(ROOT / f"scripts/{SCRIPTS.get(script, script)}.py", "")]

@@ -53,12 +53,23 @@ def daily_means(dataset: xr.Dataset) -> xr.Dataset:
     starts = seconds_of(time)
     if len(starts) > 1 and np.diff(np.sort(starts)).min() >= DAY_SECONDS:
         return _labelled_daily(dataset)  # xarray's `resample` leaves the attribute `step` as it was
+    check_every_hour(time)
     whole = WholeDays(time, dataset.attrs.get("utc_offset", 0))
     result = dataset.drop_dims("time").assign_coords(time=whole.dates)
     for name, array in dataset.data_vars.items():
         if "time" in array.dims and array.dtype.kind in "fiu":
             result[name] = _lazy_means(array.variable, whole)
     return _labelled_daily(result)
+
+
+def check_every_hour(time: xr.DataArray) -> None:
+    """Refuse means of several hours, which xarray's `resample` leaves labelled as hourly."""
+    steps = np.diff(np.sort(seconds_of(time)))
+    if len(steps) and steps.min() > HOUR_SECONDS:
+        raise InputError(
+            f"the data is labelled as hourly, but has a value every {steps.min() / HOUR_SECONDS:g} hours at best. "
+            "Give it every hour, or make daily means of it with sunwind.load."
+        )
 
 
 def _labelled_daily(dataset: xr.Dataset) -> xr.Dataset:

@@ -46,7 +46,10 @@ def open_zarr(path: Path) -> xr.Dataset:
     if not any((path / mark).exists() for mark in ZARR_MARKS):
         raise InputError(f"{path} is a folder but no Zarr group. For the files in it, write '{path}/*.nc'.")
     try:
-        return _open(path, engine="zarr", consolidated=False)
+        with warnings.catch_warnings():
+            # A store that a study wrote holds Snakemake's time stamp.
+            warnings.filterwarnings("ignore", "Object at .* is not recognized")
+            return _open(path, engine="zarr", consolidated=False)
     except (OSError, RuntimeError, ValueError, KeyError, TypeError) as error:
         raise InputError(
             f"{path} is no sound Zarr store with named dimensions ({error}). Write or copy it again."

@@ -72,6 +72,8 @@ def load(source: Source, variable: str | Sequence[str], **keys: Any) -> xr.Datas
     keys = {key: os.fspath(value) if isinstance(value, os.PathLike) else value for key, value in keys.items()}
     with tempfile.TemporaryDirectory(prefix="sunwind-") as name:
         scratch = Path(name)
+        if isinstance(source, xr.DataArray | xr.Dataset) and "utc_offset" in source.attrs:
+            keys.setdefault("utc_offset", source.attrs["utc_offset"])
         if isinstance(source, xr.DataArray):
             if len(names := as_list(variable)) != 1:
                 raise InputError("a DataArray holds one variable. Name one, or give a Dataset.")

@@ -4,6 +4,7 @@ readers -> pieces -> timeline and layout -> series -> blocks of daily or hourly 
 """
 
 import math
+import numbers
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -138,6 +139,12 @@ def _open(
 def _joined(spec: OneVariable, pieces: Sequence[Piece], notes: list[str]) -> tuple[Series, bool]:
     """The series, and whether its values are amounts over an interval."""
     notes += _notes_of(pieces)
+    own_offset = pieces[0].values.attrs.get("utc_offset")
+    if isinstance(own_offset, numbers.Real) and own_offset and not spec.utc_offset:
+        notes.append(
+            f"The data says that its days are those of UTC{own_offset:+g}, but they are taken as UTC's. "
+            f"To keep them, set `utc_offset: {own_offset:g}`."
+        )
     conversions = [_conversion(spec, piece, pieces[0], notes) for piece in pieces]
     unlabelled = list(dict.fromkeys(piece.source for piece in pieces if not piece.units))
     if unlabelled and not spec.units and len(unlabelled) < len({piece.source for piece in pieces}):

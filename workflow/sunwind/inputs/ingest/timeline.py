@@ -254,7 +254,7 @@ def _intervals(
                 "Daily totals stamped 00:00 are taken to belong to the day that starts then. If they are "
                 "the 00:00 steps of ERA5-Land, which close the day before, set `stamps: end`."
             )
-        if offset:
+        if offset and piece.values.attrs.get("utc_offset") != spec.utc_offset:
             notes.append("`utc_offset` does not move daily values: they keep the days that they came with.")
         start = stamps // DAY * DAY
         return np.stack([start, start + DAY], axis=1)

@@ -151,6 +151,7 @@ class Dataset(Origin):
             members=len(listed) > len(heights),
             utc_offset=self.utc_offset,
             several_heights=several_heights,
+            height=self.height,
             spread=self.keep_spread,
         )
 

@@ -14,6 +14,7 @@ from sunwind.core.units import Conversion, conversion
 from sunwind.core.variables import VARIABLES
 from sunwind.stages.common.preparing import in_days, is_hourly, utc_offset_of, with_utc_offset
 from sunwind.stages.contract import SAME, Role, Stage
+from sunwind.store.days import check_every_hour
 from sunwind.store.reading import main_series, only_variable, variables_of, with_own_provenance
 
 
@@ -87,6 +88,8 @@ def _series(key: str, role: Role, holds: list[str], data: xr.DataArray) -> xr.Da
         _check_units(key, variable, data.attrs.get("units"))
     if data.dtype.kind != "f":
         data = data.astype(np.float32)
+    if name != "sfcWind" and utc_offset_of(data) is not None and "height" not in data.dims:
+        data = data.drop_vars("height", errors="ignore")  # in sunwind's datasets it is the wind's
     data = placed(key, with_own_provenance(data, name))
     if role.keeps_hours and _holds_hours(key, role, data):
         return data if data.indexes["time"].is_monotonic_increasing else data.sortby("time")
@@ -98,6 +101,7 @@ def _holds_hours(key: str, role: Role, data: xr.DataArray) -> bool:
     has_time = "time" in data.dims and hasattr(data["time"], "dt") and data.sizes["time"] > 0
     is_finer = has_time and data.indexes["time"].floor("D").has_duplicates
     if is_finer and is_hourly(data):
+        check_every_hour(data["time"])
         return True
     if is_finer or role.step == HOUR:
         raise InputError(

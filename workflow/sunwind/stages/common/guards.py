@@ -91,8 +91,12 @@ def _applied(function: Callable[..., Any], given: dict[str, Any], roles: Mapping
     # A function that draws random numbers is told the member, as a job is.
     is_told = members and "member" in inspect.signature(function).parameters
 
+    # One member that was picked with `.sel` is still compared with its own baseline.
+    labelled = (data for key in applied_to for data in _datasets(given[key]) if "member" in data.coords)
+    picked = next((data["member"].item() for data in labelled if not data["member"].dims), None)
+
     def applied(member: Hashable | None) -> xr.Dataset:
-        own = {key: _member(given[key], member) for key in driving}
+        own = {key: _member(given[key], picked if member is None else member) for key in driving}
         return function(**given | own | ({"member": member} if is_told else {}))
 
     result = over_members(applied, members)

@@ -21,7 +21,13 @@ Data = TypeVar("Data", xr.DataArray, xr.Dataset)
 def members_of(data: xr.DataArray | xr.Dataset) -> list[Hashable]:
     """The labels of the data's members. The draws beside a kriged field are none."""
     series = main_series(data) if isinstance(data, xr.Dataset) else data
-    return series["member"].values.tolist() if "member" in series.dims else []
+    members = series["member"].values.tolist() if "member" in series.dims else []
+    if len(set(members)) < len(members):
+        raise InputError(
+            "several members have the same label. Give each its own, as in "
+            "data.assign_coords(member=range(data.sizes['member']))."
+        )
+    return members
 
 
 def one_member(data: Data, member: Hashable | None = None) -> Data:

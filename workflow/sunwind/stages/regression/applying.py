@@ -141,6 +141,12 @@ def _weather_correlation(fit: xr.Dataset) -> float | None:
 def _stand_in_warnings(fit: xr.Dataset, series: list[RegressionVariable], dates: np.ndarray) -> Iterator[str]:
     if cut := len(series[0].dates) - len(dates):
         yield f"{cut:,} day(s) of '{series[0].name}' lie outside another predictor's period, and are left out."
+    for given, fitted in zip(series, json.loads(fit.attrs.get("predictor_offsets", "[]")), strict=False):
+        if None not in (fitted, given.utc_offset) and fitted != given.utc_offset:
+            yield (
+                f"'{given.name}' was fitted with a `utc_offset` of {fitted:g}, but what stands for it has one of "
+                f"{given.utc_offset:g}, so its days are other days. Give both the same."
+            )
     for given, kriged in zip(series, json.loads(fit.attrs["predictor_kriged"]), strict=True):
         if lacking := np.isin(dates, given.dates, invert=True).sum():
             yield (

@@ -116,6 +116,7 @@ def fit(
             [(series.variable, series.data.attrs.get("units")) for series in training.predictors]
         ),
         predictor_heights=json.dumps([series.height for series in training.predictors]),
+        predictor_offsets=json.dumps([series.utc_offset for series in training.predictors]),
         predictor_kriged=json.dumps([series.is_kriged for series in training.predictors]),
         described=json.dumps(described | (cf_attributes(variable) if variable in VARIABLES else {})),
     )

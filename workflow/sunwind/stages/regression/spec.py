@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, StrictInt, ValidationInfo, field_validator
 
+from sunwind.core.errors import InputError
 from sunwind.core.keys import Label, Text, Years, as_list, choice, one_or_more
 from sunwind.stages.contract import (
     MAIN,
@@ -91,6 +92,11 @@ class Regression(Task):
 
     def size(self, size_of: Callable[[str], Size], label: str) -> Size:
         predictors = [size_of(name) for name in self.driving(label)]
+        if len(counts := sorted({size.members for size in predictors} - {1})) > 1:
+            raise InputError(
+                f"the predictors have different members ({' and '.join(map(str, counts))} of them), so they "
+                "cannot be paired. Give all the same `members` or `select`."
+            )
         days = min(size.days for size in predictors)
         return Size(size_of(self.reference).places, days, 3, max(size.members for size in predictors))
 

@@ -11,7 +11,7 @@ from sunwind.stages.regrid.inheritance import inherit_errors, inherit_provenance
 from sunwind.stages.regrid.interpolation import interpolate
 from sunwind.stages.regrid.methods import load_method, load_statistical
 from sunwind.stages.regrid.methods.contract import Request
-from sunwind.stages.regrid.sources import Sources
+from sunwind.stages.regrid.sources import Sources, count_with_data
 from sunwind.store.conventions import described_like
 from sunwind.store.notes import warn
 from sunwind.store.reading import main_series
@@ -56,6 +56,11 @@ def apply(
     weigher = method.weigher(sources, places)
 
     notes: list[str] = []
+    if unused := count_with_data(reader, np.flatnonzero(~sources.valid)):
+        notes.append(
+            f"{unused:,} of the data's places had no value in what was fitted, and so are not used. "
+            "Give this data a task of its own."
+        )
     if model:
         arrays = model.predict(fit, request, notes)
     else:

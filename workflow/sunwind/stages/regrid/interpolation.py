@@ -77,8 +77,13 @@ def check_ascending(method: str, *grids: Places) -> None:
             )
 
 
-def check_has_area(method: str, target: Places) -> None:
-    """Refuse sites as the target of a method that goes by area."""
+def check_has_area(method: str, target: Places, source: Places | int) -> None:
+    """Refuse places whose cells have no known size, for a method that goes by area. A source may be sites."""
+    for role, places in (("source", source), ("target", target)):
+        if not isinstance(places, int) and len(places.shape) == 2 and min(places.shape) == 1:
+            raise InputError(
+                f"the {role} has a single row or column, whose width is unknown. Widen its `region`."
+            )
     if len(target.shape) == 1:
         raise InputError(
             f"{method} regridding needs a grid as its target, since sites have no area. Use `bilinear`."

@@ -13,6 +13,7 @@ from sunwind.core.geometry.places import Places, cartesian
 from sunwind.store.series import SeriesReader
 from sunwind.store.tiles import Output, Tile, cells_of, map_tiles
 
+CELLS_AT_ONCE = 256
 FARTHEST = 500.0  # km, unless the source is so coarse that two of its steps are more
 
 
@@ -36,6 +37,12 @@ def extremes_of(data: SeriesReader, places: Places) -> Extremes:
 
     found = map_tiles(of_tile, places, {"extremes": Output({"end": 2})})
     return Extremes(*found["extremes"].values.reshape(2, -1))
+
+
+def count_with_data(data: SeriesReader, cells: np.ndarray) -> int:
+    """How many of these cells have any value."""
+    batches = np.array_split(cells, len(cells) // CELLS_AT_ONCE + 1)
+    return sum(int(np.isfinite(data.read(batch)).any(axis=0).sum()) for batch in batches if len(batch))
 
 
 class Sources:

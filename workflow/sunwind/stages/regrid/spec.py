@@ -103,7 +103,7 @@ class Regrid(Task):
 
         places = target_places(self.settings()["target"], lambda name: size_of(name).places, of_source)
         if load_method(self.method).BY_AREA and not isinstance(places, int):
-            check_has_area(self.method, places)
+            check_has_area(self.method, places, size_of(self.source).places)
         layers = 3 + self.members if self.method in STATISTICAL else 1
         return size_of(self.driving(label)[0])._replace(places=places, layers=layers)
 

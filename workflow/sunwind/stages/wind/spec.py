@@ -1,12 +1,13 @@
 """The `wind` stage: its keys, the datasets that it takes and makes, and its steps."""
 
+from collections.abc import Iterator
 from typing import Annotated
 
 from pydantic import Field
 
 from sunwind.core.keys import AUTO, Text, Train, choice, one_or_more
 from sunwind.stages.common.corrections import Correction
-from sunwind.stages.contract import Apply, Resources, Role, Stage, Step
+from sunwind.stages.contract import Apply, Problem, Resources, Role, Stage, Step, StudyView
 from sunwind.stages.wind.methods import METHODS
 
 MethodName = Annotated[str, *choice(METHODS, "methods")]
@@ -44,6 +45,18 @@ class Wind(Correction):
     """Whether `apply` keeps the model's relative change in each place's mean wind, by season and through time."""
     compare: Annotated[list[MethodName], one_or_more(MethodName)] = Field(default_factory=list)
     """Further methods to score on held-out years. They write no data."""
+
+    def problems(self, study: StudyView, variable: str) -> Iterator[Problem]:
+        yield from super().problems(study, variable)
+        fitted = study.kind(self.model).height
+        for label, name in self.apply.items():
+            height = study.kind(name).height
+            if fitted and height and fitted != height:
+                yield (
+                    f"apply.{label}",
+                    f"'{name}' is at {height:g} m, but the model is at {fitted:g} m. "
+                    "Use data at that height, or mend the `height` of either dataset.",
+                )
 
 
 # All places are worked on together, in memory.

@@ -3,7 +3,6 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import Places, cartesian, edges, tangent_axes
 from sunwind.stages.regrid.interpolation import Links, Weigher, check_ascending, check_has_area
 from sunwind.stages.regrid.sources import Sources
@@ -15,12 +14,7 @@ SLIVER = 1e-4  # of the smaller cell; less comes from rounded coordinates
 def weigher(sources: Sources, target: Places) -> Weigher:
     """Weigh by the area of overlap. Sites have none, so a cell gets the plain mean of the sites in it."""
     check_ascending("conservative", sources.places, target)
-    for role, places in (("source", sources.places), ("target", target)):
-        if len(places.shape) == 2 and min(places.shape) == 1:
-            raise InputError(
-                f"the {role} has a single row or column, whose width is unknown. Widen its `region`."
-            )
-    check_has_area("conservative", target)
+    check_has_area("conservative", target, sources.places)
     if sources.places.is_regular and target.is_regular:
         return _between_regular_grids(sources, target)
     return _between_polygons(sources, target)
