@@ -14,7 +14,7 @@ def sun_of_hours(starts, lat, lon):
         solarposition.ephemeris(at, lat, lon)["elevation"].values for at in (starts, starts + HOUR)
     )
     edge = (np.minimum(first, last) < 1) & (np.maximum(first, last) > -1)
-    shares = (np.arange(120) + 0.5) / 120
+    shares = np.linspace(0, 1, 121)  # with both ends, so that a few seconds of sun are found
     moments = starts[edge].repeat(len(shares)) + HOUR * np.tile(shares, edge.sum())
     up = solarposition.ephemeris(moments, lat, lon)["elevation"].values.reshape(-1, len(shares)) > 0
     middle = np.full(len(starts), 0.5)

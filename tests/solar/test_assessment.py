@@ -91,7 +91,7 @@ def test_a_future_of_another_step_gets_a_warning(hours, days):
 
 def test_a_wrong_clock_gets_a_warning(hours):
     site = hours.isel(site=[0])
-    right, late = (solar.assess(solar.fit(site), site.roll(time=shift)).attrs["warnings"] for shift in (0, 2))
+    right, late = (solar.assess(solar.fit(site), site.roll(time=shift)).attrs["warnings"] for shift in (0, 1))
     assert "sun is too low" in late and "sun is too low" not in right
 
 

@@ -182,6 +182,13 @@ def test_a_wrong_key_is_refused(days, keys, words):
         solar.fit(days, **keys)
 
 
+@pytest.mark.parametrize(("name", "marker"), [("rsds", -999), ("rsds", 9999), ("sfcWind", -99)])
+def test_a_marker_of_missing_values_is_refused(days, changed, name, marker):
+    marked = changed(days, **{name: lambda values: np.where(values > values.mean(), marker, values)})
+    with pytest.raises(InputError, match=f"{name} of `weather` holds {marker} "):
+        power_of(marked)
+
+
 def test_weather_that_is_not_one_is_refused(days):
     later = days["tas"].assign_coords(time=days["time"] + pd.Timedelta(days=4000))
     cases = {

@@ -27,7 +27,7 @@ from sunwind.stages.solar.weather import PARTS, Variables
 
 TERMS = Terms(resource="radiation", record="record", needs="radiation, temperature or wind")
 CAUSES = ("radiation", "warming", "wind")
-MOST_UNLIT = 0.005  # of the radiation; twilight gives less, and a clock that is an hour off gives more
+MOST_UNLIT = 0.0015  # of the radiation; twilight gives less, and a clock that is an hour off about twice that
 
 
 class SolarAssessment(NamedTuple):

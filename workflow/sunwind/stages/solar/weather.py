@@ -27,7 +27,8 @@ PARTS = ("dni", "dhi")
 MAST = 10.0  # m: the height of the wind that cools the modules
 SCREEN = 2.0  # m
 SHEAR = 1 / 7
-MOST_LIGHT = 1500.0  # W m-2 in an hour
+LIGHT = (-75.0, 2200.0, "W m-2")  # no narrower than what ingest lets through
+POSSIBLE = {"rsds": LIGHT, "dni": LIGHT, "dhi": LIGHT, "sfcWind": (-5.0, 150.0, "m s-1")}
 
 Variables = Mapping[str, xr.DataArray]
 
@@ -90,11 +91,8 @@ class Weather:
             values = to_kelvin(values, scale_of(array.attrs.get("units"), "weather"), "weather") - FREEZING
         elif self._factors[name] != 1:
             values = values * self._factors[name]
-        if name in PARTS and (wrong := (values > MOST_LIGHT) | (values < -MOST_LIGHT / 20)).any():
-            raise InputError(
-                f"the {name} of `weather` holds {values[wrong][0]:.4g} W m-2, which no sky gives. Check its "
-                "`units`, and how it marks missing values."
-            )
+        if name in POSSIBLE:
+            _refuse_impossible(name, values)
         if name in self._whole_days:
             values = self._whole_days[name].means(values)
         if (rows := self._rows[name]) is not None:
@@ -144,6 +142,17 @@ class Weather:
                 f"{'hours' if self.steps.hourly else 'days'} of its rsds, and {effect} for those."
             )
         return np.where(lacking, -1, rows)
+
+
+def _refuse_impossible(name: str, values: np.ndarray) -> None:
+    """A marker such as -999 would else pass for a dark or a calm hour."""
+    low, high, units = POSSIBLE[name]
+    for extreme in (np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)):
+        if extreme < low or extreme > high:
+            raise InputError(
+                f"the {name} of `weather` holds {extreme:.4g} {units}, which no weather gives. Check its `units`, "
+                "and how it marks missing values."
+            )
 
 
 def _one_height(name: str, array: xr.DataArray) -> xr.DataArray:
