@@ -50,7 +50,7 @@ class Record:
         calendar = calendar_of(self.data["time"])
         self.is_real = calendar in REAL_CALENDARS
         self.calendar = "real" if self.is_real else calendar
-        self._lag = JULIAN_LAG * (calendar == "julian")
+        self.is_julian = calendar == "julian"
         self.members: list[Hashable] = (
             self.data["member"].values.tolist() if "member" in self.data.dims else []
         )
@@ -79,9 +79,14 @@ class Record:
 
     def _own_days(self, dates: np.ndarray) -> np.ndarray:
         """The days since 1970, in the record's calendar, that stand for real dates. Of 360 days, five serve twice."""
-        if self.is_real:
-            return dates.astype(np.int64) - self._lag
         year = int(dates[0].astype("datetime64[Y]").astype(np.int64))
+        if self.is_julian:
+            days = dates.astype(np.int64) - JULIAN_LAG
+            new_year = YEAR_LENGTH * year + (year + 1) // 4
+            unrecorded = days < min(new_year, self._numbers[0] // self.steps_a_day)
+            return days + YEAR_LENGTH * unrecorded
+        if self.is_real:
+            return dates.astype(np.int64)
         day = np.searchsorted(dates_of(1970 + year), dates)
         length = MODEL_YEARS.get(self.calendar, YEAR_LENGTH)
         if length > YEAR_LENGTH:

@@ -33,6 +33,7 @@ SANDIA: Criteria = {
 STAND_INS = {"tas": "temperature", "sfcWind": "wind_speed"}  # the options that give a constant
 STATION_HEIGHT = 10.0  # m: that of the wind in solar files
 USUAL_SHEAR = 1 / 7
+DAYS_IN_2000_YEARS = 730_485  # after which leap days and weekdays repeat
 LIGHT = (-75, 1500)  # W m-2: what a sensor may show in an hour
 SOURCE = f"sunwind {__version__}"
 
@@ -50,7 +51,12 @@ class Weather:
         period = self._period(years, criteria)
         self.dates = period.dates
         stamps = stamps_of(period.dates, 24)
-        self.time = xr.DataArray(stamps.astype("datetime64[s]")).dt  # of each hour's start
+        if (early := period.dates < np.datetime64("1000-01-01")).any():
+            request.note(
+                "Years before 1000 are written as 2,000 years later, since readers need four digits."
+            )
+            self.dates = period.dates + DAYS_IN_2000_YEARS * early
+        self.time = xr.DataArray(stamps_of(self.dates, 24).astype("datetime64[s]")).dt  # of each hour's start
         self.values = {}  # by variable, as (hour, height)
         for name, record in self.records.items():
             steps = in_rows(period.steps[record])

@@ -52,6 +52,11 @@ class Years:
             request.note("The model's year has 360 days, so five of them, evenly spaced, are written twice.")
         elif MODEL_YEARS.get(records[0].calendar, 0) > YEAR_LENGTH:
             request.note("The model's 29 February is left out.")
+        elif any(record.is_julian for record in records):
+            request.note(
+                "Julian dates are written as Gregorian ones. Days that a year then lacks at the record's start are "
+                "taken from a year later."
+            )
 
     def one(self, year: int, leap_day: bool = False) -> Period:
         """A year of the one member. Only a real calendar can keep its `leap_day`."""
