@@ -57,6 +57,7 @@ def test_pypsa_dispatches_what_sunwind_made():
     )
 
 
+@pytest.mark.slow
 def test_the_whole_record_in_utc_or_on_another_clock():
     own = mills(weather())[:, 0].to_pandas()
     for zone in (0, -7):
@@ -72,6 +73,7 @@ def test_a_year_of_a_member():
     np.testing.assert_allclose(factors("--year 2005 --member r2").iloc[:, 0], expected, atol=1e-6)
 
 
+@pytest.mark.slow
 def test_360_days_get_real_dates():
     own = mills(in_calendar(weather(years=(2004, 2004)), "360_day"))
     table = factors()
@@ -89,6 +91,7 @@ def test_a_typical_year_has_rising_snapshots_and_real_months():
         assert np.abs(years[:, hours] - table[hours].to_numpy()).max(axis=1).min() < 1e-6
 
 
+@pytest.mark.slow
 def test_days_say_what_a_snapshot_weighs(capsys):
     own = mills(days_of(weather()))
     np.testing.assert_allclose(factors(), own, atol=1e-6)

@@ -134,6 +134,7 @@ def test_a_models_days_are_written_whole_and_in_order(calendar, length, said, ca
     assert said in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_a_lone_julian_year_is_written_with_its_own_sun():
     hours = in_calendar(weather(years=(2003, 2003)), "julian")
     # Its 1 January is the 14th of ours, and its last 13 days open the file.
@@ -150,6 +151,7 @@ def test_the_years_of_a_control_run(year):
     assert table["ghi"][table["etr"] == 0].sum() < 1e-3 * table["ghi"].sum()
 
 
+@pytest.mark.slow
 def test_a_member_of_several_stores_in_their_own_units():
     runs = as_members(weather(), weather(seed=1))
     stored(only_variable(runs, "rsds"))
@@ -170,6 +172,7 @@ def test_a_cell_of_a_grid():
     np.testing.assert_allclose(table["ghi"], 0.8 * local_year(point["rsds"], 2003), atol=ROUNDING["rsds"])
 
 
+@pytest.mark.slow
 def test_a_typical_year_is_of_whole_months_of_any_member():
     runs = as_members(*(weather(years=(2003, 2003), seed=seed) for seed in range(4)))
     # One member is dull, and another lacks some of each month.
@@ -207,6 +210,7 @@ def test_gaps_and_the_records_end_take_the_nearest_day(capsys):
     assert "lacks 10 of 8,760 hours" in said and "3 hour(s) lie beyond the record" in said
 
 
+@pytest.mark.slow
 def test_measured_parts_of_the_light_are_kept_and_their_gaps_estimated(capsys):
     hours = weather()
     estimated = epw("--year 2003", hours)
