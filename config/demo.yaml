@@ -100,5 +100,8 @@ synthesis:
   by_weather_type: {method: circulation, reference: rsds_stations, circulation: psl, types: 5, members: 5}
   from_monthly_means: {method: clearness, monthly_means: shortwave.future, members: 2}
 
+portfolio:  # one model drives both plants; its synthetic sun and wind show no link, so the study says so
+  hybrid: {plants: [parks, farms], grid_limit_mw: 450, same_weather: true}
+
 ensemble:
   outlook: {of: ["farm_{gcm}"], horizons: [[2021, 2040], [2051, 2070]]}

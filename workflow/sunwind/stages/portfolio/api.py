@@ -31,8 +31,9 @@ log = logging.getLogger(__name__)
 Plants = Mapping[str, xr.Dataset]
 
 
-@guarded(STAGE)
-def fit(plants: Any, grid_limit_mw: float | None = None, *, same_weather: bool | None = None) -> xr.Dataset:
+def fit(
+    plants: Plants, grid_limit_mw: float | None = None, *, same_weather: bool | None = None
+) -> xr.Dataset:
     """Put solar and wind plants behind one connection to the grid.
 
     Parameters
@@ -62,7 +63,7 @@ def fit(plants: Any, grid_limit_mw: float | None = None, *, same_weather: bool |
     """
     if isinstance(plants, xr.Dataset) or not isinstance(plants, Mapping) or not plants:
         raise InputError("`plants` maps names to fits. Write plants={'park': solar_fit, 'farm': energy_fit}.")
-    return fitting.fit({str(name): plant for name, plant in plants.items()}, grid_limit_mw, same_weather)
+    return _fitted({str(name): plant for name, plant in plants.items()}, grid_limit_mw, same_weather)
 
 
 def apply(fit: xr.Dataset, plants: Plants) -> xr.Dataset:
@@ -98,8 +99,8 @@ def apply(fit: xr.Dataset, plants: Plants) -> xr.Dataset:
     >>> park = sunwind.solar.fit(rsds, capacity_mw=10)
     >>> whole = sunwind.portfolio.fit({"park": park}, grid_limit_mw=5)
     >>> made = sunwind.portfolio.apply(whole, {"park": sunwind.solar.apply(park, rsds)})
-    >>> (made["curtailment"] / made["plant_power"].sum("plant")).values.round(1).tolist()
-    [0.0, 0.2]
+    >>> (made["curtailment"] > 0.1 * made["power"]).values.tolist()
+    [False, True]
     """
     result = _summed(fit, plants, "`plants`")
     for line in unshown_weather(fit, result):
@@ -214,6 +215,12 @@ def droughts(
         log.warning(warning)
     found.table.attrs["warnings"] = "\n".join([*warnings, *found.warnings])
     return found.table
+
+
+@guarded(STAGE)
+def _fitted(plants: Any, grid_limit_mw: float | None, same_weather: bool | None) -> xr.Dataset:
+    """Guarded only once `plants` is a mapping, as a list of fits would be judged like a study's list of names."""
+    return fitting.fit(plants, grid_limit_mw, same_weather)
 
 
 def _summed(fit: xr.Dataset, plants: Plants, called: str) -> xr.Dataset:

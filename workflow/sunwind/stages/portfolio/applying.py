@@ -92,14 +92,17 @@ def _curtailment(
     ceilings = highest[:, None, None] * np.roll(
         fit["clear_day"].values[daily], round(timeline.utc_offset), axis=2
     )
-    deviation = np.sqrt(fit["variation"].values[daily])
     coherence = fit["coherence"].values[np.ix_(daily, daily)] * np.equal.outer(solar, solar)
-    covariation = coherence * np.outer(deviation, deviation)
     means = np.maximum(by_plant[daily], 0)
+    tables = zip(means / highest[:, None], fit["variation"].values[daily], strict=True)
+    variation = np.array([np.interp(load, fit["load"].values, table) for load, table in tables])
     length = max(VALUES_AT_ONCE // (HOURS_A_DAY * len(daily)), 1)
     blocks = (slice(start, start + length) for start in range(0, len(slot), length))
     return np.concatenate(
-        [curtailed(means[:, days], ceilings[:, slot[days]], covariation, room[days]) for days in blocks]
+        [
+            curtailed(means[:, days], variation[:, days], ceilings[:, slot[days]], coherence, room[days])
+            for days in blocks
+        ]
     )
 
 

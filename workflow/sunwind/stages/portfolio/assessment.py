@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
+from scipy import special
 
 from sunwind.core.errors import InputError
 from sunwind.core.units import KW_A_MW
+from sunwind.numerics import exceedance
 from sunwind.numerics.exceedance import HORIZONS, LEVELS, level_name
 from sunwind.stages.common.plants.assessment import Assessment, Columns, Extras, assess_periods
 from sunwind.stages.common.plants.doubts import PRESENT, Terms
@@ -89,10 +91,31 @@ def _of_column(
         columns["revenue"] = columns["p50_mwh"] * KW_A_MW * doubts[label].tariff
         if label != PRESENT:
             columns["change_revenue"] = columns["revenue"] - found.periods[PRESENT]["revenue"]
+        if column in (UNLIMITED, WHOLE):
+            _carry_trends(periods[label], columns, found.budgets[label])
         for horizon in HORIZONS:
             for name in (level_name(percent, horizon) for percent in LEVELS):
                 columns[name] = columns[name] * doubts[label].ageing[horizon]
     return found
+
+
+def _carry_trends(period: Period, columns: Columns, budgets: dict[int, dict[str, float]]) -> None:
+    """Widen a sum's levels to the net trend of its plants, which the noise of the others can hide in the sum."""
+    annual = period.annual.isel(site=slice(UNLIMITED))
+    record = exceedance.variability(
+        annual["yearly"].values, annual["year"].values, annual["independence"].values
+    )
+    for horizon, sources in budgets.items():
+        net = abs(np.sign(record.trend) @ exceedance.budget(record, horizon).known["trend"])
+        if net <= sources["trend"]:
+            continue
+        lacking = np.sqrt(net**2 - sources["trend"] ** 2)
+        sources["trend"] = float(net)
+        for percent in LEVELS[1:]:
+            name = level_name(percent, horizon)
+            margin = np.hypot(columns["p50_mwh"] - columns[name], special.ndtri(percent / 100) * lacking)
+            columns[name] = np.maximum(columns["p50_mwh"] - margin, 0)
+    columns["sd_trend_mwh"] = np.full_like(columns["p50_mwh"], budgets[1]["trend"])
 
 
 def _of_the_whole(columns: Columns, unlimited: Columns, limited: bool) -> Columns:

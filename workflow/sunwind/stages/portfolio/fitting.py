@@ -10,6 +10,7 @@ from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import cartesian, places_of
 from sunwind.core.units import HOURS_A_DAY, KW_A_MW
 from sunwind.stages.portfolio.kernels import within_day
+from sunwind.stages.portfolio.kernels.within_day import LOADS
 from sunwind.store.notes import warn
 
 SAMPLED_PLACES = 256  # stand for a plant in the distances between places
@@ -35,7 +36,7 @@ def fit(
     positions = [cartesian(own.lat[at], own.lon[at]) for own, at in zip(places, samples, strict=True)]
     coherence = np.array([[within_day.coherence(one, other) for other in positions] for one in positions])
     variation = [
-        within_day.SOLAR_VARIATION if is_solar else _wind_variation(plant, sample)
+        np.full(len(LOADS), within_day.SOLAR_VARIATION) if is_solar else _wind_variation(plant, sample)
         for plant, sample, is_solar in zip(fits, samples, solar, strict=True)
     ]
     clear = [
@@ -46,7 +47,12 @@ def fit(
     tables = {
         "capacity": ("plant", [own.sum() for own in capacities], "rated power, for modules in DC", "kW"),
         "solar": ("plant", solar * 1.0, "1 for modules, and 0 for turbines", "1"),
-        "variation": ("plant", variation, "a place's variance within a day, over the most it can be", "1"),
+        "variation": (
+            ("plant", "load"),
+            variation,
+            "a place's variance within a day, over the most it can be",
+            "1",
+        ),
         "coherence": (pair, coherence, "mean correlation of two plants' places within a day", "1"),
         "clear_day": (("plant", "day", "hour"), clear, "capacity factor at best, by the hour of UTC", "1"),
         "place_count": ("plant", [own.size for own in places], "number of places", "1"),
@@ -59,7 +65,7 @@ def fit(
             name: (dims, np.array(values), {"long_name": meaning, "units": units})
             for name, (dims, values, meaning, units) in tables.items()
         },
-        {"plant": np.array(list(plants), dtype=object)},
+        {"plant": np.array(list(plants), dtype=object), "load": LOADS},
         {"same_weather": SAME_WEATHER[same_weather]},
     )
     if grid_limit_mw is not None:
@@ -106,7 +112,7 @@ def _clear_day(plant: xr.Dataset, capacity: np.ndarray) -> np.ndarray:
     return np.average([within_day.clear_day(*designs[cell]) for cell in cells], axis=0, weights=weights)
 
 
-def _wind_variation(plant: xr.Dataset, sample: np.ndarray) -> float:
+def _wind_variation(plant: xr.Dataset, sample: np.ndarray) -> np.ndarray:
     """That of the commonest turbine, under the mean spread of the places that have one."""
     turbine = plant.isel(turbine=int(np.bincount(_flat(plant, "curve")[sample].astype(int)).argmax()))
     speed, power = (turbine[name].dropna("point").values for name in ("curve_speed", "curve_power"))

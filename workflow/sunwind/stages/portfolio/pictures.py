@@ -25,6 +25,10 @@ MARGIN = 20  # days shown on each side of a drought
 SHOWN_DROUGHTS = 2
 
 
+def in_days(count: float) -> str:
+    return f"{count:.0f} day{'s' * (round(count) != 1)}"
+
+
 def worst_droughts(section: Section, period: Period, record: Record, days: int, level: float) -> None:
     """Add the daily sun and wind around the worst spells of this length."""
     if not (worst := record.worst(Measure("lowest_mean", days))[:SHOWN_DROUGHTS]):
@@ -46,11 +50,14 @@ def worst_droughts(section: Section, period: Period, record: Record, days: int, 
             bottom = bottom + power
         panel.axhline(record.mean * capacity, color=figures.REFERENCE, label="long-term mean")
         panel.axhline(
-            level * capacity, color=figures.REFERENCE, ls=":", label=f"{level / record.mean:.0%} of it"
+            level * capacity,
+            color=figures.REFERENCE,
+            ls=":",
+            label=f"{100 * level / record.mean:.0f} % of it",
         )
         ends = sorted({spell.first, spell.last}) if days > MARGIN / 2 else [spell.last]
         panel.set_xticks(ends, [record.date(end) for end in ends])
-        title = f"{100 * spell.value / record.mean:.0f} % of the mean over {days} day(s)"
+        title = f"{100 * spell.value / record.mean:.0f} % of the mean over {in_days(days)}"
         panel.set_title(title if member is None else f"{title}, in member {member}")
     axes[0].set_ylabel("Daily mean, MW")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
@@ -70,7 +77,7 @@ def return_levels(
     for n, days in enumerate(durations):
         rows = table[(table["period"] == "present") & (table["duration_days"] == days)]
         yearly = np.sort(droughts.records[PRESENT].yearly(Measure("lowest_mean", days)))
-        _draw_levels(lowest, yearly, rows, 100 / mean, figures.colour(n), f"{days} day(s)")
+        _draw_levels(lowest, yearly, rows, 100 / mean, figures.colour(n), f"{in_days(days)}")
     lowest.set(title="The year's lowest mean", ylabel="% of the long-term mean")
     stores = table[(table["measure"] == "storage_mwh") & (table["threshold"] == level)]
     unit, size = energy_unit(stores["value"].max())

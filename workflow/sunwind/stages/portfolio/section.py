@@ -16,6 +16,7 @@ from sunwind.stages.portfolio.assessment import PortfolioAssessment
 from sunwind.stages.portfolio.droughts import Droughts
 from sunwind.stages.portfolio.mix import Mix
 from sunwind.stages.portfolio.period import Period
+from sunwind.stages.portfolio.pictures import in_days
 
 SOURCES = shared.SOURCES | {"shear": "Fitted shear", "kriging": "Kriging of the wind"}
 TELLING_DURATION = 7  # days: the findings speak of the duration that is nearest to this
@@ -89,7 +90,7 @@ def _curtailment(metrics: dict[str, Any], period: Period) -> list[str]:
         return []
     now = metrics["total"][PRESENT]
     unit, size = energy_unit(now["p50_mwh"])
-    how = "" if period.steps.hourly else " That is an estimate from daily means."
+    how = "" if period.steps.hourly else " The hours within each day are estimated."
     return [
         f"That is after the grid limit of {metrics['grid_limit_mw']:,g} MW, which curtails "
         f"{number(now['curtailed_percent'], 1)} %, or {number(now['curtailed_mwh'] / size, 1)} {unit} a year.{how}"
@@ -102,18 +103,22 @@ def _droughts(table: pd.DataFrame, days: int, level: float, mean: float) -> list
     findings = []
     share = f"{number(100 * level / mean, 0)} % of the mean"
     for row in _pick(table, measure="events", duration_days=days, threshold=level).itertuples():
-        text = f"Droughts of {days} day(s) or more below {share} come {_with_interval(row, 1)} times a year."
-        for longest in _pick(table, measure="days", duration_days=days, threshold=level, rank=1).itertuples():
-            text += f" The longest lasts {longest.value:.0f} days: {_dates(longest)}."
-        findings.append(text)
-    lowest = _pick(table, measure="lowest_mean", duration_days=days)
-    for row in lowest[lowest["rank"] == 1].itertuples():
         text = (
-            f"The worst {days} day(s), {_dates(row)}, give {number(100 * row.value / mean, 0)} % of the mean."
+            f"Droughts of {in_days(days)} or more below {share} come {_with_interval(row, 1)} times a year."
         )
-        for rare in lowest[lowest["return_years"] <= TELLING_RETURN].tail(1).itertuples():
-            text += f" Once in {rare.return_years:.0f} years, expect {_with_interval(rare, 0, 100 / mean)} %."
+        for longest in _pick(table, measure="days", duration_days=days, threshold=level, rank=1).itertuples():
+            text += f" The longest lasts {in_days(longest.value)}: {_dates(longest)}."
         findings.append(text)
+    for length in sorted({days, table["duration_days"].max()}):
+        lowest = _pick(table, measure="lowest_mean", duration_days=length)
+        worst = lowest[lowest["rank"] <= 2].itertuples()
+        if spells := [f"{number(100 * row.value / mean, 0)} % ({_dates(row)})" for row in worst]:
+            text = f"The worst spells of {in_days(length)} give {' and '.join(spells)} of the mean."
+            for rare in lowest[lowest["return_years"] <= TELLING_RETURN].tail(1).itertuples():
+                text += (
+                    f" Once in {rare.return_years:.0f} years, expect {_with_interval(rare, 0, 100 / mean)} %."
+                )
+            findings.append(text)
     for row in _pick(table, measure="storage_mwh", threshold=level, rank=1).itertuples():
         unit, size = energy_unit(row.value)
         findings.append(
@@ -163,14 +168,14 @@ def _frequency_table(section: Section, table: pd.DataFrame, levels: list[float],
         )
         if not events[0]:
             return "never"
-        return f"{events[0]:.2g} a year; {spent[0] / events[0]:.0f} days, up to {spent[1]:.0f}"
+        return f"{events[0]:.2g} a year; {in_days(spent[0] / events[0])}, up to {spent[1]:.0f}"
 
     if len(durations := _pick(table, measure="events")["duration_days"].unique()):
         section.table(
             "How often the moving mean falls below each share of the mean (and capacity factor), and how long such a "
             "drought lasts.",
             ["Mean of", *(f"Below {100 * level / mean:.0f} % ({level:.3f})" for level in sorted(levels))],
-            ([f"{days:.0f} day(s)", *(cell(days, level) for level in sorted(levels))] for days in durations),
+            ([f"{in_days(days)}", *(cell(days, level) for level in sorted(levels))] for days in durations),
         )
 
 
@@ -181,7 +186,7 @@ def _worst_table(section: Section, table: pd.DataFrame, mean: float) -> None:
         ["Length", "Worst", "Second", "Third"],
         (
             [
-                f"{days:.0f} day(s)",
+                f"{in_days(days)}",
                 *[*(f"{_dates(row)}: {100 * row.value / mean:.0f} %" for row in own.itertuples()), "", ""][
                     :3
                 ],
@@ -245,7 +250,7 @@ def _change_table(section: Section, table: pd.DataFrame, days: int, level: float
         return "n/a"
 
     section.table(
-        f"Droughts of {days} day(s) below a capacity factor of {level:.3f}, in each period. A star marks a change "
+        f"Droughts of {in_days(days)} below a capacity factor of {level:.3f}, in each period. A star marks a change "
         "whose interval leaves out 0.",
         ["Period", *kinds],
         ([period, *(cell(period, *kind) for kind in kinds.values())] for period in table["period"].unique()),

@@ -16,7 +16,8 @@ COHERENCE_KM = 200.0  # over which the correlation of two places' swings within 
 CLEAR_DAY_YIELD = 0.86  # of the rated power at 1,000 W m-2, after the usual losses
 STEEPEST_TURN = 60  # degrees
 GROUND_COVERAGE = 0.35
-QUANTILES = 64
+QUANTILES = 200
+LOADS = np.linspace(0.025, 0.975, 20)  # daily means over the ceiling, at which `variation` is tabulated
 
 
 def clear_day(
@@ -44,17 +45,19 @@ def clear_day(
     return np.minimum(CLEAR_DAY_YIELD * light, 1 / dc_ac_ratio).reshape(YEAR_LENGTH, HOURS_A_DAY)
 
 
-def turbine_variation(speed: np.ndarray, power: np.ndarray, floor: float, share: float) -> float:
-    """The `variation` of a power curve, in a wind with a gamma distribution of the deviation floor + share * mean."""
+def turbine_variation(speed: np.ndarray, power: np.ndarray, floor: float, share: float) -> np.ndarray:
+    """The `variation` at each of LOADS, in a wind with a gamma distribution of the deviation floor + share * mean."""
     if floor + share <= 0:
-        return 0.0
-    # Days beyond full load are left out, as they vary by the cut-out and not about the limit.
-    means = np.linspace(1, speed[np.argmax(power >= 0.99 * power.max())], 40)[:, None]
+        return np.zeros(len(LOADS))
+    means = np.linspace(1, speed[-1], 100)[:, None]
     shape = (means / (floor + share * means)) ** 2
     winds = special.gammaincinv(shape, (np.arange(QUANTILES) + 0.5) / QUANTILES) * means / shape
     loads = np.interp(winds, speed, power / power.max(), left=0, right=0)
     mean = loads.mean(axis=1)
-    return float(loads.var(axis=1).sum() / (mean * (1 - mean)).sum())
+    variation = loads.var(axis=1) / np.maximum(mean * (1 - mean), 1e-9)
+    # A load is taken to come from a moderate wind, and not from a storm that stops the turbines.
+    rising = slice(int(mean.argmax()) + 1)
+    return np.interp(LOADS, mean[rising], variation[rising])
 
 
 def coherence(one: np.ndarray, other: np.ndarray) -> float:
@@ -63,20 +66,20 @@ def coherence(one: np.ndarray, other: np.ndarray) -> float:
 
 
 def curtailed(
-    means: np.ndarray, ceilings: np.ndarray, covariation: np.ndarray, room: np.ndarray
+    means: np.ndarray, variation: np.ndarray, ceilings: np.ndarray, correlation: np.ndarray, room: np.ndarray
 ) -> np.ndarray:
     """Each day's expected mean power above the limit.
 
-    `means` is (plant, day), and `ceilings` (plant, day, hour). `covariation` is (plant, plant), with each one's
-    `variation` on the diagonal. `room` is the limit less the power that is known by the hour, as (day, hour).
+    `means` and `variation` are (plant, day), and `ceilings` is (plant, day, hour). `correlation` is that of the
+    plants' places, as (plant, plant). `room` is the limit less the power that is known by the hour, as (day, hour).
     The sum of an hour has a beta distribution.
     """
     usual = ceilings.mean(axis=2, keepdims=True)
     # A day may be brighter than the clear one, or have twilight where that has none.
     hourly = means[..., None] * np.divide(ceilings, usual, out=np.ones_like(ceilings), where=usual > 0)
     ceilings = np.maximum(ceilings, hourly)
-    swing = np.sqrt(hourly * (ceilings - hourly))
-    variance = np.sum(swing * np.tensordot(covariation, swing, 1), axis=0)
+    swing = np.sqrt(variation[..., None] * hourly * (ceilings - hourly))
+    variance = np.sum(swing * np.tensordot(correlation, swing, 1), axis=0)
     return expected_excess(hourly.sum(axis=0), variance, ceilings.sum(axis=0), room).mean(axis=1)
 
 
