@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import sunwind
 from regrid_cases import scattered
 from sunwind.stages.synthesis.clearness.means import as_array
 from sunwind.store import provenance
@@ -26,7 +27,7 @@ def case(request):
         reference_years=("site", [2, 30, 30]),
         model_years=("site", [9, 9, 9]),
         predictive_sd=("site", [7, 8, 9]),
-    ).assign_attrs(cautions="Mind the dome.", weather_correlation=0.9)
+    ).assign_attrs(cautions="Mind the dome.", weather_correlation=0.9, train=[1981, 1989])
     more = {"circulation": field, "types": 2} if request.param == "circulation" else {}
     return GENERATORS[request.param], GENERATORS[request.param].fit(reference=sun, train=(1990, 2004), **more)
 
@@ -43,6 +44,27 @@ def test_many_years_rest_on_the_few_behind_them(case, tmp_path):
     assert result["predictive_sd"].values.tolist() == [7, 8, 9]
     assert provenance.cautions_of(result) == ["Mind the dome."]
     assert provenance.weather_correlation(result) == 0
+    assert list(result.attrs["train"]) == [1981, 1989] and list(result.attrs["synthesis_years"]) == [
+        2001,
+        2004,
+    ]
+
+
+@pytest.mark.slow
+def test_p90_counts_a_corrections_years_by_the_records_and_not_by_the_synthetic_dates():
+    sun = pressure_and_sun(1, daily_axis(2001, 2010), SITES)[1]
+    plain = sun.assign_coords(reference_years=("site", [10] * 3))
+    corrected = plain.assign_coords(model_years=("site", [10] * 3))
+
+    def p90(records):
+        years = clearness.apply(clearness.fit(reference=records), period=(2051, 2070), members=3)
+        table = sunwind.solar.assess(sunwind.solar.fit(years, capacity_mw=1), years)
+        return float(table["p90_20y_mwh"].iloc[-1])
+
+    # In its training years a corrected model has the reference's climate, and in any others its own weather too.
+    assert p90(corrected.assign_attrs(train=[2001, 2010])) == pytest.approx(p90(plain))
+    assert p90(corrected.assign_attrs(train=[2055, 2064])) == pytest.approx(p90(corrected))
+    assert p90(corrected) < p90(plain)
 
 
 def test_the_fit_warns_of_its_records(case):

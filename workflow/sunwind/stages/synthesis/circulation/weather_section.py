@@ -123,6 +123,7 @@ def _pairs_figure(
             lags.plot(LAGS, [comparison.correlation(record, layout, pair, lag) for lag in LAGS], **style)
         seasons.set_xticks(statistics.MONTHS, list("JFMAMJJASOND"))
         seasons.set(title=_title(pair).capitalize(), ylabel="Correlation")
+        lags.set_xticks(LAGS[1::2])
         lags.set(xlabel=f"Days by which {NAMES[pair[1]]} follows", ylabel="Correlation")
         for panel in (seasons, lags):
             panel.axhline(0, color="#999999", linewidth=0.6)

@@ -20,6 +20,7 @@ from sunwind.stages.synthesis.records import Layout, Record
 
 # A chain lacks the seasons and the long spells of real types, so each kind of sequence has its own calibration.
 DRIVERS = ("given", "markov")
+CHAIN_RECORDS = 25  # a trial chain so many times as long as the record adds little to that record's own error
 CHAIN_YEARS = (50, 1000)
 CHAIN_VALUES = 6_000_000
 LEAST_DEVIATION = 1e-3
@@ -92,7 +93,8 @@ def fit_joint(
 
 def _chain(record: Record, types: np.ndarray, count: int, key: Key) -> tuple[np.ndarray, Record]:
     """A long Markov chain of the types, and its days, on which a series lacks the dates that its record never has."""
-    days = _counted_years(int(np.clip(CHAIN_VALUES // (YEAR_LENGTH * record.values.shape[1]), *CHAIN_YEARS)))
+    length = min(CHAIN_RECORDS * len(types), CHAIN_VALUES // record.values.shape[1])
+    days = _counted_years(int(np.clip(length // YEAR_LENGTH, *CHAIN_YEARS)))
     sequence = chain.sequence(chain.transitions(types, record.days, count), days, stream(*key, "chain"))
     seen = np.zeros((YEAR_LENGTH + 1, record.values.shape[1]), dtype=bool)
     np.logical_or.at(seen, record.days.slot, np.isfinite(record.values))
