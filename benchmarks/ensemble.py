@@ -8,6 +8,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import dask
 import numpy as np
 import xarray as xr
 
@@ -19,6 +20,7 @@ from sunwind.stages.ensemble import steps
 from sunwind.stages.ensemble.cells import Plants
 from sunwind.stages.ensemble.outlook import outlook_of
 from sunwind.stages.ensemble.section import ensemble_section
+from sunwind.stages.ensemble.spec import MOST_THREADS
 from sunwind.stages.ensemble.table import outlook_table, summarise
 from sunwind.store.reading import open_store
 from sunwind.store.tiles import Output, Tile, map_tiles
@@ -33,7 +35,6 @@ GCMS = ("GFDL-ESM2M", "HadGEM2-ES", "IPSL-CM5A-LR", "MIROC5")
 RCPS = ("rcp26", "rcp60", "rcp85")
 HORIZONS = [(2031, 2060), (2070, 2099)]
 MODELS = 30
-THREADS = 8  # the most that a fit gets
 
 
 def simulated() -> None:
@@ -59,7 +60,7 @@ def left_out(folder: Path) -> None:
         for label in ("data", *RCPS):
             file = folder / f"{gcm}_{'historical' if label == 'data' else label}.nc"
             period = {"period": [1979, 2005]} if label == "data" else {}
-            weather = sunwind.load(str(file), ["rsds", "sfcWind", "tas"], **period)
+            weather = sunwind.load(str(file), ["rsds", "sfcWind", "tas"], height=10, **period)
             farm = sunwind.energy.fit(weather, "IEA_Reference_3.4MW_130", 110, shear=0.3)
             power["wind"].setdefault(gcm, {})[label] = sunwind.energy.apply(farm, weather)
             power["solar"].setdefault(gcm, {})[label] = sunwind.solar.apply(
@@ -120,11 +121,9 @@ def memory(cells: int = 10_000, years: int = 94) -> None:
 
 
 def fit_job(folder: Path) -> None:
-    import dask
-
     names = [f"m{n}{label}" for n in range(MODELS) for label in ("", *(f".{rcp}" for rcp in RCPS))]
     inputs = [Input(name, str(folder / "run.zarr"), "power", False, "used", False) for name in names]
-    with dask.config.set(scheduler="threads", num_workers=THREADS):
+    with dask.config.set(scheduler="threads", num_workers=MOST_THREADS):
         write_store(steps.fit(Job("outlook", 0, {}, {"of": inputs})), folder / "fit.zarr")
 
 

@@ -50,7 +50,7 @@ def test_a_missing_scenario_and_an_early_end_are_left_out_and_named():
     there = found["total_change"].notnull().squeeze()
     assert there.values.tolist() == [[True, True], [True, True], [False, True], [True, False]]
     said = found.attrs["warnings"]
-    assert "Left out of high in 2071-2080: early, with only 4 of the 10 years." in said
+    assert "Left out of high in 2071-2080: early, with only 4 of its 10 years." in said
     assert "Left out of low: partial" in said and "late (8)" in said
 
 
@@ -190,6 +190,7 @@ def test_the_report_opens_with_the_answer():
             lambda: changes({"a": model(1), "b": model(1) | {"data": run(1, (1960, 1961))}}),
             "share no complete",
         ),
+        (lambda: changes({"a": model(1) | {"data": run(0, PAST)}}), "baseline is not above 0"),
         (lambda: ensemble.assess(transient(0), uncertainty={"curve": 0.03}), "these runs hold tas"),
         (lambda: ensemble.apply(xr.Dataset(coords=GRID.coords)), "no fitted state"),
     ],

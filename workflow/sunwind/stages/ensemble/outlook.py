@@ -106,6 +106,11 @@ def outlook_of(
             "remove the one that differs from `of`."
         )
     total = Cells(summed.sum()[..., None] / (1 if variable == POWER else summed.weight), periods, relative)
+    if np.isnan(total.found.change).all():
+        raise InputError(
+            f"the total {variable} has no change in %: its baseline is not above 0, or too few places share their "
+            "years. Check the tasks under `of`."
+        )
     keep(total, np.array([places.size]))
     warnings = [*warnings_of(fit), *settling.doubts(periods), *_uncounted(places, counted)]
     if variable == POWER:

@@ -121,7 +121,7 @@ def left_out(periods: Periods) -> list[dict[str, str | None]]:
                 model,
                 None,
                 None,
-                f"only {periods.baseline_years[m]} years of the baseline {span(periods.baseline)}",
+                f"{_only(periods.baseline_years[m])} of the years {span(periods.baseline)}",
             )
             continue
         for s, scenario in enumerate(periods.scenarios):
@@ -130,8 +130,12 @@ def left_out(periods: Periods) -> list[dict[str, str | None]]:
                 continue
             for h in np.flatnonzero(~used[m, s]):
                 years = periods.horizons[h]
-                note(model, scenario, span(years), f"only {counts[m, s, h]} of the {length(years)} years")
+                note(model, scenario, span(years), f"{_only(counts[m, s, h])} of its {length(years)} years")
     return found
+
+
+def _only(count: int) -> str:
+    return f"only {count}" if count else "none"
 
 
 def doubts(periods: Periods) -> Iterator[str]:

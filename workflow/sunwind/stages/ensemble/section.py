@@ -42,6 +42,7 @@ Row = tuple[str, str, dict[str, Any]]  # a scenario, a horizon, and their figure
 
 def ensemble_section(name: str, about: str, metrics: dict[str, Any], outlook: Outlook) -> Section:
     rows = [(scenario, *entry) for scenario, own in metrics["total"].items() for entry in own.items()]
+    rows = [row for row in rows if row[2]["models"]]
     lead = _lead(rows)
     section = Section(name, about, list(_findings(metrics, outlook, rows, lead)), metrics["warnings"])
     section.text(section.findings[0])
@@ -106,11 +107,7 @@ def _range(figures: dict[str, Any]) -> str:
 
 
 def _agreeing(figures: dict[str, Any]) -> str:
-    return (
-        f"{round(figures['agreement'] * figures['models'])} of {figures['models']}"
-        if figures["models"]
-        else "n/a"
-    )
+    return f"{round(figures['agreement'] * figures['models'])} of {figures['models']}"
 
 
 def _verdict(figures: dict[str, Any]) -> str:

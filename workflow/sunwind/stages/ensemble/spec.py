@@ -13,7 +13,7 @@ from sunwind.stages.common.plants.keys import Uncertainty
 from sunwind.stages.contract import Problem, Resources, Role, Size, Stage, Step, StudyView, Task
 
 POWER = "power"
-MOST_THREADS = 8  # each holds a tile of one run, and a job stays under 2 GB
+MOST_THREADS = 4  # each holds a tile of one run, and a job stays under 2 GB
 
 OF = Role("of", main=True, all_labels=True, members="used")
 
@@ -89,7 +89,7 @@ STAGE = Stage(
         resources=Resources(
             threaded=False,
             base_mb=700,
-            mb_a_thread=160,
+            mb_a_thread=250,
             least_threads=lambda task: min(math.ceil(len(task.of) / 4), MOST_THREADS),
         ),
     ),

@@ -40,6 +40,8 @@ def _plants(job: Job, fit: xr.Dataset) -> Plants:
     """What the tasks' own budgets know and their series do not show: stated errors, the reference, and ageing."""
     files = {Path(path).parent: Path(path) for path in job.upstream_metrics.values()}
     folders = [Path(given.path).parent for given in job.inputs["of"] if "." not in given.name]
+    if not files.keys() >= set(folders):  # power that went through another stage, such as a regrid
+        return Plants(fit["years_of_reference"].values, job.settings["uncertainty"])
     tasks = [json.loads(files[folder].read_text(encoding="utf-8")) for folder in folders]
     totals = [task["total"][PRESENT] for task in tasks]
     behind = np.array([total.get("reference_years") for total in totals], dtype=float)
