@@ -15,6 +15,7 @@ from sunwind.stages.ensemble.words import joined, span
 HISTORY = "#555555"
 MARKERS = "os^DvP<X>*"  # with more models than these, all are drawn alike
 NINE_IN_TEN = 1.645  # standard deviations
+PLUMES_A_ROW = 4
 MOST_MAPS = 4  # scenarios
 MOST_MARKS = 30  # along an axis of a map
 
@@ -37,7 +38,7 @@ def plume(section: Section, outlook: Outlook) -> None:
     annual = _on_every_year(outlook.total.departures()[..., 0], periods.year)
     runs = outlook.total.runs()[..., 0]
     smooth = _on_every_year(np.apply_along_axis(local, -1, runs, periods.year), periods.year)
-    figure, axes = figures.panels(len(shown), columns=3, height=3.2, sharex=True, sharey=True)
+    figure, axes = figures.panels(len(shown), columns=PLUMES_A_ROW, height=3.2, sharey=True)
     for panel, s in zip(axes, shown, strict=True):
         colour = figures.colour(s)
         for years in periods.horizons:
@@ -52,7 +53,7 @@ def plume(section: Section, outlook: Outlook) -> None:
         panel.plot(year, future.T, color="#222222", linewidth=0.8, alpha=min(1, 3 / np.sqrt(len(future))))
         panel.set(title=periods.scenarios[s], xlim=(year[0] - 0.5, year[-1] + 0.5))
         panel.locator_params(axis="x", integer=True, nbins=4)
-    for panel in axes[::3]:
+    for panel in axes[::PLUMES_A_ROW]:
         panel.set_ylabel(_axis_label(outlook))
     section.figure(
         f"Each year against its model's mean of {span(periods.baseline)}: the models' range and median. The black "
@@ -132,10 +133,11 @@ def variance(section: Section, outlook: Outlook, horizon: str, split: dict[str, 
         return
     parts = np.where(later, parts, np.nan)
     figure, axes = figures.panels(2, height=2.9)
+    units = figures.pretty(outlook.units)
     colours = [figures.colour(0), figures.colour(1), figures.RAW]
     axes[0].stackplot(year, parts, colors=colours, labels=partition.PARTS, linewidth=0)
     axes[1].stackplot(year, 100 * parts / parts.sum(axis=0), colors=colours, linewidth=0)
-    axes[0].set(title="Variance", ylabel=f"({figures.pretty(outlook.units)})²")
+    axes[0].set(title="Variance", ylabel=f"({units})²" if len(units) > 1 else f"{units}²")
     axes[1].set(title="Share of the variance", ylabel="%", ylim=(0, 100))
     for panel in axes:
         panel.set_xlim(year[later][[0, -1]])

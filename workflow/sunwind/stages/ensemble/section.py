@@ -35,6 +35,8 @@ BUDGET = {
     **SOURCES,
     "record": "Length of the runs",
     "trend": "Trend within the horizon",
+    "shear": "Fitted shear",
+    "kriging": "Kriging of the wind",
 }
 
 Row = tuple[str, str, dict[str, Any]]  # a scenario, a horizon, and their figures
