@@ -1,24 +1,29 @@
 """Hours from days beside MELODIST: on KNMI's held-out years, and for speed.
 
-Usage: hourly.py DATA_FOLDER [PART ...]. The parts are skill and speed.
+Usage: hourly.py DATA_FOLDER [PART ...]. The parts are skill, climates and speed.
 """
 
 import logging
 import sys
+import time
+from collections.abc import Callable
 from pathlib import Path
 
 import dask
 import melodist
 import numpy as np
 import pandas as pd
+import pvlib
 import xarray as xr
+from threadpoolctl import threadpool_limits
 
 import sunwind
 from sunwind import energy, hourly, solar
+from sunwind.runtime.allocator import keep_freed_memory
 from sunwind.stages.hourly.kernels import scores
 from sunwind.stages.hourly.weather import DailyWeather
 from sunwind.store.days import daily_means
-from timing import seconds, show
+from timing import show
 
 TRAIN = (2011, 2019)
 MEAN_WIND = 7.5  # m s-1: each station is scaled to it, as its own would hardly turn a turbine
@@ -49,14 +54,18 @@ def by_melodist(days: xr.Dataset) -> dict[str, np.ndarray]:
     return {"rsds": np.transpose(radiation), "sfcWind": np.transpose(wind)}
 
 
+def solar_yields(hours: xr.Dataset) -> dict[str, float]:
+    plants = {name: solar.fit(hours, capacity_mw=1, dc_ac_ratio=1.3, **keys) for name, keys in ARRAYS.items()}
+    return {
+        f"solar energy, {name}": float(solar.apply(plant, hours)["power"].mean())
+        for name, plant in plants.items()
+    }
+
+
 def yields(hours: xr.Dataset, scale: xr.DataArray) -> dict[str, float]:
     wind = hours["sfcWind"].copy(data=(hours["sfcWind"] * scale).values)
     plant = energy.fit(wind, turbine="IEA_Reference_3.4MW_130", hub_height=10)
-    powers = {"wind energy": energy.apply(plant, wind)}
-    for name, keys in ARRAYS.items():
-        array = solar.fit(hours, capacity_mw=1, dc_ac_ratio=1.3, **keys)
-        powers[f"solar energy, {name}"] = solar.apply(array, hours)
-    return {name: float(result["power"].mean()) for name, result in powers.items()}
+    return {"wind energy": float(energy.apply(plant, wind)["power"].mean())} | solar_yields(hours)
 
 
 def errors(made: xr.Dataset, truth: xr.Dataset, top: np.ndarray) -> dict[str, float]:
@@ -103,18 +112,67 @@ def skill(data: Path) -> None:
             show(f"{method}: {score}", error, "%", at_least=most and -most, at_most=most)
 
 
+def elsewhere(data: Path) -> dict[str, xr.Dataset]:
+    """A year each of other climates: NSRDB's satellite data, and the typical years that come with pvlib."""
+    names = ["rsds", "sfcWind", "tas"]
+    years = {
+        f"NSRDB {name}": sunwind.load(
+            data / f"files/test_read_{name}.csv.gz", names, step="hour", utc_offset=-7
+        )
+        for name in ("psm3", "psm4")
+    }
+    for name, file in (("Sand Point", "703165TY.csv"), ("Greensboro", "723170TYA.CSV")):
+        table, about = pvlib.iotools.read_tmy3(Path(pvlib.__file__).parent / "data" / file)
+        kind = {"step": "hour", "utc_offset": about["TZ"]}
+        columns = zip(names, ("ghi", "wind_speed", "temp_air"), ("W m-2", "m s-1", "degC"), strict=True)
+        years[name] = xr.Dataset(
+            {
+                key: (("time", "site"), table[[own]].astype(float), kind | {"units": units})
+                for key, own, units in columns
+            },
+            {
+                "time": pd.date_range("2001", periods=len(table), freq="h") - pd.Timedelta(hours=about["TZ"]),
+                "site": [name],
+                "lat": ("site", [about["latitude"]]),
+                "lon": ("site", [about["longitude"]]),
+            },
+            kind,
+        )
+    return years
+
+
+def climates(data: Path) -> None:
+    """The built-in model's solar energy, away from the Netherlands."""
+    for place, truth in elsewhere(data).items():
+        days = daily_means(truth).compute().dropna("time")
+        made = hourly.apply(hourly.fit(days), days).compute()
+        ours, right = solar_yields(made), solar_yields(truth.sel(time=made["time"]))
+        for name, value in ours.items():
+            show(f"built-in, {place}: {name}", 100 * (value / right[name] - 1), "%", at_least=-2, at_most=2)
+
+
+def cpu_seconds(work: Callable[[], object], repeats: int) -> float:
+    times = []
+    for _ in range(repeats):
+        started = time.process_time()
+        work()
+        times.append(time.process_time() - started)
+    return min(times)
+
+
 def speed(data: Path) -> None:
     """Two variables, as MELODIST makes them: at the 24 stations, and at ten times as many places."""
+    keep_freed_memory()  # as in a job
     measured = knmi(data)[["rsds", "sfcWind"]]
     stations = daily_means(measured).compute()
     many = stations.isel(site=np.arange(240) % 24).assign_coords(site=np.arange(240).astype(str))
     for days in (stations, many):
         count = 24 * days["rsds"].size / 1e6
-        peer = seconds(lambda days=days: by_melodist(days), 2)
+        peer = cpu_seconds(lambda days=days: by_melodist(days), 3 if days is stations else 1)
         show(f"MELODIST, {days.sizes['site']} sites", count / peer, "M site-hours/s")
         for method, reference in (("analogues", (measured, TRAIN)), ("built-in", ())):
             fit = hourly.fit(days, *reference)
-            ours = seconds(lambda fit=fit, days=days: hourly.apply(fit, days).compute(), 3)
+            ours = cpu_seconds(lambda fit=fit, days=days: hourly.apply(fit, days).compute(), 3)
             show(f"  {method}", count / ours, "M site-hours/s")
             show(f"  {method} against MELODIST", peer / ours, "times", at_least=10)
 
@@ -122,6 +180,6 @@ def speed(data: Path) -> None:
 if __name__ == "__main__":
     logging.disable(logging.WARNING)
     np.random.seed(0)  # noqa: NPY002  MELODIST draws from NumPy's global generator
-    with dask.config.set(scheduler="synchronous"):
-        for part in sys.argv[2:] or ("skill", "speed"):
-            {"skill": skill, "speed": speed}[part](Path(sys.argv[1]))
+    with threadpool_limits(1), dask.config.set(scheduler="synchronous"):
+        for part in sys.argv[2:] or ("skill", "climates", "speed"):
+            {"skill": skill, "climates": climates, "speed": speed}[part](Path(sys.argv[1]))

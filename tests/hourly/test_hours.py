@@ -10,6 +10,7 @@ from hourly_cases import days_of, measured, places_at, top_of_atmosphere
 from sunwind import hourly
 from sunwind.core.geometry.places import cartesian, regular_grid
 from sunwind.core.hours import solar_dates
+from sunwind.core.kelvin import FREEZING, PLAUSIBLE
 from sunwind.numerics import sun
 from sunwind.stages.hourly.kernels.noise import correlated_noise
 from sunwind.store import provenance, tiles
@@ -58,6 +59,7 @@ def test_means_and_bounds_hold_everywhere(home, world, lender, utc_offset):
     for name in days:
         days[name][100, 1] = np.nan
     hours = made(days, {"none": None, "far": home, "own": world}[lender])
+    assert hours.attrs["utc_offset"] == utc_offset
     again = days_of(hours)
     for name, tolerance in (("rsds", 0.03), ("sfcWind", 1e-4), ("tas", 1e-3)):
         np.testing.assert_allclose(again[name], days[name], atol=tolerance)
@@ -146,7 +148,7 @@ def test_a_wide_grid_has_no_seams_and_does_not_depend_on_its_tiles(home, monkeyp
 
 def test_the_built_in_noise_has_its_stated_correlation():
     position = cartesian(np.array([50, 50.09, 50.54, 60]), np.zeros(4))
-    noise = correlated_noise(np.random.default_rng(0), 100_000, position, 20)
+    noise = list(correlated_noise(np.random.default_rng(0), 100_000, position, 20))
     distance = np.linalg.norm(position - position[0], axis=1)
     np.testing.assert_allclose(np.cov(noise)[0], 1 / (1 + distance / 20), atol=0.04)
 
@@ -171,6 +173,55 @@ def test_what_cannot_be_kept_or_lent_is_said(home):
     assert "no rsds or tas" in fit.attrs["warnings"]
     said = hourly.apply(fit, days).attrs["warnings"]
     assert "3 daily means of rsds exceed" in said and "seasons take their hours from others" in said
+
+
+def test_python_warns_of_what_a_study_warns_of(home):
+    days = days_of(home.sel(time="2001"))
+    assert "not calibrated" in hourly.fit(days).attrs["warnings"]
+    fit = hourly.fit(days, home)
+    assert "warnings" not in fit.attrs | hourly.apply(fit, days).attrs
+    # The reference has as many places, but all three lie nearest to one of them.
+    said = hourly.apply(fit, days.assign_coords(lon=days["lon"] + 20)).attrs["warnings"]
+    assert "3 places take their hours from 1" in said and "3 of 3 places lie over 500 km" in said
+    assert "not scored" in hourly.validate(days, home.sel(time="2001-01")).attrs["warnings"]
+
+
+def test_a_stuck_sensor_lends_nothing(home):
+    spoilt = home.copy(deep=True)
+    for name in spoilt:
+        spoilt[name][24 * 400 :, 0] = 0
+    truth = home.sel(time="2006")
+    hours = made(days_of(truth), spoilt)
+    for name in truth:
+        assert ramps(hours[name][:, 0]) == pytest.approx(ramps(truth[name][:, 0]), rel=0.15)
+
+
+@pytest.mark.parametrize("celsius", [55, -88])
+def test_an_extreme_day_has_no_hour_that_later_stages_refuse(home, celsius):
+    days = xr.full_like(days_of(home.sel(time="2001"))["tas"], celsius)
+    hours = made(days, home)
+    assert PLAUSIBLE[0] < hours["tas"].min() + FREEZING and hours["tas"].max() + FREEZING < PLAUSIBLE[1]
+    assert hours["tas"].std() > 1
+    np.testing.assert_allclose(days_of(hours)["tas"], celsius, atol=1e-3)
+
+
+def test_the_built_in_model_gives_a_low_sun_no_impossible_beam(home):
+    hours = made(days_of(home.sel(time="2001"))["rsds"])["rsds"].values
+    top = top_of_atmosphere(home["time"].sel(time="2001"), HOME.lat, HOME.lon)
+    low = (top > 60) & (top < 150)
+    assert np.quantile(hours[low] / top[low], 0.9) < 0.55
+
+
+def test_a_reference_with_scattered_gaps_and_blank_nights_is_scored_on_its_local_days():
+    hours = measured(places_at((40, -105), (41, -104)), (2001, 2003), utc_offset=-7)
+    days = days_of(hours)
+    hours["rsds"].values[hours["rsds"].values == 0] = np.nan
+    for name in hours:
+        hours[name].values[np.random.default_rng(0).random(hours[name].shape) < 0.15] = np.nan
+    scores = hourly.validate(days, hours)["scores"].sel(series="analogues")
+    np.testing.assert_allclose(scores.sel(score="site_ramps"), 1, atol=0.15)
+    # Days in UTC would end there in the afternoon sun.
+    assert scores.sel(score="midnight_step").isnull().values.tolist() == [True, False, False]
 
 
 def test_bad_input_is_refused(home):

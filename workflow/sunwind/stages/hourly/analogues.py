@@ -7,6 +7,7 @@ from scipy.spatial import KDTree
 
 from sunwind.core.errors import InputError
 from sunwind.core.seeding import Key, stream
+from sunwind.stages.hourly.kernels.library import borrowed
 from sunwind.stages.hourly.kernels.regions import blend, centres_of, weights_of
 from sunwind.stages.hourly.kernels.selection import draw_analogues
 from sunwind.stages.hourly.library import (
@@ -79,7 +80,8 @@ class Analogues:
     ) -> np.ndarray:
         """The lender's shapes on the region's days. Where it lacks such a day, one of its own stands in."""
         days, opposite = self.drawn[region]
-        whole = np.isfinite(np.einsum("dh->d", offer.shapes[:, :24]))
+        # A dark day has no mean clearness, and can still have a shape.
+        whole = np.isfinite(np.einsum("dh->d", offer.shapes[:, :24]) if variable == "rsds" else offer.means)
         lacking = ~whole[days] | (opposite != lender.opposite)
         if lacking.any():
             if not whole.any():
@@ -92,9 +94,8 @@ class Analogues:
             days[lacking] = draw_analogues(
                 ours[lacking], seasons, self._chance(region)[lacking], theirs, self.library.seasons, whole
             )
-        shapes = offer.shapes[days]
-        if variable != "rsds":
-            shapes -= offer.means[days, None]
+        level = np.zeros_like(wanted, np.float32) if variable == "rsds" else offer.means[days]
+        scale = np.ones_like(level)
         if variable == "sfcWind":
-            shapes *= np.sqrt(np.maximum(wanted, 0) / np.maximum(offer.means[days], LEAST_SPEED))[:, None]
-        return shapes
+            scale = np.sqrt(np.maximum(wanted, 0) / np.maximum(level, LEAST_SPEED))
+        return borrowed(offer.shapes, days, level, scale)

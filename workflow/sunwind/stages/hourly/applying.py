@@ -7,6 +7,7 @@ import xarray as xr
 
 from sunwind.core.errors import InputError
 from sunwind.core.hours import hourly_axis
+from sunwind.core.kelvin import PLAUSIBLE
 from sunwind.core.kind import HOUR
 from sunwind.core.seeding import Key
 from sunwind.stages.hourly.analogues import Analogues
@@ -20,6 +21,7 @@ from sunwind.store.conventions import described_like
 from sunwind.store.notes import warn
 from sunwind.store.tiles import Output, Tile, cells_of, even_cuts, map_tiles
 
+MARGIN = 0.5  # K inside what is plausible, so that no later stage refuses the hours of an extreme day
 NO_TOP = np.empty(0, np.float32)
 
 
@@ -32,7 +34,7 @@ def apply(fit: xr.Dataset, variables: Mapping[str, xr.DataArray], key: Key) -> x
     analogues = None
     if set(fit.attrs["analogues"].split()) & set(daily.arrays):
         analogues = Analogues(Library(fit, daily), key, alive)
-        doubts += analogues.library.doubts
+        doubts += analogues.library.doubts_at(alive)
     count = 24 * len(daily.days) + bool(daily.share)
 
     def work(tile: Tile) -> dict[str, np.ndarray]:
@@ -83,6 +85,8 @@ def _finished(
         hours = finishing.from_clearness(shapes, means, top)
     else:
         hours = finishing.from_deviations(shapes, means, variable == "sfcWind")
+    if variable == "tas":
+        finishing.keep_within(hours, means, PLAUSIBLE[0] + MARGIN, PLAUSIBLE[1] - MARGIN)
     if share:
         finishing.share_midnights(
             hours, means, share, top if variable == "rsds" else NO_TOP, variable != "tas"

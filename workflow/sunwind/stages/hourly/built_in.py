@@ -24,16 +24,16 @@ def built_in_shapes(
     radiation: np.ndarray | None,
 ) -> Iterator[np.ndarray]:
     """The shapes of each cell's days. Wind and temperature follow the hours of `radiation`, where those were made."""
-    noise = correlated_noise(stream(*key, "noise", variable), len(tops[0]), daily.position[cells], REACH)
-    for n, top in enumerate(tops):
+    noises = correlated_noise(stream(*key, "noise", variable), len(tops[0]), daily.position[cells], REACH)
+    for n, (top, noise) in enumerate(zip(tops, noises, strict=True)):
         if variable == "rsds":
-            yield parametric.clearness_shapes(means[n], top, noise[n])
+            yield parametric.clearness_shapes(means[n], top, noise)
             continue
-        light = USUAL_CLEARNESS * top
-        if radiation is not None:
-            light = np.where(np.isnan(radiation[n]), light, radiation[n])
+        light = USUAL_CLEARNESS * top if radiation is None else radiation[n].copy()
+        lacking = np.flatnonzero(np.isnan(light))
+        light[lacking] = USUAL_CLEARNESS * top[lacking]
         if variable == "tas":
-            yield parametric.temperature_shapes(means[n], light, noise[n])
+            yield parametric.temperature_shapes(means[n], light, noise)
         else:
             height = float(daily.arrays[variable].coords.get("height", USUAL_HEIGHT))
-            yield parametric.wind_shapes(np.maximum(means[n], 0), light, noise[n], height)
+            yield parametric.wind_shapes(np.maximum(means[n], 0), light, noise, height)

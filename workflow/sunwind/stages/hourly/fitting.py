@@ -4,18 +4,17 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import xarray as xr
-from scipy.spatial import KDTree
 
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import cartesian, places_of
 from sunwind.core.hours import hourly_axis
 from sunwind.core.kind import HOUR
+from sunwind.stages.hourly.doubts import UNCALIBRATED, far_places
 from sunwind.stages.hourly.kernels.library import bridged, clearness_of
 from sunwind.stages.hourly.weather import HourlyWeather
 from sunwind.store.notes import warn
 from sunwind.store.tiles import Output, Tile, cells_of, even_cuts, map_tiles
 
-FAR = 500.0  # km
 MEANINGS = {
     "rsds": {"long_name": "radiation as a share of that above the atmosphere", "units": "1"},
     "sfcWind": {"long_name": "wind speed", "units": "m s-1"},
@@ -38,7 +37,9 @@ def fit(
             "`train` names years of a `reference`, and there is none. Give one, or leave `train` out."
         )
     if not shared:
-        return xr.Dataset(attrs={"analogues": ""})
+        result = xr.Dataset(attrs={"analogues": ""})
+        warn(result, UNCALIBRATED)
+        return result
     result = library_of(HourlyWeather(shared))
     for message in _doubts(daily, shared):
         warn(result, message)
@@ -68,7 +69,7 @@ def library_of(measured: HourlyWeather) -> xr.Dataset:
         cells = cells_of(tile, measured.places.shape).ravel()
         result = {}
         for name in measured.arrays:
-            values = np.array(measured.read(name, cells))
+            values = measured.read(name, cells)
             for row, cell in zip(values, cells, strict=True):
                 row[:] = clearness_of(row, measured.top(cell)) if name == "rsds" else bridged(row, always)
             whole = np.isfinite(values).reshape(len(cells), -1, 24).all(axis=-1)
@@ -98,12 +99,7 @@ def _doubts(daily: Mapping[str, xr.DataArray], reference: Mapping[str, xr.DataAr
             "which is not calibrated for these places."
         )
     targets, stations = (places_of(next(iter(side.values()))) for side in (daily, reference))
-    distance = KDTree(cartesian(stations.lat, stations.lon)).query(cartesian(targets.lat, targets.lon))[0]
-    if (distance > FAR).any():
-        doubts.append(
-            f"{(distance > FAR).sum():,} of {targets.size:,} places lie over {FAR:.0f} km from the reference, up to "
-            f"{distance.max():,.0f} km. Their hours have its clouds, gusts and daily cycles; check that its climate is alike."
-        )
+    doubts += far_places(cartesian(targets.lat, targets.lon), cartesian(stations.lat, stations.lon))
     if "sfcWind" in reference:
         ours, theirs = (float(side["sfcWind"].coords.get("height", np.nan)) for side in (daily, reference))
         if max(ours / theirs, theirs / ours) > 2:

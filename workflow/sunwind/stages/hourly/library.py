@@ -6,12 +6,13 @@ import numpy as np
 import xarray as xr
 from scipy.spatial import KDTree
 
-from sunwind.core.calendars import YEAR_LENGTH, days_of
 from sunwind.core.caching import cached
+from sunwind.core.calendars import YEAR_LENGTH, days_of
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import cartesian, places_of
 from sunwind.numerics.sun import Ephemeris, ephemeris, top_of_atmosphere
-from sunwind.stages.hourly.kernels.library import daily_clearness, shapes_of
+from sunwind.stages.hourly.doubts import FROM_AFAR, crowding, far_places
+from sunwind.stages.hourly.kernels.library import by_place, mean_clearness, shapes_of
 from sunwind.stages.hourly.weather import DailyWeather
 from sunwind.store.tiles import read_cells
 
@@ -38,27 +39,28 @@ class Offer(NamedTuple):
 
 
 def features_of(variable: str, means: np.ndarray) -> np.ndarray:
-    """(day, feature). The wind is taken against its own mean, as heights and exposures differ."""
+    """(feature, day). The wind is taken against its own mean, as heights and exposures differ."""
     if variable == "rsds":
-        return means[:, None]
+        return means[None]
     level = np.log(np.maximum(means, 0) + LEAST_SPEED) if variable == "sfcWind" else means
     tendency = np.full(len(level), np.nan, np.float32)
     tendency[1:-1] = level[2:] - level[:-2]
     if variable == "tas":
-        return tendency[:, None]
+        return tendency[None]
     known = level[np.isfinite(level)]
-    return np.stack([level - (known.mean() if len(known) else 0), tendency], axis=1)
+    return np.stack([level - (known.mean() if len(known) else 0), tendency])
 
 
 def standardised(variable: str, wanted: np.ndarray, offered: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The features of a place's daily means and of its lender's, both in the lender's deviations."""
+    """The features of a place's daily means and of its lender's, as (day, feature) in the lender's deviations."""
     ours, theirs = features_of(variable, wanted), features_of(variable, offered)
-    known = theirs[np.isfinite(theirs).all(axis=1)]
-    if len(known) < 2:
-        return ours * np.nan, theirs * np.nan
-    deviation = known.std(axis=0)
+    known = theirs.compress(np.isfinite(theirs).all(axis=0), axis=1)
+    if known.shape[1] < 2:
+        return ours.T * np.nan, theirs.T * np.nan
+    mean = known.mean(axis=1, keepdims=True)
+    deviation = known.std(axis=1, keepdims=True)
     weight = WEIGHTS[variable] / np.where(deviation > 0, deviation, np.inf)
-    return (ours - known.mean(axis=0)) * weight, (theirs - known.mean(axis=0)) * weight
+    return ((ours - mean) * weight).T, ((theirs - mean) * weight).T
 
 
 class Library:
@@ -71,8 +73,17 @@ class Library:
         self.places = places_of(fit)
         self.dates = fit["time"][::24]
         self.seasons = (days_of(self.dates).fraction_of_year * YEAR_LENGTH).astype(np.int64)
-        self.doubts: list[str] = []
+        self._thin: list[str] = []
         self._nearest = {name: self._nearest_stations(name) for name in self.variables}
+
+    def doubts_at(self, cells: np.ndarray) -> list[str]:
+        """The warnings for these cells, which go by the stations that really lend to them."""
+        lenders = min((own[cells] for own in self._nearest.values()), key=lambda own: len(np.unique(own)))
+        doubts = self._thin + crowding(lenders)
+        if FROM_AFAR not in self.fit.attrs.get("warnings", ""):
+            stations = cartesian(self.places.lat[lenders], self.places.lon[lenders])
+            doubts += far_places(self.daily.position[cells], np.unique(stations, axis=0))
+        return doubts
 
     @cached
     def sun(self) -> Ephemeris:
@@ -92,7 +103,7 @@ class Library:
 
     def offers(self, variable: str, lenders: list[Lender]) -> dict[Lender, Offer]:
         stations = np.unique([lender.station for lender in lenders])
-        hours = np.ascontiguousarray(read_cells(self.fit[f"{variable}_hours"], self.places, stations).T)
+        hours = by_place(read_cells(self.fit[f"{variable}_hours"], self.places, stations))
         offers = {}
         for lender in set(lenders):
             shapes = shapes_of(hours[np.searchsorted(stations, lender.station)], lender.start)
@@ -103,15 +114,14 @@ class Library:
         if variable != "rsds":
             return np.einsum("dh->d", shapes) / 24
         top = top_of_atmosphere(self.sun, self.places.lat[lender.station], self.places.lon[lender.station])
-        top = np.roll(top, -lender.start).reshape(-1, 24)[self.seasons]
-        return daily_clearness(np.einsum("dh,dh->d", shapes, top) / 24, np.einsum("dh->d", top) / 24)
+        return mean_clearness(shapes, np.roll(top, -lender.start).reshape(-1, 24), self.seasons)
 
     def _nearest_stations(self, variable: str) -> np.ndarray:
         days = self.fit[f"{variable}_days"].transpose("month", *self.places.dims).values.reshape(12, -1)
         stations = np.flatnonzero(days.min(axis=0) >= LEAST_DAYS)
         if not len(stations):
             stations = np.flatnonzero(days.sum(axis=0) >= max(LEAST_DAYS, days.sum(axis=0).max() / 2))
-            self.doubts.append(
+            self._thin.append(
                 f"No place of the reference has {LEAST_DAYS} whole days of {variable} in every month, so some "
                 "seasons take their hours from others. Give it a year or more."
             )

@@ -9,21 +9,21 @@ from scipy.special import ndtri
 from sunwind.core.kelvin import FREEZING
 from sunwind.report import figures
 from sunwind.report.section import Section, number
+from sunwind.stages.hourly.doubts import SCORED
 from sunwind.stages.hourly.validation import ANALOGUES, BUILT_IN, MEASURED
 
 
 class Quantity(NamedTuple):
     title: str
     units: str
-    scored: str  # what its ramps and its distribution are of
     ramp_units: str
     zero: float = 0
 
 
 QUANTITIES = {
-    "rsds": Quantity("Radiation", figures.pretty("W m-2"), "clearness", "clearness"),
-    "sfcWind": Quantity("Wind", figures.pretty("m s-1"), "wind", figures.pretty("m s-1")),
-    "tas": Quantity("Temperature", "°C", "temperature", "K", FREEZING),
+    "rsds": Quantity("Radiation", figures.pretty("W m-2"), "clearness"),
+    "sfcWind": Quantity("Wind", figures.pretty("m s-1"), figures.pretty("m s-1")),
+    "tas": Quantity("Temperature", "°C", "K", FREEZING),
 }
 COLOURS = {MEASURED: figures.REFERENCE, ANALOGUES: figures.colour(0), BUILT_IN: figures.RAW}
 COLUMNS = {
@@ -38,11 +38,10 @@ COLUMNS = {
 def hourly_section(name: str, about: str, metrics: dict[str, Any], validation: xr.Dataset) -> Section:
     section = Section(name, f"{about}: hours from daily means", warnings=metrics["warnings"])
     if scores := metrics["scores"]:
-        ramps = (
-            f"{QUANTITIES[key].scored} {number(own['site_ramps'])}" for key, own in scores[ANALOGUES].items()
-        )
+        ramps = (f"{SCORED[key]} {number(own['site_ramps'])}" for key, own in scores[ANALOGUES].items())
         section.findings.append(
-            f"On held-out days ({metrics['held_out']}), the made hours' ramps over the measured ones are: {', '.join(ramps)}."
+            f"On held-out days ({metrics['held_out']}), the made hours' ramps over the measured ones are: "
+            f"{', '.join(ramps)}."
         )
         section.table(
             f"Hours made from the daily means of held-out days, at {validation.attrs['places']} of the reference's "
@@ -50,7 +49,7 @@ def hourly_section(name: str, about: str, metrics: dict[str, Any], validation: x
             "For the others, 0 is right. The built-in model is what a task without a reference would use.",
             ["Method", "Of", *(title for title, _ in COLUMNS.values())],
             (
-                [method, QUANTITIES[key].scored, *(_cell(key, score, own[score]) for score in COLUMNS)]
+                [method, SCORED[key], *(_cell(key, score, own[score]) for score in COLUMNS)]
                 for method, by_variable in scores.items()
                 for key, own in by_variable.items()
             ),

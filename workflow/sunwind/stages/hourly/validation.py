@@ -10,7 +10,9 @@ from sunwind.core.geometry.places import Places, sites
 from sunwind.core.hours import hourly_axis
 from sunwind.core.seeding import Key
 from sunwind.stages.hourly import applying, fitting
+from sunwind.stages.hourly.doubts import UNSCORED, wrong_ramps
 from sunwind.stages.hourly.kernels import scores
+from sunwind.stages.hourly.kernels.library import bridged, clearness_of
 from sunwind.stages.hourly.weather import DailyWeather, HourlyWeather
 from sunwind.store import notes
 
@@ -37,7 +39,14 @@ def validate(
     shared = {name: array for name, array in reference.items() if name in daily}
     # The stand-in series would repeat the task's own warnings, or add some that are not the user's.
     with notes.silenced():
-        return _held_out(targets, HourlyWeather(shared), train, key) if shared else _unscored(targets, key)
+        result = _held_out(targets, HourlyWeather(shared), train, key) if shared else _unscored(targets, key)
+    if "scores" in result:
+        ramps = result["scores"].sel(series=ANALOGUES, score="site_ramps")
+        for message in wrong_ramps(ramps.to_series().to_dict()):
+            notes.warn(result, message)
+    elif shared:
+        notes.warn(result, UNSCORED)
+    return result
 
 
 def _held_out(
@@ -50,7 +59,14 @@ def _held_out(
         cells = _spread(np.arange(measured.places.size))
         hours = {name: measured.read(name, cells).T for name in measured.arrays}
     places = _sites(measured.places, cells)
-    means = {name: values.reshape(-1, 24, len(cells)).mean(axis=1) for name, values in hours.items()}
+    # The held-out days begin when the task's own do, so that the midnight which is scored is the one that it makes.
+    start = targets.first_hour
+    means = {
+        name: _from_hour(_filled(name, values, measured, cells), start)
+        .reshape(-1, 24, len(cells))
+        .mean(axis=1)
+        for name, values in hours.items()
+    }
     fitted, scored, how = _split(
         measured, np.any([np.isfinite(m).any(axis=1) for m in means.values()], axis=0), train
     )
@@ -58,7 +74,8 @@ def _held_out(
         return _unscored(targets, key)
 
     axis = hourly_axis(measured.dates.values[0], 0, 24 * len(fitted))
-    kept = {name: np.where(np.repeat(fitted, 24)[:, None], values, np.nan) for name, values in hours.items()}
+    is_fitted = np.roll(np.repeat(fitted, 24), start)[:, None]
+    kept = {name: np.where(is_fitted, values, np.nan) for name, values in hours.items()}
     library = fitting.library_of(HourlyWeather(_arrays(kept, axis, places, measured))).compute(
         scheduler="synchronous"
     )
@@ -69,9 +86,10 @@ def _held_out(
     days = _arrays(
         {name: values[span] for name, values in means.items()}, measured.dates[span], places, measured
     )
+    days = {name: array.assign_attrs(utc_offset=-start) for name, array in days.items()}
     is_scored = np.repeat(scored[span], 24)[:, None]
     truth = {
-        name: np.where(is_scored, values[24 * span.start : 24 * span.stop], np.nan)
+        name: np.where(is_scored, _from_hour(values, start)[24 * span.start : 24 * span.stop], np.nan)
         for name, values in hours.items()
     }
     series = {MEASURED: truth}
@@ -81,6 +99,25 @@ def _held_out(
             for name, values in _made(fit, days, key).items()
         }
     return _described(series, DailyWeather(days)).assign_attrs(held_out=how, places=len(cells))
+
+
+def _filled(variable: str, hours: np.ndarray, measured: HourlyWeather, cells: np.ndarray) -> np.ndarray:
+    """The hours with short gaps bridged, so that their days have means. Only measured hours are scored."""
+    filled = hours.copy()
+    for own, cell in zip(filled.T, cells, strict=True):
+        values = own.copy()
+        if variable == "rsds":
+            top = measured.top(cell)
+            own[:] = np.where(np.isnan(values), np.where(top > 0, top * clearness_of(values, top), 0), values)
+        else:
+            own[:] = bridged(values, np.ones(len(values), bool))
+    return filled
+
+
+def _from_hour(hours: np.ndarray, start: int) -> np.ndarray:
+    """As many hours, beginning `start` hours later. Those beyond the record are missing."""
+    padded = np.pad(hours, ((abs(start), abs(start)), (0, 0)), constant_values=np.nan)
+    return padded[abs(start) + start :][: len(hours)]
 
 
 def _unscored(targets: DailyWeather, key: Key) -> xr.Dataset:

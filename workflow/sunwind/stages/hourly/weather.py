@@ -1,5 +1,6 @@
 """Reads the variables under one role on shared places and times, in the units that the kernels work in."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 
 import numpy as np
@@ -12,12 +13,12 @@ from sunwind.core.hours import REAL_CALENDARS, every_date, hours_of, solar_dates
 from sunwind.core.kelvin import scale_of, to_kelvin
 from sunwind.numerics.solar import insolation
 from sunwind.numerics.sun import ephemeris, top_of_atmosphere
-from sunwind.stages.hourly.kernels.library import daily_clearness
+from sunwind.stages.hourly.kernels.library import daily_clearness, without_stuck_days
 from sunwind.stages.hourly.spec import WEATHER
 from sunwind.store.series import SeriesReader
 
 
-class _Variables:
+class _Variables(ABC):
     """The time axis runs without gaps from the first stamp of any variable to the last of any."""
 
     steps_a_day: int
@@ -43,7 +44,10 @@ class _Variables:
         self.dates = every_date(xr.DataArray(np.sort(ends), dims="time"))
         self.days = days_of(self.dates)
         self.seasons = (self.days.fraction_of_year * YEAR_LENGTH).astype(np.int64)
-        self._rows: dict[str, np.ndarray] = {}
+
+    @abstractmethod
+    def _rows(self, variable: str) -> np.ndarray:
+        """Where the variable's own stamps lie on the shared axis."""
 
     def read(self, variable: str, cells: np.ndarray) -> np.ndarray:
         """The values as (cell, time), with temperatures in kelvin."""
@@ -53,7 +57,7 @@ class _Variables:
         if values.shape[1] == self.steps_a_day * len(self.days):
             return np.ascontiguousarray(values, dtype=np.float32)
         whole = np.full((len(values), self.steps_a_day * len(self.days)), np.nan, np.float32)
-        whole[:, self._rows[variable]] = values
+        whole[:, self._rows(variable)] = values
         return whole
 
     def from_kelvin(self, values: np.ndarray) -> np.ndarray:
@@ -68,9 +72,6 @@ class DailyWeather(_Variables):
 
     def __init__(self, variables: Mapping[str, xr.DataArray], role: str = "daily") -> None:
         super().__init__(variables, role)
-        self._rows = {
-            name: reader.days.number - self.days.number[0] for name, reader in self._readers.items()
-        }
         offsets = {float(array.attrs.get("utc_offset", 0)) for array in self.arrays.values()}
         if len(offsets) > 1:
             raise InputError(
@@ -78,10 +79,12 @@ class DailyWeather(_Variables):
             )
         self.utc_offset = offsets.pop()
         self.first_hour = int(np.floor(-self.utc_offset))  # counted from 00:00 UTC of the first date
-        self.share = (
-            -self.utc_offset - self.first_hour
-        )  # of a day's first hour, what belongs to the day before
+        # Of a day's first hour, this much belongs to the day before.
+        self.share = -self.utc_offset - self.first_hour
         self.sun = ephemeris(solar_dates(self.dates), self.first_hour + np.arange(24 * len(self.days) + 1.0))
+
+    def _rows(self, variable: str) -> np.ndarray:
+        return self._readers[variable].days.number - self.days.number[0]
 
     def top(self, cell: int) -> np.ndarray:
         """The radiation above the atmosphere in each hour, and in one spare hour at the end."""
@@ -93,9 +96,8 @@ class DailyWeather(_Variables):
 
     def clearness(self, means: np.ndarray, cell: int) -> np.ndarray:
         """Each day's clearness, against a mean year's sun, which is exact enough to compare days."""
-        return daily_clearness(
-            means, insolation(np.arange(YEAR_LENGTH) + 0.5, self.places.lat[[cell]])[self.seasons, 0]
-        )
+        usual = insolation(np.arange(YEAR_LENGTH) + 0.5, self.places.lat[[cell]])[:, 0].astype(np.float32)
+        return daily_clearness(means, usual[self.seasons])
 
 
 class HourlyWeather(_Variables):
@@ -106,11 +108,18 @@ class HourlyWeather(_Variables):
     def __init__(self, variables: Mapping[str, xr.DataArray], role: str = "reference") -> None:
         super().__init__(variables, role)
         axes = {name: hours_of(array["time"]) for name, array in self.arrays.items()}
-        self._rows = {
+        self._hours = {
             name: axis.number + 24 * (days_of(axis.dates[:1]).number[0] - self.days.number[0])
             for name, axis in axes.items()
         }
         self.sun = ephemeris(solar_dates(self.dates), np.arange(24.0 * len(self.days)))
+
+    def _rows(self, variable: str) -> np.ndarray:
+        return self._hours[variable]
+
+    def read(self, variable: str, cells: np.ndarray) -> np.ndarray:
+        """The values as (cell, hour), with temperatures in kelvin. The days of a stuck sensor are missing."""
+        return without_stuck_days(super().read(variable, cells))
 
     def top(self, cell: int) -> np.ndarray:
         """The radiation above the atmosphere in each hour."""

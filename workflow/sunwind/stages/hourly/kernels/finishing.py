@@ -75,6 +75,20 @@ def from_clearness(shapes: np.ndarray, means: np.ndarray, top: np.ndarray) -> np
 
 
 @kernel
+def keep_within(hours: np.ndarray, means: np.ndarray, least: float, most: float) -> None:
+    """Shrink the departures of each day that would pass a bound. Its mean stays."""
+    for day in range(len(means)):
+        own = hours[24 * day : 24 * day + 24]
+        gain = 1.0
+        for value in own:
+            if value > most or value < least:
+                gain = min(gain, (min(max(value, least), most) - means[day]) / (value - means[day]))
+        if gain < 1:
+            for hour in range(24):
+                own[hour] = means[day] + max(gain, 0.0) * (own[hour] - means[day])
+
+
+@kernel
 def share_midnights(
     hours: np.ndarray, means: np.ndarray, share: float, top: np.ndarray, never_negative: bool
 ) -> None:

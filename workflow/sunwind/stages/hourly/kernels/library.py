@@ -5,6 +5,7 @@ import numpy as np
 from sunwind.numerics.compiling import kernel
 from sunwind.stages.hourly.kernels.finishing import SHAPE
 
+BLOCK = 64
 LONGEST_GAP = 3  # hours: a day with a longer one lends no shape
 DARK = 1.0  # W m-2 above the atmosphere: a darker day has no clearness
 LIT = 20.0  # W m-2 above the atmosphere: under a lower sun, clearness is mostly noise
@@ -51,6 +52,47 @@ def clearness_of(radiation: np.ndarray, top: np.ndarray) -> np.ndarray:
 def daily_clearness(means: np.ndarray, daily_top: np.ndarray) -> np.ndarray:
     """The clearness of each day that has light."""
     return np.minimum(means / np.where(daily_top > DARK, daily_top, np.nan), 1)
+
+
+@kernel
+def mean_clearness(clearness: np.ndarray, top: np.ndarray, seasons: np.ndarray) -> np.ndarray:
+    """The clearness of each day that has light, from that of its hours. `top` is (day of the year, hour)."""
+    result = np.empty(len(clearness), np.float32)
+    for day in range(len(clearness)):
+        light = most = np.float32(0)
+        for hour in range(24):
+            light += clearness[day, hour] * top[seasons[day], hour]
+            most += top[seasons[day], hour]
+        result[day] = light / most if most > 24 * DARK else np.nan
+    return result
+
+
+@kernel
+def by_place(values: np.ndarray) -> np.ndarray:
+    """Transpose (time, place), in blocks that stay in the cache, which NumPy's copy does not."""
+    result = np.empty(values.shape[::-1], values.dtype)
+    for start in range(0, len(values), BLOCK):
+        for place in range(values.shape[1]):
+            for time in range(start, min(start + BLOCK, len(values))):
+                result[place, time] = values[time, place]
+    return result
+
+
+@kernel
+def borrowed(shapes: np.ndarray, days: np.ndarray, level: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    """The shapes of `days`, each less its `level` and then times its `scale`."""
+    result = np.empty((len(days), SHAPE), np.float32)
+    for day in range(len(days)):
+        for hour in range(SHAPE):
+            result[day, hour] = (shapes[days[day], hour] - level[day]) * scale[day]
+    return result
+
+
+def without_stuck_days(hours: np.ndarray) -> np.ndarray:
+    """Blank the days of (place, hour) on which a value never changes, as a dead or frozen sensor gives them."""
+    days = hours.reshape(len(hours), -1, 24)
+    stuck = (days == days[..., :1]).all(axis=-1, keepdims=True)
+    return np.where(stuck, np.nan, days).reshape(hours.shape)
 
 
 def shapes_of(hours: np.ndarray, start: int) -> np.ndarray:

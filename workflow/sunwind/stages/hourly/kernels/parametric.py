@@ -1,6 +1,8 @@
 """The shapes of one place's days, from the daily means and noise alone. docs/hourly.md gives the equations."""
 
+import functools
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +11,9 @@ from sunwind.numerics.solar import SOLAR_CONSTANT
 from sunwind.stages.hourly.kernels.finishing import SHAPE
 
 LOWEST_SUN = 0.05  # the sine of an elevation
-CLEAREST = 0.88
+DARKEST = 0.02
+CLOUD_LIGHT = 0.1  # the clearness that bright clouds can add to a clear sky
+CLASSES = 128
 
 WIND_MEMORY = 0.85  # the correlation of one hour's departure with the next one's
 WIND_RAMP = 0.3  # m s-1 an hour at 1 m s-1; it grows with the root of the day's mean
@@ -24,31 +28,63 @@ WARMING = 0.022  # K for each W m-2
 WARMING_DELAY = 4.0  # hours
 
 
-@kernel
+class Clouds(NamedTuple):
+    """TAG's terms by class of the day's clearness, of the sun's height, or of both in that order."""
+
+    memory: np.ndarray
+    usual: np.ndarray
+    deviation: np.ndarray
+    clearest: np.ndarray
+
+
 def clearness_shapes(means: np.ndarray, top: np.ndarray, noise: np.ndarray) -> np.ndarray:
-    """The time-dependent autoregressive Gaussian model of Aguiar and Collares-Pereira (1992)."""
+    """TAG, the time-dependent autoregressive Gaussian model of Aguiar and Collares-Pereira (1992)."""
+    return _clouded(means, top, noise, _clouds())
+
+
+@functools.cache
+def _clouds() -> Clouds:
+    """Looking the terms up is several times quicker than working them out for each hour."""
+    middles = (np.arange(CLASSES) + 0.5) / CLASSES
+    daily = np.clip(middles, 0.05, 0.8)[:, None]
+    height = np.maximum(middles, LOWEST_SUN)
+    floor = -0.19 + 1.12 * daily + 0.24 * np.exp(-8 * daily)
+    arch = 0.32 - 1.6 * (daily - 0.5) ** 2
+    extinction = 0.19 + 2.27 * daily**2 - 2.51 * daily**3
+    spread = 0.14 * np.exp(-20 * (daily - 0.35) ** 2)
+    growth = 3 * (daily - 0.45) ** 2 + 16 * daily**5
+    beam = 0.7 ** (height**-0.678)  # under a clear sky (Meinel and Meinel 1976)
+    return Clouds(
+        memory=0.38 + 0.06 * np.cos(7.4 * daily[:, 0] - 2.5),
+        usual=floor + arch * np.exp(-extinction / height),
+        deviation=spread * np.exp(growth * (1 - height)),
+        # TAG's own ceiling goes by the clock, which fails far from the equator. Without one, a low sun gets a beam
+        # that no air lets through, and trackers gain from it. The clear sky's diffuse light is Liu and Jordan's (1960).
+        clearest=beam + 0.271 - 0.294 * beam + CLOUD_LIGHT,
+    )
+
+
+@kernel
+def _clouded(means: np.ndarray, top: np.ndarray, noise: np.ndarray, clouds: Clouds) -> np.ndarray:
     shapes = np.empty((len(means), SHAPE), np.float32)
-    state = noise[0]
+    memories, usual, deviation, clearest = clouds
+    departure = noise[0]
     for day in range(len(means)):
-        daily = 24 * means[day] / top[24 * day : 24 * day + 24].sum()
-        daily = min(max(daily, 0.05), 0.8) if np.isfinite(daily) else 0.5
-        memory = 0.38 + 0.06 * math.cos(7.4 * daily - 2.5)
+        most = 0.0
+        for hour in range(24):
+            most += top[24 * day + hour]
+        daily = 24 * means[day] / most
+        kind = int(min(daily * CLASSES, CLASSES - 1)) if np.isfinite(daily) else CLASSES // 2
+        memory = memories[kind]
         novelty = math.sqrt(1 - memory**2)
-        floor = -0.19 + 1.12 * daily + 0.24 * math.exp(-8 * daily)
-        arch = 0.32 - 1.6 * (daily - 0.5) ** 2
-        extinction = 0.19 + 2.27 * daily**2 - 2.51 * daily**3
-        spread = 0.14 * math.exp(-20 * (daily - 0.35) ** 2)
-        growth = 3 * (daily - 0.45) ** 2 + 16 * daily**5
+        carried = departure
         for hour in range(SHAPE):
-            departure = memory * state + novelty * noise[24 * day + hour]
-            if hour < 24:
-                state = departure
-            shapes[day, hour] = floor
-            if top[24 * day + hour] > 0:
-                height = min(max(top[24 * day + hour] / SOLAR_CONSTANT, LOWEST_SUN), 1.0)
-                usual = floor + arch * math.exp(-extinction / height)
-                deviation = spread * math.exp(growth * (1 - height))
-                shapes[day, hour] = min(max(usual + deviation * departure, 0.02), CLEAREST)
+            carried = departure  # the last hour of a shape is the next day's first, which draws anew
+            departure = memory * departure + novelty * noise[24 * day + hour]
+            height = min(int(top[24 * day + hour] * (CLASSES / SOLAR_CONSTANT)), CLASSES - 1)
+            clearness = usual[kind, height] + deviation[kind, height] * departure
+            shapes[day, hour] = min(max(clearness, DARKEST), clearest[height])
+        departure = carried
     return shapes
 
 
@@ -75,12 +111,10 @@ def _driven(
     novelty = math.sqrt((1 + memory) / 2)
     warmth = light[0]
     departure = noise[0] / math.sqrt(2 * (1 - memory))
-    for hour in range(len(light)):
-        warmth += uptake * (light[hour] - warmth)
-        departure = memory * departure + novelty * noise[hour]
-        day, within = divmod(hour, 24)
-        if day < len(response):
-            shapes[day, within] = response[day] * warmth + ramp[day] * departure
-        if day and not within:
-            shapes[day - 1, 24] = response[day - 1] * warmth + ramp[day - 1] * departure
+    for day in range(len(response)):
+        for hour in range(SHAPE):
+            if hour or not day:  # a shape starts with the hour that ended the one before
+                warmth = (1 - uptake) * warmth + uptake * light[24 * day + hour]
+                departure = memory * departure + novelty * noise[24 * day + hour]
+            shapes[day, hour] = response[day] * warmth + ramp[day] * departure
     return shapes

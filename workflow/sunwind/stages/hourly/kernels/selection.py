@@ -37,43 +37,49 @@ def draw_analogues(
     missing = np.isnan(offered)
     features = np.where(missing, 0, offered).astype(np.float32)
     own_term = (features**2 + missing).sum(axis=1, dtype=np.float32)
-    by_feature = np.ascontiguousarray(features[rows].T)
-    return rows[
-        _draw(np.nan_to_num(wanted).astype(np.float32), first, last, chance, by_feature, own_term[rows])
-    ]
+    padding = ((0, 0), (0, -features.shape[1] % 4))
+    by_feature = np.pad(features, padding).T.take(rows, axis=1)
+    weights = np.ascontiguousarray(np.pad(np.where(np.isnan(wanted), 0, -2 * wanted), padding), np.float32)
+    return rows[_draw(weights, first, last, chance, by_feature, own_term[rows])]
 
 
 @kernel
 def _draw(
-    wanted: np.ndarray,
+    weights: np.ndarray,
     first: np.ndarray,
     last: np.ndarray,
     chance: np.ndarray,
     offered: np.ndarray,
     own_term: np.ndarray,
 ) -> np.ndarray:
-    """The k-th nearest candidate is drawn with weight 1 / k."""
+    """The k-th nearest candidate is drawn with weight 1 / k. `weights` are the wanted features times -2."""
     odds = np.cumsum(1 / np.arange(1, NEAREST + 1))
-    drawn = np.empty(len(wanted), np.int64)
+    drawn = np.empty(len(weights), np.int64)
     room = np.empty(len(own_term), np.float32)
     best = np.empty(NEAREST, np.int64)
-    for day in range(len(wanted)):
+    for day in range(len(weights)):
         count = last[day] - first[day]
         # The squared distance, less the wanted day's own term, which is the same for all.
         distance = room[:count]
         distance[:] = own_term[first[day] : last[day]]
-        for feature in range(wanted.shape[1]):
-            weight = np.float32(-2) * wanted[day, feature]
-            values = offered[feature, first[day] : last[day]]
-            for candidate in range(count):
-                distance[candidate] += weight * values[candidate]
+        for feature in range(0, weights.shape[1], 4):  # four at a time halves the traffic to memory
+            w0, w1, w2, w3 = weights[day, feature : feature + 4]
+            v0 = offered[feature, first[day] : last[day]]
+            v1 = offered[feature + 1, first[day] : last[day]]
+            v2 = offered[feature + 2, first[day] : last[day]]
+            v3 = offered[feature + 3, first[day] : last[day]]
+            for n in range(count):
+                distance[n] += w0 * v0[n] + w1 * v1[n] + w2 * v2[n] + w3 * v3[n]
         rank = np.searchsorted(odds, chance[day] * odds[min(NEAREST, count) - 1])
+        worst = np.float32(np.inf)
         for candidate in range(count):
-            slot = min(candidate, rank)
-            if candidate <= rank or distance[candidate] < distance[best[rank]]:
+            if distance[candidate] < worst:
+                slot = min(candidate, rank)
                 while slot and distance[candidate] < distance[best[slot - 1]]:
                     best[slot] = best[slot - 1]
                     slot -= 1
                 best[slot] = candidate
+                if candidate >= rank:
+                    worst = distance[best[rank]]
         drawn[day] = first[day] + best[rank]
     return drawn
