@@ -8,7 +8,7 @@ from compliance_checker.suite import CheckSuite
 
 from running import jobs_of, snakemake
 from sunwind.cli.export import export
-from sunwind.synthetic.world import BLEND, LONGWAVE_RISE, MODEL_GRIDS, SHORTWAVE_RATIO, WIND_RATIO
+from sunwind.synthetic.world import BLEND, LONGWAVE_RISE, MODEL_GRIDS, SHORTWAVE_RATIO, WARMING, WIND_RATIO
 
 
 @pytest.fixture(scope="module")
@@ -62,6 +62,13 @@ def test_a_weaker_wind_earns_less(demo):
     total = metrics(demo, "farms")["total"]
     assert 300 * (WIND_RATIO - 1) < total["future"]["change_percent"] < 100 * (WIND_RATIO - 1)
     assert total["future"]["change_revenue"] == pytest.approx(total["future"]["change_mwh"] * 1000 * 0.05)
+
+
+def test_solar_plants_gain_from_the_sun_and_lose_to_the_warming(demo):
+    future = metrics(demo, "parks")["total"]["future"]
+    # A clearer sky has more beam, which tilted modules catch better than the ground does.
+    assert 1 < future["change_radiation_percent"] / (100 * (SHORTWAVE_RATIO - 1)) < 1.4
+    assert future["change_warming_percent"] == pytest.approx(-0.37 * WARMING, rel=0.15)
 
 
 def test_radiation_finds_the_known_truth(demo):

@@ -96,7 +96,7 @@ def _gather(
         if not rsds[hour] > 0:
             continue
         if count == BLOCK:
-            return np.int64(hour), count, unlit
+            return int(np.int64(hour)), count, unlit
         steady = sin_lat * sun.sin_declination[hour]
         swing = cos_lat * sun.cos_declination[hour]
         cosine = sun.cos_angle[hour] * cos_middle - sun.sin_angle[hour] * sin_middle
