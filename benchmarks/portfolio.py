@@ -141,7 +141,9 @@ def memory() -> None:
         tracemalloc.start()
         started = time.process_time()
         with dask.config.set(num_workers=2):
-            sunwind.portfolio.apply(state, {"sun": rsds.rename("power").assign_attrs(units="kW")})
+            sunwind.portfolio.apply(
+                state, {"sun": rsds.rename("power").assign_attrs(units="kW").to_dataset()}
+            )
         show(f"Summing {side**2:,} cells: CPU time", time.process_time() - started, "s")
         show("  peak of its arrays", tracemalloc.get_traced_memory()[1] / 1e9, "GB", at_most=2)
         tracemalloc.stop()

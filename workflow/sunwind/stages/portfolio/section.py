@@ -55,7 +55,7 @@ def portfolio_section(
     ]
     if mean > 0:
         pictures.worst_droughts(section, periods[PRESENT], droughts.records[PRESENT], max(durations), level)
-        pictures.return_levels(section, droughts, durations, level, mean)
+        pictures.return_levels(section, droughts, durations.tolist(), level, mean)
         _frequency_table(section, table, droughts.levels, mean)
         _worst_table(section, table, mean)
         _storage_table(section, table, metrics["capacity_mw"])
@@ -78,6 +78,11 @@ def _pick(table: pd.DataFrame, period: str = "present", **columns: Any) -> pd.Da
 def _dates(row: Any) -> str:
     span = row.start if row.start == row.end else f"{row.start} to {row.end}"
     return f"{span} of member {row.member}" if row.member else span
+
+
+def _when(row: Any) -> str:
+    """The dates for a finding. Those of a member are left to the tables, lest they be read as a forecast."""
+    return "" if row.member else f" ({_dates(row)})"
 
 
 def _with_interval(row: Any, digits: int, factor: float = 1) -> str:
@@ -107,13 +112,13 @@ def _droughts(table: pd.DataFrame, days: int, level: float, mean: float) -> list
             f"Droughts of {in_days(days)} or more below {share} come {_with_interval(row, 1)} times a year."
         )
         for longest in _pick(table, measure="days", duration_days=days, threshold=level, rank=1).itertuples():
-            text += f" The longest lasts {in_days(longest.value)}: {_dates(longest)}."
+            text += f" The longest lasts {in_days(longest.value)}{_when(longest)}."
         findings.append(text)
     for length in sorted({days, table["duration_days"].max()}):
         lowest = _pick(table, measure="lowest_mean", duration_days=length)
         worst = lowest[lowest["rank"] <= 2].itertuples()
-        if spells := [f"{number(100 * row.value / mean, 0)} % ({_dates(row)})" for row in worst]:
-            text = f"The worst spells of {in_days(length)} give {' and '.join(spells)} of the mean."
+        if spells := [f"{number(100 * row.value / mean, 0)} %{_when(row)}" for row in worst]:
+            text = f"Against the mean, the worst spells of {in_days(length)} give {' and '.join(spells)}."
             for rare in lowest[lowest["return_years"] <= TELLING_RETURN].tail(1).itertuples():
                 text += (
                     f" Once in {rare.return_years:.0f} years, expect {_with_interval(rare, 0, 100 / mean)} %."
@@ -122,8 +127,8 @@ def _droughts(table: pd.DataFrame, days: int, level: float, mean: float) -> list
     for row in _pick(table, measure="storage_mwh", threshold=level, rank=1).itertuples():
         unit, size = energy_unit(row.value)
         findings.append(
-            f"Storage of {number(row.value / size, 0)} {unit} would have held every day at {share}. "
-            f"The deepest draw is {_dates(row)}."
+            f"Storage of {number(row.value / size, 0)} {unit} holds every day at {share}, through the deepest "
+            f"drought{_when(row)}."
         )
     return findings
 
