@@ -42,7 +42,9 @@ class Analogues:
             weights = weights_of(self.daily.position[cell], self.centres)
             regions = np.flatnonzero(weights)
             wanted = self._wanted(variable, own, cell)
-            shapes = [self._borrowed(variable, region, lender, offers[lender], wanted) for region in regions]
+            shapes = [
+                self._borrowed(variable, int(region), lender, offers[lender], wanted) for region in regions
+            ]
             yield (
                 shapes[0]
                 if len(shapes) == 1

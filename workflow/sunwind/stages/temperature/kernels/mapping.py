@@ -61,7 +61,8 @@ def _annual_cycle(series: Temperatures) -> np.ndarray:
     counts = np.isfinite(folded).sum(axis=0, dtype=np.float64)
     day = np.arange(YEAR_LENGTH)
     apart = (day - day[:, None] + YEAR_LENGTH // 2) % YEAR_LENGTH - YEAR_LENGTH // 2
-    cycle = local_line(np.nansum(folded, axis=0, dtype=np.float64), counts, apart / CYCLE_WIDTH)
+    sums = np.asarray(np.nansum(folded, axis=0, dtype=np.float64))
+    cycle = local_line(sums, counts, apart / CYCLE_WIDTH)
     return np.where((np.abs(apart) <= NEAREST_DATA) @ counts > 0, cycle, np.nan)
 
 
