@@ -9,7 +9,9 @@ import xarray as xr
 from sunwind.core.geometry.places import regular_grid, sites
 from sunwind.numerics.solar import insolation_climatology
 from sunwind.synthetic.circulation import pressure
+from sunwind.synthetic.hours import hourly_weather
 from sunwind.synthetic.radiation import shortwave
+from sunwind.synthetic.temperature import air_temperature
 from sunwind.synthetic.weather import Weather, daily_axis
 from sunwind.synthetic.wind import wind_speed
 
@@ -52,9 +54,14 @@ def all_pages(folder):
         "observed_wind": wind_speed(Weather(4), PAST, COARSE),
         "model_wind": wind_speed(Weather(5), PAST, COARSE, mean=6),
         "future_wind": wind_speed(Weather(6), LATER, COARSE, mean=6),
+        "observed_temperature": air_temperature(Weather(11), PAST, COARSE),
+        "model_temperature": air_temperature(Weather(12), PAST, COARSE),
+        "future_temperature": air_temperature(Weather(13), LATER, COARSE),
     }
     for name, data in given.items():
         data.to_netcdf(folder / f"{name}.nc")
+    observed = [given[name] for name in ("observed", "observed_wind", "observed_temperature")]
+    xr.merge(observed).drop_attrs(deep=False).to_netcdf(folder / "weather.nc")
     for seed, (name, time) in enumerate({"psl": PAST, "psl_historical": PAST, "psl_ssp585": LATER}.items()):
         pressure(seed, time, WIDE).to_netcdf(folder / f"{name}.nc")
     heights = (pressure(1, PAST, WIDE) / 18).rename("zg").drop_attrs(deep=False).assign_attrs(units="m")
@@ -66,7 +73,10 @@ def all_pages(folder):
         {"date": PAST.values, "type": np.random.default_rng(0).choice(list("ACW"), len(PAST))},
     )
     table(folder / "farms.csv", {"id": ["east", "west"], "lat": [51, 51], "lon": [5.5, 4]})
-    return {name: {"variable": data.name, "path": f"{name}.nc"} for name, data in given.items()}
+    xr.merge(hourly_weather(14, PAST[:730], COARSE)).drop_attrs(deep=False).to_netcdf(folder / "hours.nc")
+    hours = {"variable": ["rsds", "tas"], "path": "hours.nc", "step": "hour", "stamps": "start"}
+    days = {name: {"variable": data.name, "path": f"{name}.nc"} for name, data in given.items()}
+    return days | {"measured_hours": hours}
 
 
 def _sunshine_files(folder):
