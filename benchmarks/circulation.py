@@ -1,4 +1,4 @@
-"""Synthesis by circulation type: speed and spread on synthetic data, and with a folder of real data, the Dutch stations.
+"""Synthesis by circulation type: speed and spread on synthetic data, and skill at the Dutch stations.
 
 python benchmarks/circulation.py [--data FOLDER]
 """

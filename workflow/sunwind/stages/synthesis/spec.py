@@ -154,7 +154,8 @@ class Synthesis(Task):
                     for key in keys
                     if key in self.model_fields_set
                 )
-        if len({study.kind(name).utc_offset for name in self.datasets_under("reference")}) > 1:
+        records = self.datasets_under("reference")
+        if len(records) > 1 and len({study.kind(name).utc_offset for name in records}) > 1:
             yield "reference", OTHER_DAYS
         own_checks = {"circulation": self._circulation_problems, "clearness": self._clearness_problems}
         if check := own_checks.get(self.method):

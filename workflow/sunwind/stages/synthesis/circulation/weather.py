@@ -4,16 +4,19 @@ from collections.abc import Mapping
 
 import numpy as np
 import xarray as xr
+from scipy.stats import linregress
 
-from sunwind.core.calendars import CLIMATE_YEARS, calendar_of
+from sunwind.core.calendars import CLIMATE_YEARS, YEAR_LENGTH, calendar_of
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import Places
 from sunwind.core.kelvin import scale_of, to_kelvin
-from sunwind.core.units import DAYS_A_YEAR
 from sunwind.numerics.windows import weighted_mean
+from sunwind.stages.synthesis.kernels import statistics
 from sunwind.stages.synthesis.records import Record, clipping_warnings, read_clearness
 from sunwind.stages.synthesis.spec import OTHER_DAYS, WEATHER
 from sunwind.store.series import SeriesReader
+
+SIGNIFICANCE = 0.05
 
 Reference = xr.DataArray | Mapping[str, xr.DataArray]
 
@@ -73,16 +76,22 @@ def limit_warnings(array: xr.DataArray, places: Places, cells: np.ndarray) -> li
 def without_warming(record: Record) -> tuple[Record, float]:
     """Temperatures without the linear trend that their places share, and that trend in K a year.
 
-    Left in, it would pass for weather that lasts years. Each place keeps its mean. A short record keeps its trend.
+    Left in, it would pass for weather that lasts years. Each place keeps its mean. A trend that the years cannot tell
+    from chance stays, as taking it out would make them too alike.
     """
     values, days = record
     present = np.isfinite(values)
-    if present.sum(axis=0).max() < 0.9 * CLIMATE_YEARS * DAYS_A_YEAR:
-        return record, 0.0
     time = np.where(present, (days.year + days.fraction_of_year)[:, None], np.nan)
     # Time counts from each calendar month's own mean, so that the seasons of a broken year lend no trend.
     elapsed = time.copy()
     for month in np.unique(days.month):
         elapsed[days.month == month] -= weighted_mean(time[days.month == month])
+    years, changes = (
+        weighted_mean(statistics.annual_means(Record(each, days), np.ones((YEAR_LENGTH + 1, 1))), axis=1)
+        for each in (elapsed, statistics.anomalies(record))
+    )
+    known = np.isfinite(changes)
+    if known.sum() < CLIMATE_YEARS or not linregress(years[known], changes[known]).pvalue < SIGNIFICANCE:
+        return record, 0.0
     trend = float(np.nansum(elapsed * values) / np.nansum(elapsed**2))
     return Record(values - trend * (time - weighted_mean(time)), days), trend
