@@ -10,6 +10,7 @@ from sunwind.core.geometry.places import regular_grid, sites
 from sunwind.numerics.solar import insolation_climatology
 from sunwind.synthetic.circulation import pressure
 from sunwind.synthetic.hours import hourly_weather
+from sunwind.synthetic.joint import types_and_weather
 from sunwind.synthetic.radiation import shortwave
 from sunwind.synthetic.temperature import air_temperature
 from sunwind.synthetic.weather import Weather, daily_axis
@@ -68,6 +69,7 @@ def all_pages(folder):
     heights = heights.expand_dims(plev=[50000.0, 85000.0])
     heights["plev"].attrs = {"units": "Pa", "standard_name": "air_pressure"}
     heights.to_zarr(folder / "model.zarr", zarr_format=2)
+    types_and_weather(1, PAST, STATIONS)[1].to_netcdf(folder / "station_weather.nc")
     table(
         folder / "types.csv",
         {"date": PAST.values, "type": np.random.default_rng(0).choice(list("ACW"), len(PAST))},
