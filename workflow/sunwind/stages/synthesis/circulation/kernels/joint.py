@@ -74,7 +74,7 @@ def fit_joint(
     weights = marginals.climate.cycles(year.fraction_of_year)[1] * layout.scale(year)
     weights = np.vstack([weights, weights[FEBRUARY_28]])
     frequency = chain.frequencies(types % (count + 1), record.days, count + 1)
-    exposure = Exposure(frequency, deviations * neighbours.remainder[:, None], weights)
+    exposure = Exposure(frequency, deviations * neighbours.remainder[:, None], weights, layout.variable)
     # Spreads are those of the anomalies with each type's distribution made normal, in which the model is linear.
     observed = spreads_of(Record(means[half, types] + deviations[half, types] * scores, record.days), weights)
     generators = {}

@@ -74,6 +74,7 @@ class Exposure(NamedTuple):
     frequency: np.ndarray  # (half, type)
     deviation: np.ndarray  # (half, type, series): the anomaly that a unit of score makes
     weights: np.ndarray  # (day of the year, series): each day's part in its year's mean
+    variable: np.ndarray  # of each series
 
 
 def fit_persistence(dependence: Dependence, exposure: Exposure, wanted: Spreads, years: int) -> Persistence:
@@ -86,16 +87,18 @@ def fit_persistence(dependence: Dependence, exposure: Exposure, wanted: Spreads,
     year_memory = _year_memory(0, 0, years)
     # Records with no years in common share their slow swings as they share their days.
     alike = [root @ root for root in dependence.root[:, -1]]
+    overall = np.mean(alike, axis=0)
+    patterns = _patterns(overall, exposure.variable)
     for _ in range(ROUNDS):
         found = response.spreads(_assembled(lag, weekly, yearly, year_memory, response.inverse))
         lacking = wanted.less(found)
         lag += np.nan_to_num(lacking.lag_one / response.variance)[..., None] * np.eye(size)
         before = yearly.T @ yearly
-        yearly = _factor(before + lacking.annual / YEARS_IN_YEARS, np.mean(alike, axis=0))
+        yearly = _factor(before + lacking.annual / YEARS_IN_YEARS, overall, patterns)
         added = YEARS_IN_MONTHS * (yearly.T @ yearly - before)
         for half, own in enumerate(weekly):
             weekly[half] = _factor(
-                own.T @ own + (lacking.monthly[half] - added) / WEEKS_IN_MONTHS, alike[half]
+                own.T @ own + (lacking.monthly[half] - added) / WEEKS_IN_MONTHS, alike[half], patterns
             )
         if (known := np.isfinite(wanted.next_year)).any():
             whole = found.annual.diagonal()[known]
@@ -162,14 +165,26 @@ def _assembled(
     return Persistence(np.array(steps), np.array(loadings), year_memory)
 
 
-def _factor(covariance: np.ndarray, alike: np.ndarray) -> np.ndarray:
+def _patterns(correlation: np.ndarray, variable: np.ndarray) -> np.ndarray:
+    """The principal patterns of each variable's places, as columns."""
+    patterns = np.zeros_like(correlation)
+    for name in np.unique(variable):
+        own = np.ix_(variable == name, variable == name)
+        patterns[own] = eigh(correlation[own])[1]
+    return patterns
+
+
+def _factor(covariance: np.ndarray, alike: np.ndarray, patterns: np.ndarray) -> np.ndarray:
     """An F whose F' F is near a noisy `covariance`. The correlations `alike` fill its gaps.
 
-    Dropping the negative eigenvalues adds variance, so each series is scaled back to its own.
+    Dropping the negative eigenvalues adds variance, so each of the `patterns` is scaled back to its own. Scaling
+    each place instead would take from what all places share, which is what a fleet feels.
     """
     deviation = np.sqrt(np.fmax(covariance.diagonal(), 0))
-    root = _root(np.where(np.isnan(covariance), alike * np.outer(deviation, deviation), covariance))
-    return root * deviation / np.maximum(np.linalg.norm(root, axis=0), 1e-12)
+    filled = np.where(np.isnan(covariance), alike * np.outer(deviation, deviation), covariance)
+    wanted = np.sqrt(np.maximum((patterns * (filled @ patterns)).sum(axis=0), 0))
+    root = _root(filled) @ patterns
+    return root * wanted / np.maximum(np.linalg.norm(root, axis=0), 1e-12) @ patterns.T
 
 
 def _root(covariance: np.ndarray) -> np.ndarray:
