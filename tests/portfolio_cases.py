@@ -1,5 +1,7 @@
 """Plants whose power is known, for the tests of portfolios."""
 
+from functools import cache
+
 import numpy as np
 import xarray as xr
 from scipy import signal
@@ -31,11 +33,13 @@ def power(values, **keys):
     return series("power", values, **keys)
 
 
+@cache
 def park(sites=1, **place):
     """The fit of 1 MW of modules at each site."""
     return sunwind.solar.fit(series("rsds", np.ones((1, sites)), **place))
 
 
+@cache
 def farm(sites=1, **place):
     """The fit of a turbine of 1 MW at each site."""
     wind = series("sfcWind", np.full((3, sites), 7.0), **place)

@@ -73,6 +73,7 @@ def test_a_future_is_judged_by_the_presents_thresholds():
     assert lowest["dimmer"] == pytest.approx(0.8 * lowest["present"], rel=1e-5)
 
 
+@pytest.mark.slow
 def test_members_add_years_only_as_far_as_they_are_new_and_well_founded():
     values = np.clip(400 + 80 * noise(2, 365 * 11, 20), 0, 900).T[..., None]
 
@@ -115,6 +116,7 @@ def test_the_kernels_agree_with_their_definitions(seed):
     assert [day for first, last in spells for day in range(first, last + 1)] == sorted(covered)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("years", "period"), [(28, 2), (28, 10), (20, 10), (300, 50)])
 def test_return_levels_hold_the_truth_as_often_as_they_say(years, period):
     samples = stats.gumbel_l.rvs(size=(1500, years), random_state=years + period)

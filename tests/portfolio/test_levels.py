@@ -98,6 +98,7 @@ def test_the_plants_assessments_are_needed(plants):
         portfolio.assess(*plants[:2], {"park": plants[2]["park"]})
 
 
+@pytest.mark.slow
 def test_a_plants_trend_is_not_lost_in_the_noise_of_another():
     rsds, wind = weather(3, 12)
     year = rsds["time"].dt.year - 2001
