@@ -126,7 +126,7 @@ def test_a_toy_method_needs_one_module_and_one_line(monkeypatch, tmp_path):
     )
     monkeypatch.setitem(sys.modules, "toy", toy)
     monkeypatch.setitem(METHODS, "half", "toy")
-    task = Synthesis.model_construct(method="half", reference="sun", members=2)
+    task = Synthesis.model_construct(method="half", reference=["sun"], members=2)
     assert not list(task.problems(None, "rsds"))
     sun, fit, data = (str(tmp_path / f"{name}.zarr") for name in ("sun", "fit", "data"))
     write_store(SUN.to_dataset().assign_attrs(variable="rsds"), sun)

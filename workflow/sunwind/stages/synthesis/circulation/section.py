@@ -41,7 +41,7 @@ def add_circulation(
     rows = {"training years": metrics["errors"]}
     if "series" in validation.coords:
         held_out = {
-            str(name): {key: float(row) for key, row in validation.sel(series=name).data_vars.items()}
+            str(name): {str(key): float(row) for key, row in validation.sel(series=name).data_vars.items()}
             for name in validation["series"].values
         }
         metrics["split_sample"] = held_out

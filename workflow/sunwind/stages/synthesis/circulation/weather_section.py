@@ -50,7 +50,9 @@ def compared(result: xr.Dataset, fit: xr.Dataset, training: Training) -> tuple[d
     return {"observed": training.record.of(chosen), "synthetic": statistics.joined(members)}, layout
 
 
-def add_annual_spread(section: Section, fit: xr.Dataset, series: dict[str, Record], layout: Layout) -> dict:
+def add_annual_spread(
+    section: Section, fit: xr.Dataset, series: dict[str, Record], layout: Layout
+) -> dict[str, Any]:
     """Say how much the years differ, and return each variable's standard deviation of annual means."""
     variances = {label: comparison.annual_variance(record, layout) for label, record in series.items()}
     known = np.isfinite(sum(variances.values()))
@@ -118,7 +120,7 @@ def _pairs_figure(
     figure, axes = figures.panels(2 * len(pairs), columns=max(len(pairs), 2), height=2.6)
     for pair, seasons, lags in zip(pairs, axes, axes[len(pairs) :], strict=False):
         for label, record in series.items():
-            style = STYLES[label] | {"label": label, "marker": "."}
+            style: dict[str, Any] = STYLES[label] | {"label": label, "marker": "."}
             seasons.plot(statistics.MONTHS, comparison.monthly_correlation(record, layout, pair), **style)
             lags.plot(LAGS, [comparison.correlation(record, layout, pair, lag) for lag in LAGS], **style)
         seasons.set_xticks(statistics.MONTHS, list("JFMAMJJASOND"))
@@ -148,7 +150,7 @@ def _variables_figure(section: Section, series: dict[str, Record], layout: Layou
         for label, whole in series.items():
             record = whole.of(columns)
             measured = comparison.in_units(record, own)
-            style = STYLES[label] | {"label": label}
+            style: dict[str, Any] = STYLES[label] | {"label": label}
             values = measured.values[np.isfinite(measured.values)] - FREEZING * (name == "tas")
             heights, edges = np.histogram(values, edges, density=True)
             density.stairs(heights, edges, **style)

@@ -21,7 +21,7 @@ def errors(found: Record, truth: Record, layout: Layout) -> dict[str, float]:
 
     The error of the mean temperature is in K.
     """
-    scores = {}
+    scores: dict[str, float] = {}
     for name in layout.names:
         own = layout.variable == name
         ours, theirs = (
@@ -71,7 +71,7 @@ def annual_variance(record: Record, layout: Layout) -> np.ndarray:
 
 def _paired_anomalies(record: Record, layout: Layout, pair: tuple[str, str]) -> list[np.ndarray]:
     columns = [np.flatnonzero(layout.variable == name) for name in pair]
-    shared = np.intersect1d(*(layout.cell[own] for own in columns), return_indices=True)[1:]
+    shared = np.intersect1d(layout.cell[columns[0]], layout.cell[columns[1]], return_indices=True)[1:]
     return [statistics.anomalies(record.of(own[places])) for own, places in zip(columns, shared, strict=True)]
 
 
