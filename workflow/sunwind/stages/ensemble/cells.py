@@ -72,7 +72,7 @@ class Cells:
         history = departures[:, :1]
         scenarios = departures[:, 1:]
         of_history = np.isnan(scenarios) | (np.isfinite(history) & self.in_baseline[:, None])
-        there = self.periods.held[:, 1:].any(axis=-1)[..., None, None]
+        there = self.periods.held[:, 1:, :, None].any(axis=2, keepdims=True)
         return np.where(there, np.where(of_history, history, scenarios), np.nan)
 
     def variances(self) -> np.ndarray:

@@ -33,7 +33,7 @@ def _on_every_year(values: np.ndarray, year: np.ndarray) -> np.ndarray:
 
 def plume(section: Section, outlook: Outlook) -> None:
     periods = outlook.periods
-    shown = np.flatnonzero(periods.used.any(axis=(0, 2)))
+    shown = np.flatnonzero(periods.used.any(axis=(0, 2))).tolist()
     year = np.arange(periods.year[0], periods.year[-1] + 1)
     annual = _on_every_year(outlook.total.departures()[..., 0], periods.year)
     runs = outlook.total.runs()[..., 0]
@@ -73,7 +73,7 @@ def dots(section: Section, outlook: Outlook) -> None:
     panel.axvline(0, color="#999999", linewidth=0.8)
     named = len(change) <= len(MARKERS)
     offsets = np.linspace(-0.22, 0.22, len(change) + 2)[1:-1]
-    for m in np.flatnonzero(np.isfinite(change).any(axis=1)):
+    for m in np.flatnonzero(np.isfinite(change).any(axis=1)).tolist():
         style: dict[str, Any] = {"marker": "o", "color": figures.colour(0), "alpha": 0.6, "markersize": 4}
         if named:
             style = {"marker": MARKERS[m], "color": figures.colour(m), "label": periods.models[m]}

@@ -13,7 +13,7 @@ def count(values: np.ndarray, axis: int | tuple[int, ...] = 0) -> np.ndarray:
 
 
 def mean(values: np.ndarray, axis: int | tuple[int, ...] = 0) -> np.ndarray:
-    return ratio(np.nansum(values, axis=axis, dtype=np.float64), count(values, axis))
+    return ratio(np.asarray(np.nansum(values, axis=axis, dtype=np.float64)), count(values, axis))
 
 
 def variance(values: np.ndarray, axis: int | tuple[int, ...] = 0, ddof: int = 0) -> np.ndarray:

@@ -34,7 +34,7 @@ def polynomial(values: np.ndarray, year: np.ndarray, degree: int) -> tuple[np.nd
             continue
         time = (year[rows] - year[rows].mean()) / max(np.ptp(year[rows]) / 2, 1)
         design = np.vander(time, 1 + min(degree, len(rows) // YEARS_A_DEGREE))
-        block = np.ix_(rows, columns)
+        block = np.ix_(rows, np.array(columns))
         coefficients = OLS(values[block], design, hasconst=True).fit().params
         fitted[block] = design @ coefficients.reshape(design.shape[1], -1)
         freedom[columns] = len(rows) - design.shape[1]
