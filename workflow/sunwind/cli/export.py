@@ -10,11 +10,10 @@ import xarray as xr
 
 from sunwind.core.errors import InputError
 from sunwind.core.files import why_missing
-from sunwind.core.geometry.places import places_of
 from sunwind.core.keys import suggest
 from sunwind.core.kind import HOUR
 from sunwind.store.atomic import replacing
-from sunwind.store.export import MOST_CSV_VALUES, write_long_csv, write_netcdf, write_series_csv
+from sunwind.store.export import MOST_CSV_VALUES, is_series, write_long_csv, write_netcdf, write_series_csv
 from sunwind.store.formats import FORMATS
 from sunwind.store.formats.request import Request, flag
 from sunwind.store.reading import attributes_of, only_variable, open_store
@@ -97,7 +96,7 @@ def _opened(path: Path) -> xr.Dataset:
 
 
 def _write_csv(store: xr.Dataset, main: str | None, path: Path, file: Path) -> None:
-    series = main in store.data_vars and {"time", *places_of(store).dims} <= set(store[main].dims)
+    series = is_series(store, main)
     values = store[main].size if series else sum(array.size for array in store.data_vars.values())
     if values > MOST_CSV_VALUES:
         raise InputError(

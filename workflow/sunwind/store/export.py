@@ -33,8 +33,24 @@ def csv_file(path: str | Path) -> Iterator[TextIO]:
         yield file
 
 
+def as_sites(data: xr.DataArray) -> xr.DataArray:
+    """A series without places, such as a portfolio's, as a site for each plant, or as one that bears its name."""
+    if "lat" in data.coords:
+        return data
+    data = data.rename(plant="site") if "plant" in data.dims else data.expand_dims(site=[data.name], axis=-1)
+    nowhere = ("site", np.zeros(data.sizes["site"]))
+    return data.assign_coords(lat=nowhere, lon=nowhere)
+
+
+def is_series(store: xr.Dataset, name: str | None) -> bool:
+    """Whether this variable lies on time, and on all places that the store has."""
+    space = places_of(store).dims if "lat" in store.coords else ()
+    return name in store.data_vars and {"time", *space} <= set(store[name].dims)
+
+
 def write_series_csv(data: xr.DataArray, path: str | Path) -> None:
     """A row for each day or hour, and each member or height, and a column for each place. A gap is empty."""
+    data = as_sites(data)
     places = places_of(data)
     if "site" in places.coords:
         names = [as_text(str(site)) for site in places.coords["site"].values]

@@ -11,7 +11,7 @@ import xarray as xr
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.matching import match_places
 from sunwind.core.geometry.places import places_of
-from sunwind.store.export import MOST_CSV_VALUES, as_text
+from sunwind.store.export import MOST_CSV_VALUES, as_sites, as_text
 from sunwind.store.formats import TYPICAL
 from sunwind.store.formats.record import Record, Steps, dates_of
 from sunwind.store.formats.request import Request
@@ -53,9 +53,18 @@ def lines(request: Request) -> Iterator[str]:
 
 
 def _record(request: Request, path: Path, store: xr.Dataset) -> Record:
-    """The power of the chosen place, or of all that have any."""
+    """The power of the chosen place, or of all that have any, or of a portfolio as a whole."""
+    if "plant_power" in store.data_vars:
+        if request.site is not None or request.lat is not None:
+            raise InputError(
+                f"{path} is a portfolio, which has no places. Leave the place out, or name its plants."
+            )
+        whole = as_sites(store["power"].rename("total")).assign_coords(rated_kw=store["capacity"].sum())
+        return Record(path, whole.to_dataset(name="power").assign_attrs(store.attrs), "power", np.array([0]))
     if "power" not in store.data_vars or "lat" not in store.coords:
-        raise InputError(f"{path} holds no power of plants. Name an output of an `energy` or a `solar` task.")
+        raise InputError(
+            f"{path} holds no power of plants. Name an output of an `energy`, a `solar` or a `portfolio` task."
+        )
     places = places_of(store)
     if (cell := request.chosen_cell(places, path)) is not None:
         return Record(path, store, "power", np.array([cell]))
@@ -75,7 +84,9 @@ def _record(request: Request, path: Path, store: xr.Dataset) -> Record:
 
 
 def _capacity(record: Record) -> np.ndarray:
-    """The rated kW of each column, from the task's fit."""
+    """The rated kW of each column, from the task's fit. A portfolio holds its own."""
+    if "rated_kw" in record.data.coords:
+        return np.array([record.data["rated_kw"].values], np.float32)
     path = record.path.resolve().with_name("fit.zarr")
     if path.exists() and "capacity" in (fit := open_store(path)):
         places = places_of(fit)
