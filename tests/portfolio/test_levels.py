@@ -1,5 +1,7 @@
 """The exceedance levels of the whole, and the steadiest mix."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -8,6 +10,8 @@ from scipy import stats
 import sunwind
 from portfolio_cases import TURBINE, hybrid, weather
 from sunwind import portfolio
+from sunwind.core.calendars import SLOT_MONTHS, Days
+from sunwind.stages.common.plants.years import Averager
 
 LEVELS = ["p50_mwh", "p90_mwh", "p99_10y_mwh", "p75_20y_mwh", "sd_reference_mwh", "sd_stated_mwh", "revenue"]
 
@@ -110,3 +114,17 @@ def test_a_plants_trend_is_not_lost_in_the_noise_of_another():
         own = tables["park"].attrs["budget"]["data"][horizon]["trend"]
         assert budget["trend"] == pytest.approx(own, rel=1e-2)
         assert own > 0
+
+
+def test_a_thousand_years_are_averaged_in_little_memory():
+    number = np.arange(365 * 1000)
+    year, slot = np.divmod(number, 365)
+    values = year[:, None] * 1.0
+    values[:100] = np.nan
+    tracemalloc.start()
+    yearly = Averager(Days(year, SLOT_MONTHS[slot], number, slot)).means(values).yearly[:, 0]
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 2e8
+    assert np.isnan(yearly[0])
+    np.testing.assert_allclose(yearly[1:], np.arange(1, 1000), atol=1e-6)

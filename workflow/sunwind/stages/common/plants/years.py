@@ -22,27 +22,26 @@ class Means(NamedTuple):
 
 
 class Averager:
-    """Takes the means of series that lie on one daily axis."""
+    """Takes the means of series that lie on one rising daily axis."""
 
     def __init__(self, days: Days) -> None:
-        self.years = np.unique(days.year)
+        self.years, self._new_years = np.unique(days.year, return_index=True)
         self.month = days.month - 1
         self.in_month = (np.arange(12)[:, None] == self.month) * 1.0
-        self.in_year = (self.years[:, None] == days.year) * 1.0
 
     def means(self, values: np.ndarray) -> Means:
         """Average (time, cell) values. Each calendar month counts by its length, so gaps favour no season."""
         present = np.isfinite(values)
         values = np.nan_to_num(values)
         days_a_month = self.in_month @ present
-        days_a_year = self.in_year @ present
+        days_a_year = np.add.reduceat(present, self._new_years, dtype=float)
         lengths = MONTH_LENGTHS[:, None] * (days_a_month > 0)
         with np.errstate(invalid="ignore", divide="ignore"):
             weight = (lengths / lengths.sum(axis=0) / np.maximum(days_a_month, 1))[self.month] * present
             long_term = np.sum(weight * values, axis=0)
             usual = self.in_month @ values / np.maximum(days_a_month, 1)
             anomaly = (values - usual[self.month]) * present
-            yearly = long_term + self.in_year @ anomaly / days_a_year
+            yearly = long_term + np.add.reduceat(anomaly, self._new_years) / days_a_year
         return Means(
             long_term=long_term,
             yearly=np.where(days_a_year >= FEWEST_DAYS_A_YEAR, yearly, np.nan),
