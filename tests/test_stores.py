@@ -114,13 +114,13 @@ def test_exported_hours_load_again(hours, tmp_path, monkeypatch, locks):
     if not locks:
         monkeypatch.setattr(xr.Dataset, "to_netcdf", refuse)
         monkeypatch.setattr(netcdf, "netCDF4", SimpleNamespace(Dataset=like_hdf5))
-    export(tmp_path / "a.zarr", tmp_path / "a.nc", None, False)
+    export([tmp_path / "a.zarr"], tmp_path / "a.nc", None, False, {})
     for source in (tmp_path / "a.nc", hours):
         assert sunwind.load(source, ["sfcWind", "tas"], step="hour").equals(hours)
 
 
 def test_hours_as_csv_and_in_the_report(hours, tmp_path):
-    export(tmp_path / "a.zarr", tmp_path / "a.csv", "tas", False)
+    export([tmp_path / "a.zarr"], tmp_path / "a.csv", None, False, {"variable": "tas"})
     table = pd.read_csv(tmp_path / "a.csv", index_col="time")
     assert table.index[[0, -1]].tolist() == ["2001-01-01T00:00Z", "2001-01-03T23:00Z"]
     np.testing.assert_allclose(table, hours["tas"].values.reshape(72, 6), rtol=1e-5)

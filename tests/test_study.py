@@ -10,6 +10,7 @@ from sunwind.preflight import check_command_line
 from sunwind.study import reference
 from sunwind.study.loading import load_study
 from sunwind.study.model import Study
+from sunwind.study.repeats import written_out
 from sunwind.study.text import check_file
 
 CONFIG = Path(__file__).parents[1] / "config"
@@ -177,7 +178,7 @@ def test_schema_and_reference_are_current():
 @pytest.mark.parametrize("file", sorted(CONFIG.rglob("*.yaml")), ids=lambda file: file.name)
 def test_shipped_studies_meet_the_models_and_the_schema(file):
     config = yaml.safe_load(file.read_text())
-    assert Study.model_validate(config).datasets
+    assert Study.model_validate(written_out(config, config.get("each", {})).config).datasets
     jsonschema.validate(config, Study.model_json_schema())
 
 

@@ -104,8 +104,9 @@ def _holds_hours(key: str, role: Role, data: xr.DataArray) -> bool:
         check_every_hour(data["time"])
         return True
     if is_finer or role.step == HOUR:
+        found = "has several values a day, but " if is_finer else ""
         raise InputError(
-            f"`{key}` is not known to hold hourly means, stamped at their start in UTC. "
+            f"`{key}` {found}is not known to hold hourly means, stamped at their start in UTC. "
             f"Pass it through sunwind.load({key}, '{data.name}', step='hour', stamps=...)."
         )
     data.attrs = {name: value for name, value in data.attrs.items() if name != "step"}

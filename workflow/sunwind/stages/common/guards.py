@@ -77,8 +77,8 @@ def _fitted(function: Callable[..., Any], given: dict[str, Any], roles: Mapping[
     if not isinstance(result, xr.Dataset):
         return result
     for key in mapped:
-        for data in _datasets(given[key]):
-            if len(members := members_of(data)) > 1:
+        for members in dict.fromkeys(tuple(members_of(data)) for data in _datasets(given[key])):
+            if len(members) > 1:
                 warn(result, first_member_warning(f"`{key}`", members))
     main = next((given[key] for key, role in roles.items() if role.main), None)
     return result if main is None else with_utc_offset(result, utc_offset_of(_datasets(main)[0]))
