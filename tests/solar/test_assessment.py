@@ -1,6 +1,7 @@
 """Annual figures, farms, changes and members."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,8 @@ import pytest
 import xarray as xr
 import yaml
 
+from hourly_cases import days_of
+from marking import slow_but
 from running import sunwind
 from sunwind import solar
 from sunwind.core.errors import InputError
@@ -39,6 +42,7 @@ def test_annual_figures_follow_from_the_power(hours):
         np.testing.assert_allclose(table[name], values, rtol=0.002, err_msg=name)
 
 
+@pytest.mark.slow
 def test_clipping_is_what_larger_inverters_would_gain(hours):
     tight, ample = (total(solar.assess(solar.fit(hours, dc_ac_ratio=ratio), hours)) for ratio in (2.2, 1))
     assert ample["clipping_percent"] < 0.1 < 5 < tight["clipping_percent"]
@@ -48,12 +52,14 @@ def test_clipping_is_what_larger_inverters_would_gain(hours):
     )
 
 
+@pytest.mark.slow
 def test_degradation_lowers_only_the_levels_of_many_years(days):
     new, aged = (total(solar.assess(solar.fit(days), days, degradation=share)) for share in (0, 0.01))
     assert (aged["p50_mwh"], aged["p90_mwh"]) == (new["p50_mwh"], new["p90_mwh"])
     assert aged["p90_20y_mwh"] / new["p90_20y_mwh"] == pytest.approx((1 - 0.99**20) / 0.01 / 20)
 
 
+@pytest.mark.slow
 def test_a_stated_uncertainty_widens_the_levels(days):
     plain, wide = (
         total(solar.assess(solar.fit(days), days, uncertainty=own)) for own in ({}, {"sensor": 0.1})
@@ -62,6 +68,7 @@ def test_a_stated_uncertainty_widens_the_levels(days):
     assert wide["p90_mwh"] < plain["p90_mwh"] < plain["p50_mwh"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", ["hours", "days"])
 def test_a_change_is_put_down_to_its_causes(request, changed, step):
     weather = request.getfixturevalue(step)
@@ -84,15 +91,70 @@ def test_a_future_without_the_presents_temperature_is_refused(days):
         solar.assess(solar.fit(days), days, {"later": days[["rsds", "sfcWind"]]})
 
 
+@pytest.mark.slow
 def test_a_future_of_another_step_gets_a_warning(hours, days):
     table = solar.assess(solar.fit(days), hours.isel(site=[0, 1]), {"later": days})
     assert "differ in their step" in table.attrs["warnings"]
 
 
+@pytest.mark.slow
 def test_a_wrong_clock_gets_a_warning(hours):
     site = hours.isel(site=[0])
     right, late = (solar.assess(solar.fit(site), site.roll(time=shift)).attrs["warnings"] for shift in (0, 1))
     assert "sun is too low" in late and "sun is too low" not in right
+
+
+@pytest.mark.parametrize(
+    ("step", "factor"), slow_but([("days", 0.0864), ("days", 0.024), ("hours", 0.0036)], 0.0864)
+)
+def test_radiation_in_mj_or_kwh_gets_a_warning(request, changed, caplog, step, factor):
+    right = request.getfixturevalue(step)
+    plants = solar.fit(right)
+    for weather, is_wrong in ((right, False), (changed(right, rsds=lambda values: factor * values), True)):
+        caplog.clear()
+        solar.apply(plants, weather).compute()
+        assert caplog.text.count("not in MJ or kWh") == is_wrong
+        assert ("not in MJ or kWh" in solar.assess(plants, weather).attrs["warnings"]) == is_wrong
+
+
+@pytest.mark.parametrize(
+    ("shares", "is_odd"),
+    slow_but(
+        [({"dni": 0, "dhi": 0}, True), ({"dni": 0.001}, True), ({"dhi": 1.5}, True), ({"dhi": 0.5}, False)],
+        {"dni": 0, "dhi": 0},
+    ),
+)
+def test_parts_that_do_not_add_up_get_a_warning(hours, shares, is_odd):
+    site = hours.isel(site=[0])
+    parts = {name: site["rsds"].copy(data=share * site["rsds"].values) for name, share in shares.items()}
+    assert ("add up" in solar.assess(solar.fit(site), site.assign(parts)).attrs["warnings"]) == is_odd
+
+
+@pytest.mark.parametrize("step", slow_but(["hours", "days"], "hours"))
+def test_gaps_in_the_night_and_the_polar_night_cost_no_days(hours, changed, step):
+    weather = hours.isel(site=[0, 4])
+    weather = weather if step == "hours" else days_of(weather).compute()
+    logged = changed(weather, rsds=lambda values: np.where(values > 0, values, np.nan))
+    whole, gappy = (solar.assess(solar.fit(weather), each) for each in (weather, logged))
+    np.testing.assert_allclose(gappy["p50_mwh"], whole["p50_mwh"], rtol=0.003)
+    assert gappy.attrs["warnings"] == whole.attrs["warnings"]
+
+
+@pytest.mark.slow
+def test_scattered_gaps_that_cost_many_days_get_a_warning(hours, changed):
+    site = hours.isel(site=[0])
+    every_other_noon = np.arange(8760)[:, None] % 48 == 12
+    gappy = changed(site, sfcWind=lambda values: np.where(every_other_noon, np.nan, values))
+    said = re.search(
+        r"(\d+) % of a place's sunlit hours", solar.assess(solar.fit(site), gappy).attrs["warnings"]
+    )
+    assert int(said[1]) == pytest.approx(50, abs=3)
+
+
+@pytest.mark.slow
+def test_a_polar_place_without_weather_stays_missing(hours, changed):
+    lacking = changed(hours.isel(site=[0, 4]), rsds=lambda values: values * [1, np.nan])
+    assert "left out of all totals: site 4" in solar.assess(solar.fit(lacking), lacking).attrs["warnings"]
 
 
 def test_a_place_without_weather_is_left_out_of_the_total(days, changed):
@@ -103,6 +165,7 @@ def test_a_place_without_weather_is_left_out_of_the_total(days, changed):
     assert "left out of all totals: site 1" in table.attrs["warnings"]
 
 
+@pytest.mark.slow
 def test_members_are_applied_alone_and_pooled(days, changed):
     each = [days["rsds"], changed(days, rsds=lambda values: 0.9 * np.roll(values, 365, axis=0))["rsds"]]
     weather = [xr.concat(each, pd.Index([0, 1], name="member")), days[["tas", "sfcWind"]]]
@@ -118,6 +181,7 @@ def test_members_are_applied_alone_and_pooled(days, changed):
     assert (pooled["years"], pooled["p50_mwh"]) == (6, pytest.approx(np.mean(energies)))
 
 
+@pytest.mark.slow
 def test_each_farm_has_its_own_design_and_the_keys_fill_the_blanks(days, tmp_path):
     file = farms(
         tmp_path,
@@ -148,8 +212,39 @@ def test_of_two_capacities_that_of_the_modules_counts(days, tmp_path, heading):
 
 
 @pytest.mark.parametrize(
+    ("heading", "cell", "name", "value"),
+    [
+        ("Capacity (kilowatts)", "400", "capacity", 400),
+        ("Installed capacity (MWp)", "5", "capacity", 5000),
+        ("Peak power (kWc)", "9", "capacity", 9),
+        ("Orientation", "South-West", "azimuth", 225),
+        ("Orientation", "SE", "azimuth", 135),
+        ("Tracking", "Single Axis Tracker", "tracking", 1),
+        ("Temperature coefficient (%/K)", "-0.35", "temperature_coefficient", -0.0035),
+    ],
+)
+def test_a_farm_is_read_as_people_write_it(days, tmp_path, heading, cell, name, value):
+    plants = solar.fit(days, farms=farms(tmp_path, f"place,{heading}", f"site 0,{cell}"))
+    assert plants[name].item() == pytest.approx(value)
+    assert "warnings" not in plants.attrs
+
+
+@pytest.mark.parametrize(
+    ("lines", "keys", "words"),
+    [
+        (["place,capacity", "site 0,5000"], {}, "taken to be in MW"),
+        (["place,tracking", "site 0,single_axis", "site 0,fixed"], {"tilt": 30}, "1 tracker(s) have an axis"),
+        (["place,tracking,azimuth", "site 0,single_axis,90"], {}, "1 tracker(s) have an axis"),
+    ],
+)
+def test_a_farm_that_may_be_misread_gets_a_warning(days, tmp_path, lines, keys, words):
+    assert words in solar.fit(days, farms=farms(tmp_path, *lines), **keys).attrs["warnings"]
+
+
+@pytest.mark.parametrize(
     ("lines", "words"),
     [
+        (["place,slope (%)", "site 0,40"], "not in degrees"),
         (["place,tilt", "site 0,120"], "from 0 to 90"),
         (["place,tracking", "site 0,dual"], "neither fixed nor single_axis"),
         (["place,capacity (MWac)", "site 0,5"], "AC power"),

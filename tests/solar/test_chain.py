@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import sunwind
 from hourly_cases import days_of, places_at, top_of_atmosphere
+from marking import slow_but
 from solar_oracle import by_pvlib, sun_of_hours
 from sunwind import solar
 from sunwind.core.errors import InputError
@@ -35,7 +36,7 @@ def suns(hours):
     ]
 
 
-@pytest.mark.parametrize("keys", DESIGNS, ids=str)
+@pytest.mark.parametrize("keys", slow_but(DESIGNS, DESIGNS[1]), ids=str)
 def test_hours_agree_with_pvlib(hours, suns, keys):
     plants = solar.fit(hours, **keys)
     ours = solar.apply(plants, hours, losses=0.1).compute()
@@ -44,7 +45,7 @@ def test_hours_agree_with_pvlib(hours, suns, keys):
             assert np.abs(ours[name].values[:, n] - theirs).sum() < 0.001 * theirs.sum(), (name, n)
 
 
-@pytest.mark.parametrize("given_parts", [["dni", "dhi"], ["dni"], ["dhi"]], ids=str)
+@pytest.mark.parametrize("given_parts", slow_but([["dni", "dhi"], ["dni"], ["dhi"]], ["dni", "dhi"]), ids=str)
 def test_measured_parts_replace_the_modelled_split(hours, suns, given_parts):
     site = hours.isel(site=[0])
     zenith = suns[0]["zenith"].values[:, None]
@@ -56,6 +57,7 @@ def test_measured_parts_replace_the_modelled_split(hours, suns, given_parts):
     assert power_of(site).sum() > 1.03 * theirs
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lat", [-60, -35, 0, 20, 52])
 def test_no_other_tilt_or_azimuth_beats_the_default_by_much(lat):
     time = xr.date_range("2001", "2001-12-31")
@@ -75,6 +77,7 @@ def test_modules_that_face_the_pole_get_a_warning(days):
     assert not solar.fit(days).attrs.get("warnings")
 
 
+@pytest.mark.slow
 @given(
     lat=st.floats(-90, 90),
     lon=st.floats(-180, 360),
@@ -114,7 +117,7 @@ def test_days_in_the_south_mirror_those_in_the_north(tracking):
     assert north[0] > 1.02 * north[-1]
 
 
-@pytest.mark.parametrize("name", ["rsds", "tas", "sfcWind"])
+@pytest.mark.parametrize("name", slow_but(["rsds", "tas", "sfcWind"], "tas"))
 def test_a_gap_stays_a_gap_by_day_and_by_night(hours, days, changed, name):
     for weather in (hours, days):
         gaps = np.random.default_rng(0).random(weather[name].shape) < 0.1
@@ -122,6 +125,7 @@ def test_a_gap_stays_a_gap_by_day_and_by_night(hours, days, changed, name):
         np.testing.assert_array_equal(power, power_of(weather).where(~gaps))
 
 
+@pytest.mark.slow
 def test_temperatures_in_any_scale_give_one_power(days, changed):
     for units, convert in {"K": lambda t: t + 273.15, "degF": lambda t: 1.8 * t + 32}.items():
         other = changed(days, tas=convert)
@@ -138,6 +142,7 @@ def test_lacking_weather_is_assumed_with_a_warning(hours, changed):
     np.testing.assert_array_equal(result["power"], power_of(stated))
 
 
+@pytest.mark.slow
 def test_hourly_and_daily_weather_mix(hours):
     days = days_of(hours)
     for light, air in ((hours, days), (days, hours)):
@@ -145,6 +150,7 @@ def test_hourly_and_daily_weather_mix(hours):
         np.testing.assert_allclose(mixed.mean("time"), power_of(light).mean("time"), rtol=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("calendar", ["noleap", "360_day"])
 def test_other_calendars_keep_their_seasons(days, calendar):
     other = days.convert_calendar(calendar, align_on="year")
@@ -189,6 +195,7 @@ def test_a_marker_of_missing_values_is_refused(days, changed, name, marker):
         power_of(marked)
 
 
+@pytest.mark.slow
 def test_weather_that_is_not_one_is_refused(days):
     later = days["tas"].assign_coords(time=days["time"] + pd.Timedelta(days=4000))
     cases = {

@@ -112,6 +112,7 @@ def apply(fit: xr.Dataset, weather: Any, losses: float = LOSSES, tariff: float =
     -------
     xarray.Dataset
         Lazy `power` (kW, AC), `revenue` (of each step) and `irradiance` (W m-2, in the plane), on the times of `rsds`.
+        Radiation that points to wrong units or a wrong clock is logged when they are computed.
 
     Notes
     -----
@@ -140,7 +141,7 @@ def apply(fit: xr.Dataset, weather: Any, losses: float = LOSSES, tariff: float =
     >>> (sunwind.solar.apply(plant, rsds)["power"] / plant["capacity"]).values.ravel().round(2).tolist()
     [0.07, 0.26]
     """
-    return applying.apply(fit, weather, losses, tariff)
+    return applying.apply(fit, weather, losses, tariff, doubting=True)
 
 
 @guarded(STAGE)

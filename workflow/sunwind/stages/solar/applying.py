@@ -1,5 +1,6 @@
 """Turns one member's weather into power and revenue, lazily."""
 
+import logging
 from collections.abc import Mapping
 
 import numpy as np
@@ -7,6 +8,7 @@ import xarray as xr
 
 from sunwind.core.kind import HOUR
 from sunwind.stages.common.plants.cautions import carried_cautions
+from sunwind.stages.solar.doubts import doubts_of, worded
 from sunwind.stages.solar.plant import Plant
 from sunwind.stages.solar.weather import Variables
 from sunwind.store import provenance
@@ -14,15 +16,28 @@ from sunwind.store.conventions import described_like
 from sunwind.store.notes import warn
 from sunwind.store.tiles import Output, Tile, cells_of, map_tiles
 
+log = logging.getLogger(__name__)
 
-def apply(fit: xr.Dataset, weather: Variables, losses: float, tariff: float) -> xr.Dataset:
-    """Compute `power`, `revenue` and `irradiance` at the radiation's step. The caller goes through any members."""
+
+def apply(
+    fit: xr.Dataset, weather: Variables, losses: float, tariff: float, doubting: bool = False
+) -> xr.Dataset:
+    """Compute `power`, `revenue` and `irradiance` at the radiation's step. The caller goes through any members.
+
+    With `doubting`, the first tile whose radiation is odd logs that. A study leaves this to its summary.
+    """
     plant = Plant(fit, weather, losses)
     steps = plant.steps
+    said: list[str] = []
 
     def of_tile(tile: Tile) -> Mapping[str, np.ndarray]:
         cells = cells_of(tile, plant.places.shape).ravel()
-        made = plant.run(cells, plant.read(cells))
+        values = plant.read(cells)
+        made = plant.run(cells, values)
+        if doubting and not said:
+            for message in worded(doubts_of(plant, cells, values, made.unlit)):
+                said.append(message)
+                log.warning(message)
         power = made.power.T
         return {"power": power, "revenue": steps.revenue(power, tariff), "irradiance": made.irradiance.T}
 

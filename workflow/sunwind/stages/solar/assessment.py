@@ -21,13 +21,18 @@ from sunwind.stages.common.plants.assessment import (
 from sunwind.stages.common.plants.doubts import PRESENT, Terms
 from sunwind.stages.common.plants.table import place_columns
 from sunwind.stages.solar.annual import MONTHS, annual_energy, climate_of
+from sunwind.stages.solar.doubts import DOUBTS, worded
 from sunwind.stages.solar.plant import Plant
 from sunwind.stages.solar.spec import unlike_weather
 from sunwind.stages.solar.weather import PARTS, Variables
 
 TERMS = Terms(resource="radiation", record="record", needs="radiation, temperature or wind")
 CAUSES = ("radiation", "warming", "wind")
-MOST_UNLIT = 0.0015  # of the radiation; twilight gives less, and a clock that is an hour off about twice that
+NOTABLY_UNUSED = 0.1  # of a place's sunlit hours
+WHOLE_DAYS = (
+    "Annual figures count only days with all their sunlit hours. To keep more, load the variable that has the gaps "
+    "by days, with `completeness`."
+)
 
 
 class SolarAssessment(NamedTuple):
@@ -59,11 +64,11 @@ def assess(
     if not counted.any():
         raise InputError(
             "no plant has a whole day of weather in every period. Check that all datasets under `weather` have "
-            "values where the plants stand."
+            "values where the plants stand." + f" {WHOLE_DAYS}" * plants[PRESENT].steps.hourly
         )
     capacity = plants[PRESENT].design.capacity
     extras = {label: Extras(_yields(period, capacity, counted), {}, {}) for label, period in annual.items()}
-    remarks = [*_unlit(annual, counted), *_unlike_methods(plants)]
+    remarks = [*_doubts(annual, counted), *_unlike_methods(plants)]
     found = assess_periods(annual, capacity, TERMS, tariff, uncertainty, extras, remarks)
     for label, columns in found.periods.items():
         columns |= _aged(columns, degradation)
@@ -118,13 +123,14 @@ def _causes(future: xr.Dataset, change: np.ndarray, present: np.ndarray, counted
     }
 
 
-def _unlit(annual: Mapping[str, xr.Dataset], counted: np.ndarray) -> Iterator[str]:
-    shares = np.max([period["unlit"].values.ravel()[counted] for period in annual.values()], axis=0)
-    if count := np.count_nonzero(shares > MOST_UNLIT):
-        yield (
-            f"At {count:,} place(s), up to {100 * shares.max():.1f} % of the radiation comes when the sun is too low "
-            "to give it, and is left out. Check the `stamps`, the time zone, and the signs of `lat` and `lon`."
-        )
+def _doubts(annual: Mapping[str, xr.Dataset], counted: np.ndarray) -> Iterator[str]:
+    worst = {
+        name: np.max([period[name].values.ravel()[counted] for period in annual.values()], axis=0)
+        for name in (*DOUBTS, "unused")
+    }
+    yield from worded(worst)
+    if (unused := worst["unused"].max()) > NOTABLY_UNUSED:
+        yield f"Up to {100 * unused:.0f} % of a place's sunlit hours lie in days with a gap. {WHOLE_DAYS}"
 
 
 def _unlike_methods(plants: Mapping[str, Plant]) -> Iterator[str]:

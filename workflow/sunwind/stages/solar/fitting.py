@@ -9,7 +9,7 @@ import xarray as xr
 from sunwind.core.geometry.places import places_of
 from sunwind.core.units import KW_A_MW
 from sunwind.stages.common.plants.farms import locate, unused_columns, weather_coordinates
-from sunwind.stages.solar.farms import COLUMNS, column_values, farms_table
+from sunwind.stages.solar.farms import COLUMNS, column_values, farms_table, unstated_unit
 from sunwind.stages.solar.weather import Variables, radiation_of
 from sunwind.store.notes import warn
 
@@ -40,7 +40,7 @@ def fit(weather: Variables, keys: Mapping[str, Any], farms: str | None = None) -
         places, cells = locate(table, COLUMNS, grid, "weather")
         coords = weather_coordinates("weather", grid, cells)
         design = {key: _filled(column_values(table, key), default) for key, default in design.items()}
-        notes += unused_columns(table, COLUMNS)
+        notes += [*unused_columns(table, COLUMNS), *unstated_unit(table), *_odd_trackers(design)]
     design["capacity"] = design["capacity_mw"] * KW_A_MW
     design["tilt"] = _filled(design["tilt"], np.where(design["tracking"], 0, usual_tilt(places.lat)))
     equator = np.where(places.lat < 0, 0.0, 180.0)
@@ -63,6 +63,18 @@ def fit(weather: Variables, keys: Mapping[str, Any], farms: str | None = None) -
 def usual_tilt(lat: np.ndarray) -> np.ndarray:
     """The tilt that catches most in a year, in degrees: Jacobson and Jadhav's (2018) northern fit, mirrored."""
     return np.polyval([0.000080509, -0.014404, 1.2011, 1.3793], np.abs(lat))
+
+
+def _odd_trackers(design: Mapping[str, np.ndarray]) -> list[str]:
+    """A tilt that is meant for fixed modules, or a tracker's largest turn, would else tilt its axis unnoticed."""
+    across = np.abs(np.sin(np.radians(design["azimuth"]))) > 0.5
+    if not (count := np.count_nonzero((design["tracking"] > 0) & ((design["tilt"] > STEEP) | across))):
+        return []
+    return [
+        f"{count:,} tracker(s) have an axis that is tilted or far from north-south, since `tilt` and `azimuth` "
+        "describe it, and the task's keys fill blank cells. For the usual tracker, give those farms a `tilt` of 0 "
+        "and an `azimuth` of 180."
+    ]
 
 
 def _filled(values: np.ndarray, default: np.ndarray) -> np.ndarray:

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from sunwind.core.geometry.places import places_of
+from sunwind.numerics.sun import top_of_atmosphere
 from sunwind.stages.common.plants.farms import weather_places
 from sunwind.stages.common.preparing import utc_offset_of
 from sunwind.stages.solar.kernels.chain import Design, optics
@@ -69,6 +70,17 @@ class Plant:
                 if weather.is_daily("sfcWind"):
                     values["sfcWind"][n] *= 1 + WIND_CYCLE * afternoon(weather.sun, lon)
         return values
+
+    def top_of_atmosphere(self, cell: int) -> np.ndarray:
+        """Each step's mean radiation on a level surface above the air, in W m-2."""
+        sun = self.weather.sun
+        lat = self.design.lat[cell]
+        if self.steps.hourly:
+            return top_of_atmosphere(sun, np.degrees(lat), np.degrees(self.design.lon[cell]))
+        steady = np.sin(lat) * sun.sin_declination
+        swing = np.cos(lat) * sun.cos_declination
+        sunset = np.arccos(np.clip(-steady / swing, -1, 1))
+        return sun.irradiance * (steady * sunset + swing * np.sin(sunset)) / np.pi
 
     def run(self, cells: np.ndarray, values: Values) -> Yield:
         """What the plants of these cells make of the weather that `read` gave."""
