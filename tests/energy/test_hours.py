@@ -13,6 +13,7 @@ from scipy import stats
 
 import sunwind
 from running import snakemake
+from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import sites
 from sunwind.energy import apply, assess, fit
 from sunwind.stages.energy.kernels.yields import DailyPower
@@ -172,6 +173,14 @@ def test_other_air_keeps_the_rating_and_the_cut_out(speed, factor):
         np.testing.assert_allclose(power[:2], by_hand(mean, 10, 1.225 * factor**3), atol=1e-6)
 
 
+@pytest.mark.parametrize("marker", [-999, 999])
+def test_a_marker_of_missing_values_is_refused(curve, marker):
+    wind = blowing(hours=48)
+    marked = wind.where(wind["time"] != wind["time"][5], marker)
+    with pytest.raises(InputError, match="marks missing values"):
+        apply(fit(wind, curve, 100), marked).compute()
+
+
 @pytest.mark.slow
 def test_a_study_takes_hours_members_farms_and_temperature(curve, tmp_path):
     wind = xr.concat([blowing(0), blowing(1)], "member").assign_coords(member=["r1", "r2"])
@@ -202,6 +211,7 @@ def test_a_study_takes_hours_members_farms_and_temperature(curve, tmp_path):
     snakemake(tmp_path, "energy", study=study)
     results = tmp_path / "results/s/energy/e"
     metrics = json.loads((results / "metrics.json").read_text())
+    assert "same density of air" in (results / "work/section.json").read_text()
     for label, source in {"data": wind, "later": later}.items():
         store = xr.open_zarr(results / f"{label}.zarr")
         assert store.attrs["step"] == "hour" and "time_bnds" in store.coords

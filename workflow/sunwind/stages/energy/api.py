@@ -59,7 +59,7 @@ def fit(
     elevation : float, optional
         In place of `air_density`: the ground's height above sea level, in m.
     temperature : xarray.DataArray or xarray.Dataset, optional
-        With an elevation: `tas` in K, degC or degF, of any years.
+        With an elevation: `tas` in K, degC or degF, of any years. Its density serves every future too.
 
     Returns
     -------

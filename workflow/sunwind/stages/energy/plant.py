@@ -18,6 +18,7 @@ from sunwind.store.tiles import Tile, cells_of, even_cuts
 
 State = dict[str, np.ndarray]  # values for each cell of a tile; a few are for each step too
 WORKING_ARRAYS = 4  # tiles of hours are this much smaller than a store's, to leave room for the work
+POSSIBLE = (-50, 150)  # m s-1; a prediction may fall a little below 0
 STATE = [
     "shear",
     "shear_se",
@@ -39,6 +40,17 @@ def one_level(wind: xr.DataArray, hub_height: float) -> tuple[xr.DataArray, floa
     if not float(wind["height"]) > 0:
         raise InputError(f"the wind is at {float(wind['height']):g} m. Set its dataset's `height` above 0.")
     return wind, float(wind["height"])
+
+
+def _possible(speeds: np.ndarray) -> np.ndarray:
+    """Speeds of 0 or more. A marker such as -999 would else pass for a calm, and 999 for a storm."""
+    for extreme in (np.fmin.reduce(speeds, axis=None), np.fmax.reduce(speeds, axis=None)):
+        if extreme < POSSIBLE[0] or extreme > POSSIBLE[1]:
+            raise InputError(
+                f"the wind holds {extreme:.4g} m s-1, which no weather gives. Check its `units`, and how it marks "
+                "missing values."
+            )
+    return np.maximum(speeds, 0)
 
 
 @lru_cache(maxsize=32)
@@ -101,7 +113,7 @@ class Plant:
         if self.steps.hourly:
             state["spread_floor"] = state["spread_share"] = np.zeros_like(state["rise"])
         cells = cells_of(tile, self.places.shape).ravel()
-        speeds = np.maximum(self.reader.read(cells, companion=nth_member(self.wind, member)), 0)
+        speeds = _possible(self.reader.read(cells, companion=nth_member(self.wind, member)))
         errors = {
             "daily_error": self.prediction.daily_sd(cells, speeds, member),
             "lasting_error": self.prediction.lasting_sd(cells, speeds, member),

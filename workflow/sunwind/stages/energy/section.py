@@ -25,6 +25,10 @@ from sunwind.stages.common.plants.section import (
 )
 
 HUB_WIND = "Hub wind, m s⁻¹"
+SAME_AIR = (
+    "All periods have the same density of air, so a change leaves out warming. Air that is 3 K warmer is 1 % "
+    "thinner, and gives up to 1 % less energy."
+)
 WIND_SOURCES = SOURCES | {
     "record": "Length of the wind's record",
     "shear": "Shear",
@@ -53,6 +57,8 @@ def energy_section(
 def _findings(metrics: dict[str, Any], result: Assessment) -> list[str]:
     shear = metrics["shear"]
     findings = energy_findings(metrics, result, "turbines", "the curve and the losses")
+    if len(metrics["total"]) > 1:
+        findings = [*findings, SAME_AIR]
     if not metrics["draws"]:
         return [
             *findings,
