@@ -67,6 +67,7 @@ def test_the_whole_record_in_utc_or_on_another_clock():
         np.testing.assert_allclose(table["site 0 mills"], expected, atol=1e-6)
 
 
+@pytest.mark.slow
 def test_a_year_of_a_member():
     own = mills(as_members(weather(), weather(seed=1)))
     expected = local_year(own.sel(member="r2"), 2005)
@@ -81,6 +82,7 @@ def test_360_days_get_real_dates():
     assert table.iloc[:, 0].mean() == pytest.approx(float(own.mean()), rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_typical_year_has_rising_snapshots_and_real_months():
     own = mills(weather())
     table = factors("--year typical").iloc[:, 0]
@@ -113,6 +115,7 @@ def test_an_empty_place_is_left_out_and_a_gap_refused(capsys):
     assert "have no power, such as empty" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_a_store_without_its_fit_is_refused():
     mills(weather(years=(2003, 2003)))
     shutil.rmtree("mills/fit.zarr")

@@ -1,6 +1,7 @@
 """Sandia's choice of a month, on synthetic days."""
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
@@ -10,6 +11,7 @@ from sunwind.numerics.typical_year import Index, finkelstein_schafer, smoothed, 
 SEEDS = st.integers(0, 10_000)
 
 
+@pytest.mark.slow
 @given(SEEDS)
 def test_the_statistic_is_the_mean_distance_of_scipys_distributions(seed):
     days = np.random.default_rng(seed).gamma(3, size=(6, 30)).round(1)

@@ -22,6 +22,7 @@ from export_cases import (
     windpower,
 )
 from hourly_cases import top_of_atmosphere
+from marking import slow_but
 from sunwind.store.reading import only_variable
 
 COLUMNS = {"rsds": "ghi", "sfcWind": "wind_speed", "tas": "temp_air"}
@@ -44,7 +45,7 @@ def solar_power(hours, tilt, azimuth):
     return sunwind.solar.apply(sunwind.solar.fit(hours, tilt=tilt, azimuth=azimuth), hours)["power"]
 
 
-@pytest.mark.parametrize(("lat", "lon", "zone"), [(-33.9, 151.2, 10), (39.7, 254.8, -7)])
+@pytest.mark.parametrize(("lat", "lon", "zone"), slow_but([(-33.9, 151.2, 10), (39.7, 254.8, -7)], 10))
 def test_pvlib_reads_a_leap_year_on_the_local_clock(lat, lon, zone, capsys):
     hours = weather(lat, lon)
     table, about = read_epw(export(f"{stored(hours)} out.epw --year 2004 --elevation 1500"))
@@ -63,7 +64,7 @@ def test_pvlib_reads_a_leap_year_on_the_local_clock(lat, lon, zone, capsys):
 @pytest.mark.parametrize(
     ("file", "lat", "lon", "zone"),
     [
-        ("out.epw", 52.0, 5.0, 1),
+        pytest.param("out.epw", 52.0, 5.0, 1, marks=pytest.mark.slow),
         ("out.csv --format sam-solar", -33.9, 151.2, 10),
         pytest.param("out.csv --format sam-solar", 78.0, 15.0, 1, marks=pytest.mark.slow),
         pytest.param("out.epw", 39.7, 254.8, 0, marks=pytest.mark.slow),
@@ -79,6 +80,7 @@ def test_pvwatts_makes_what_sunwind_does_in_each_hour(file, lat, lon, zone):
     assert np.corrcoef(sam, own)[0, 1] > 0.997
 
 
+@pytest.mark.slow
 def test_windpower_makes_what_sunwind_does_in_each_hour():
     hours = weather()
     plant = sunwind.energy.fit(hours, TURBINE, 110, shear=0.2, elevation=900, temperature=hours).compute()
@@ -102,6 +104,7 @@ def test_a_half_hour_zone_keeps_the_energy_and_the_night():
     assert (table["ghi"] <= table["etr"] + 5).all()
 
 
+@pytest.mark.slow
 def test_ingest_reads_both_files_back():
     hours = weather(39.7, 254.8)
     stored(hours)
@@ -116,6 +119,7 @@ def test_ingest_reads_both_files_back():
     np.testing.assert_allclose(back["sfcWind"], expected, atol=0.001)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("calendar", "length", "said"),
     [("noleap", 365, ""), ("all_leap", 366, "29 February"), ("360_day", 360, "written twice")],
@@ -142,6 +146,7 @@ def test_a_lone_julian_year_is_written_with_its_own_sun():
     np.testing.assert_allclose(epw("", hours)["ghi"], expected, atol=ROUNDING["rsds"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("year", [1, 2250])
 def test_the_years_of_a_control_run(year):
     hours = weather(years=(2003, 2003))
@@ -165,6 +170,7 @@ def test_a_member_of_several_stores_in_their_own_units():
     assert (table["wind_speed"] == 2).all()
 
 
+@pytest.mark.slow
 def test_a_cell_of_a_grid():
     factor = xr.DataArray([[0.4, 0.6], [0.8, 1]], {"lat": [52.0, 53], "lon": [5.0, 6]})
     point = weather().squeeze().drop_vars(["site", "lat", "lon"])
@@ -229,10 +235,28 @@ def test_measured_parts_of_the_light_are_kept_and_their_gaps_estimated(capsys):
     assert "Erbs's model in 24 hour(s)" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_a_name_cannot_break_the_header():
     hours = weather().assign_coords(site=['São "Paulo", SP'])
     about = read_epw(export(f"{stored(hours)} out.epw --year 2003"))[1]
     assert (about["city"], about["latitude"]) == ("Sao Paulo SP", 52)
+
+
+@pytest.mark.slow
+def test_radiation_that_is_missing_at_night_is_written_as_dark(capsys):
+    hours = weather(years=(2003, 2003))
+    logged = hours.assign(rsds=hours["rsds"].where(hours["rsds"] > 0))
+    table, _ = read_epw(export(f"{stored(logged)} out.epw --utc-offset 0"))
+    np.testing.assert_allclose(table["ghi"], hours["rsds"][:, 0], atol=0.51)
+    said = capsys.readouterr().out
+    assert "gaps at night" in said and "sun is down" not in said and "its sign" not in said
+
+
+@pytest.mark.slow
+def test_a_wrong_clock_is_pointed_out(capsys):
+    export(f"{stored(weather(39.7, 254.8, (2003, 2003)).roll(time=7))} out.epw --utc-offset 7")
+    said = capsys.readouterr().out
+    assert "while the sun is down" in said and "check its sign" in said
 
 
 SPOILED = {
@@ -249,24 +273,28 @@ SPOILED = {
 
 @pytest.mark.parametrize(
     ("kind", "words", "message"),
-    [
-        ("whole", "out.epw", "Add --year YEAR, or --year typical"),
-        ("whole", "out.epw --year 2050", "no year 2050.*2003-2005"),
-        ("whole", "out.epw --year 2003 --lat 10 --lon 5", "Choose a place there"),
-        ("whole", "out.epw --year 2003 --hub-height 80", "takes it: sam-wind"),
-        ("whole", "out.epw --format sam-solar", "End it in .csv"),
-        ("whole", "out.csv --year 2003", "choose a --format"),
-        ("whole", "out.csv --format pypsa", "holds no power"),
-        ("gap", "out.epw --year 2003", "lacks 10 of 8,760 hours.*2003-02-11T16:00.*Add --fill-gaps"),
-        ("gap", "out.epw --year typical", "month 2 is whole in 2"),
-        ("long gap", "out.srw --year 2003 --fill-gaps", "mends only up to 10%"),
-        ("members", "out.srw --year 2003", "Choose one with --member"),
-        ("members", "out.srw --year 2003 --member r3", "no member 'r3'"),
-        ("sites", "out.epw --year 2003", "Choose one with --site"),
-        ("days", "out.epw --year 2003", "`hourly` task"),
-        ("light", "out.epw --year 2003", "needs tas.*--temperature"),
-        ("kelvin", "out.epw --year 2003", "no temperature of the air"),
-    ],
+    slow_but(
+        [
+            ("whole", "out.epw", "Add --year YEAR, or --year typical"),
+            ("whole", "out.epw --year 2050", "no year 2050.*2003-2005"),
+            ("whole", "out.epw --year 2003 --lat 10 --lon 5", "Choose a place there"),
+            ("whole", "out.epw --year 2003 --hub-height 80", "takes it: sam-wind"),
+            ("whole", "out.epw --format sam-solar", "End it in .csv"),
+            ("whole", "out.csv --year 2003", "choose a --format"),
+            ("whole", "out.csv --format pypsa", "holds no power"),
+            ("gap", "out.epw --year 2003", "lacks 1 of 8,760 hours.*2003-02-11T16:00.*Add --fill-gaps"),
+            ("gap", "out.epw --year typical", "month 2 is whole in 2"),
+            ("long gap", "out.srw --year 2003 --fill-gaps", "mends only up to 10%"),
+            ("members", "out.srw --year 2003", "Choose one with --member"),
+            ("members", "out.srw --year 2003 --member r3", "no member 'r3'"),
+            ("sites", "out.epw --year 2003", "Choose one with --site"),
+            ("days", "out.epw --year 2003", "`hourly` task"),
+            ("light", "out.epw --year 2003", "needs tas.*--temperature"),
+            ("kelvin", "out.epw --year 2003", "no temperature of the air"),
+        ],
+        "gap",
+        "holds no power",
+    ),
 )
 def test_a_refusal_names_the_mend_and_writes_nothing(kind, words, message):
     stored(SPOILED[kind](weather()))

@@ -1,6 +1,7 @@
 """A stored series, read year by year on the real calendar and a chosen clock."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from sunwind.store.formats.sunlight import Sunlight
 from sunwind.store.hours import seconds_of
 from sunwind.store.tiles import TILE_VALUES, read_cells
 
+DARK = 25.0  # W m-2 above the atmosphere, in an hour that may count as night
 FARTHEST_DAY = 7  # from a gap to the day that fills it
 JULIAN_LAG = 13  # days, in 1970
 MODEL_YEARS = {"360_day": 360, "all_leap": 366, "366_day": 366}
@@ -55,6 +57,7 @@ class Record:
             self.data["member"].values.tolist() if "member" in self.data.dims else []
         )
         self.years: list[int] = np.unique(self.data["time"].dt.year).tolist()
+        self.lacks_nights = False  # whether radiation that is missing at night has been read as 0
         self._numbers = seconds_of(self.data["time"]) * self.steps_a_day // 86400
         self._kept: dict[Hashable, np.ndarray] = {}
 
@@ -67,13 +70,17 @@ class Record:
         part = -utc_offset - first
         steps = first + np.arange(self.steps_a_day + bool(part))
         wanted = self.steps_a_day * self._own_days(dates)[:, None] + steps
-        own = self._filled(member, wanted, fill_gaps and self.variable not in DISPENSABLE)
+
+        @cache
+        def sun() -> Sunlight:
+            return Sunlight(dates, steps, self.places.lat[self.cells[0]], self.places.lon[self.cells[0]])
+
+        own = self._filled(member, wanted, fill_gaps and self.variable not in DISPENSABLE, sun)
         if not part:
             return own
         late: np.ndarray = np.full((*wanted.shape, 1), 1 - part)
         if self.variable in SUNLIGHT:
-            sun = Sunlight(dates, steps, self.places.lat[self.cells[0]], self.places.lon[self.cells[0]])
-            late = sun.share_after(part).reshape(late.shape)
+            late = sun().share_after(part).reshape(late.shape)
         values = (own.values * late)[:, :-1] + (own.values * (1 - late))[:, 1:]
         return Steps(values, *(marks[:, :-1] | marks[:, 1:] for marks in (own.filled, own.beyond)))
 
@@ -93,7 +100,9 @@ class Record:
             return year * length + day + (day > FEBRUARY_28)
         return year * length + ((day + 0.5) * length / YEAR_LENGTH).astype(np.int64)
 
-    def _filled(self, member: Hashable, wanted: np.ndarray, fill_gaps: bool) -> Steps:
+    def _filled(
+        self, member: Hashable, wanted: np.ndarray, fill_gaps: bool, sun: Callable[[], Sunlight]
+    ) -> Steps:
         """A missing step takes the same one of the nearest day, which keeps the night dark."""
         margin = FARTHEST_DAY * self.steps_a_day
         start = wanted.min() - margin
@@ -103,8 +112,12 @@ class Record:
         window = np.full((stop - start, stored.shape[1]), np.nan, np.float32)
         window[self._numbers[rows] - start] = np.where(np.isfinite(stored), stored, np.nan)
         values = window[wanted - start]
-        missing = np.isnan(values)
         outside = np.maximum(self._numbers[0] - wanted, wanted - self._numbers[-1])[..., None]
+        if self.variable == "rsds" and (gaps := np.isnan(values) & (outside <= 0)).any():
+            night = gaps & (sun().level < DARK).reshape(values.shape)
+            self.lacks_nights |= bool(night.any())
+            values[night] = 0
+        missing = np.isnan(values)
         # Another clock moves the year by some hours, past the end of a record of whole years.
         shifted_out = (outside > 0) & (outside < self.steps_a_day)
         to_fill = missing & (shifted_out | fill_gaps)

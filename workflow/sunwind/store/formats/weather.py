@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from sunwind import __version__
+from sunwind.core.caching import cached
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import places_of, sites
 from sunwind.core.kelvin import FREEZING, scale_of, to_kelvin
@@ -35,6 +36,8 @@ STATION_HEIGHT = 10.0  # m: that of the wind in solar files
 USUAL_SHEAR = 1 / 7
 DAYS_IN_2000_YEARS = 730_485  # after which leap days and weekdays repeat
 LIGHT = (-75, 1500)  # W m-2: what a sensor may show in an hour
+MOST_UNLIT = 0.0015  # of the radiation; twilight gives less
+WIDEST_ZONE = 3.5  # hours between a legal clock and the sun's, as in the west of China
 SOURCE = f"sunwind {__version__}"
 
 
@@ -73,13 +76,15 @@ class Weather:
             if name not in SUNLIGHT:
                 values = smoothed(values, [24 * joint for joint in period.joints])
             self.values[name] = values if name == "tas" else np.maximum(values, 0)
+        if "rsds" in self.records:
+            self._check_light()
         if "sfcWind" in self.records and "predictive_sd" in self.records["sfcWind"].data.coords:
             request.note(
                 "The wind rests on a regression or on kriging. The file has no room for its error, which an "
                 "`energy` task allows for, so the two energies may differ."
             )
 
-    @property
+    @cached
     def sun(self) -> Sunlight:
         return Sunlight(self.dates, np.arange(24) - self.utc_offset, self.lat, self.lon)
 
@@ -164,8 +169,26 @@ class Weather:
                 )
             self.records[name] = Record(path, store, name, np.array([cell]))
 
+    def _check_light(self) -> None:
+        record = self.records["rsds"]
+        if record.lacks_nights:
+            self.request.note(f"The {record} has gaps at night, which are written as 0.")
+        ghi = self.values["rsds"][:, 0]
+        if (share := ghi[self.sun.level == 0].sum() / max(ghi.sum(), 1)) > MOST_UNLIT:
+            self.request.note(
+                f"{100 * share:.1f} % of the {record} comes while the sun is down. Check its dataset's `stamps` "
+                "and time zone, and the signs of `lat` and `lon`."
+            )
+
     def _clock(self) -> float:
         if self.request.utc_offset is not None:
+            apart = abs((self.request.utc_offset - self.lon / 15 + 12) % 24 - 12)
+            # A file in UTC is a usual wish.
+            if self.request.utc_offset and apart > WIDEST_ZONE:
+                self.request.note(
+                    f"UTC{self.request.utc_offset:+g} is {apart:.0f} hours from the sun's time at this longitude. "
+                    "--utc-offset counts east of UTC, so check its sign."
+                )
             return self.request.utc_offset
         offsets = (self.request.stores[own.path].attrs.get("utc_offset") for own in self.records.values())
         # 0 is also what a dataset has that says nothing.
