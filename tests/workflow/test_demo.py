@@ -102,3 +102,11 @@ def test_the_report_is_offline_and_says_synthetic(demo):
     assert "synthetic" in page
     assert page.count("<img") >= 8
     assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)"', page))
+
+
+def test_the_ensemble_opens_the_report_and_finds_where_models_disagree(demo):
+    found = xr.open_zarr(demo / "ensemble/outlook/data.zarr").sel(scenario="high", horizon="2051-2070")
+    assert found["model"].values.tolist() == ["alder", "birch", "cedar"]
+    assert (found["max"][:, 0] < 0).all() and (found["agreement"][:, -1] < 1).all()
+    first = re.search(r"<li>(.*?)</li>", (demo / "report.html").read_text())[1]
+    assert re.match(r"Under high, in 2051-2070, the plants make \d+\.\d % less \(3 models", first)

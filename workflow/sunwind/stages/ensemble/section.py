@@ -105,7 +105,9 @@ def _answer(outlook: Outlook, row: Row) -> str:
 
 
 def _range(figures: dict[str, Any]) -> str:
-    return " to ".join(number(figures[end], 1, signed=True) for end in ("min", "max"))
+    """An end that would round to 0 gets a further digit, which shows its sign."""
+    ends = (figures["min"], figures["max"])
+    return " to ".join(number(end, 1 if round(end, 1) else 2, signed=True) for end in ends)
 
 
 def _agreeing(figures: dict[str, Any]) -> str:
@@ -123,8 +125,8 @@ def _verdict(figures: dict[str, Any]) -> str:
     }[figures["stands_out"]]
     if figures["models"] < 2:
         return f"{weather.capitalize()}."
-    sign = "agree on the sign" if agreed else "disagree on the sign"
-    return f"The models {sign}, {'and' if agreed == bool(figures['stands_out']) else 'but'} {weather}."
+    sign = "The models agree on the sign" if agreed else f"Only {_agreeing(figures)} models share a sign"
+    return f"{sign}, {'and' if agreed == bool(figures['stands_out']) else 'but'} {weather}."
 
 
 def _changes_table(section: Section, metrics: dict[str, Any], rows: list[Row]) -> None:
