@@ -1,6 +1,6 @@
 """How often an ensemble's P90 holds, and the memory of its jobs.
 
-python benchmarks/ensemble.py coverage | left-out SUNAPEE_FOLDER | memory [CELLS [YEARS]]
+python benchmarks/ensemble.py coverage | left-out FOLDER/sunapee | memory [CELLS [YEARS]]
 """
 
 import sys
