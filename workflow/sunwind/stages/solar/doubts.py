@@ -24,9 +24,9 @@ def doubts_of(plant: Plant, cells: np.ndarray, values: Values, unlit: np.ndarray
         dim[n] = top * plant.steps.hours > ENOUGH_SUN and light[n] < DULLEST * top
     odd = np.zeros(len(cells))
     if "dni" in values:
-        for n, cell in enumerate(cells):
+        for row, cell in enumerate(cells):
             height = plant.top_of_atmosphere(cell) / plant.weather.sun.irradiance
-            odd[n] = _parts_are_odd(values["rsds"][n], values["dni"][n] * height, values["dhi"][n])
+            odd[row] = _parts_are_odd(values["rsds"][row], values["dni"][row] * height, values["dhi"][row])
     return {"unlit": unlit / np.maximum(light, 1), "dim": dim, "odd_parts": odd}
 
 
