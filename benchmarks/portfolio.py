@@ -99,6 +99,18 @@ def curtailment(data: Path) -> None:
     show("  the worst", error.max(), "points")
     show("  the mean, against the turned hours", (table["days"] - table["turned"]).abs().mean(), "points")
     show("  the mean, by cutting the daily means", (table["cut"] - table["hours"]).abs().mean(), "points")
+    farm = pd.read_csv(data / "haute_borne/farm_hourly_2014_2015.csv.gz", index_col=0, parse_dates=True)
+    era5 = pd.read_csv(data / "haute_borne/era5_hourly_1999_2020.csv.gz", index_col=0, parse_dates=True)
+    with xr.open_dataset(data / STATIONS) as stations:
+        near_ground = stations["sfcWind"].transpose("time", ...).to_pandas().mean(axis=1)
+    winds = {
+        "KNMI at 10 m": near_ground,
+        "La Haute Borne at 80 m": farm.filter(like="wind_ms").mean(axis=1),
+        "ERA5 there at 100 m": era5["wind_100m_ms"],
+    }
+    for name, wind in winds.items():
+        midday = wind.between_time("10:00", "15:00").mean()
+        show(f"Midday wind over the mean, {name}", 100 * (midday / wind.mean() - 1), "%")
 
 
 def speed(data: Path) -> None:

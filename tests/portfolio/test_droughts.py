@@ -48,10 +48,12 @@ def test_planted_droughts_are_found_with_their_dates_and_storage():
     assert table["return_years"].max() == 5
 
 
+@pytest.mark.slow
 def test_southern_years_are_calendar_years():
     assert set(droughts_of(planted(lat=-30.0), durations=1)["years"]) == {11}
 
 
+@pytest.mark.slow
 def test_a_gap_is_no_drought():
     made = planted()
     made.loc["2003-02-01":"2003-05-31"] = np.nan
@@ -61,6 +63,18 @@ def test_a_gap_is_no_drought():
     assert table.query("measure == 'lowest_mean'")["value"].min() == pytest.approx(0.1)
 
 
+@pytest.mark.slow
+def test_one_missing_day_hides_no_week_and_a_missing_month_is_warned_of():
+    made = planted()
+    day = made["time"].dt.dayofyear
+    table = droughts_of(made.where((day != 1) | (made["time"].dt.year > 2001)), durations=7, thresholds=0.3)
+    assert table.query("measure == 'events' and threshold > 0.1")["value"].item() == 1
+    assert "hide" not in table.attrs["warnings"]
+    table = droughts_of(made.where(day > 31), durations=7)
+    assert "hide up to 97 % of the spells (in January)" in table.attrs["warnings"]
+
+
+@pytest.mark.slow
 def test_a_future_is_judged_by_the_presents_thresholds():
     made = power(np.clip(400 + 100 * noise(1, 365 * 20), 0, 900), calendar="noleap")
     futures = {"same": made, "dimmer": made.copy(data=0.8 * made)}
@@ -91,6 +105,7 @@ def test_members_add_years_only_as_far_as_they_are_new_and_well_founded():
     assert founded["high"][2] - founded["low"][2] > 3 * (fresh["high"][2] - fresh["low"][2])
 
 
+@pytest.mark.slow
 def test_no_storage_is_given_for_a_demand_above_the_mean():
     table = droughts_of(planted(), absolute_thresholds=[0.5])
     assert table.query("measure == 'storage_mwh' and threshold == 0.5").empty

@@ -42,6 +42,7 @@ def resting_on(wind, members=1, **years):
     ],
     ids=["measured", "corrected", "in training", "regressed", "synthetic"],
 )
+@pytest.mark.slow
 def test_a_portfolio_of_one_plant_has_that_plants_levels(wind):
     turbines = sunwind.energy.fit(wind, turbine=TURBINE, hub_height=100).compute()
     own = sunwind.energy.assess(turbines, wind, uncertainty={"curve": 0.01})
@@ -51,6 +52,7 @@ def test_a_portfolio_of_one_plant_has_that_plants_levels(wind):
     assert table["diversity_gain_mwh"][0] == pytest.approx(0, abs=0.01)
 
 
+@pytest.mark.slow
 def test_the_budget_carries_each_plants_errors_and_terms(plants):
     table = portfolio.assess(*plants).set_index("place")
     sun, wind = (own.iloc[0] for own in plants[2].values())
@@ -75,6 +77,7 @@ def test_p90_is_students_prediction_from_the_curtailed_years():
     assert total["curtailed_percent"] > 5
 
 
+@pytest.mark.slow
 def test_no_mix_is_steadier_than_the_steadiest(plants):
     mix = portfolio.assess(*plants).attrs["mix"]["data"]["day"]
     sun = plants[1]["park"]["power"].values.ravel() / 2000
@@ -86,6 +89,7 @@ def test_no_mix_is_steadier_than_the_steadiest(plants):
     assert mix["correlation"] == pytest.approx(np.corrcoef(sun, wind)[0, 1], abs=1e-4)
 
 
+@pytest.mark.slow
 def test_a_future_changes_by_its_plants_changes(plants):
     state, made, tables = plants
     calmer = made | {
@@ -97,6 +101,7 @@ def test_a_future_changes_by_its_plants_changes(plants):
     assert table.loc[("calmer", "total"), "change_revenue"] == pytest.approx(-50 * lost, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_plants_assessments_are_needed(plants):
     with pytest.raises(sunwind.InputError, match="`assessments` lacks 'farm'"):
         portfolio.assess(*plants[:2], {"park": plants[2]["park"]})

@@ -94,6 +94,37 @@ def test_gaps_and_empty_places_are_counted():
         assert words in made.attrs["warnings"]
 
 
+def test_a_station_that_closes_keeps_its_share_of_the_energy():
+    values = np.tile([100.0, 300.0], 4)[:, None] * [1, 1, 1, 1, 3]
+    whole = values.sum(axis=1)
+    values[4:, -1] = np.nan
+    made = portfolio.apply(portfolio.fit({"farm": farm(5)}), {"farm": power(values)})
+    np.testing.assert_allclose(made["power"], whole)
+    values[4:, 0] = np.nan
+    made = portfolio.apply(portfolio.fit({"farm": farm(5)}), {"farm": power(values)})
+    assert "most often that of 'farm'" in made.attrs["warnings"]
+    assert "places with short records" in made.attrs["warnings"]
+
+
+@pytest.mark.parametrize(
+    ("freq", "limit", "warned"), [("D", 0.5, True), ("h", 0.5, False), ("D", None, False)]
+)
+def test_curtailing_daily_wind_beside_sun_is_warned_of(freq, limit, warned):
+    plants = {"park": power(np.full(2, 100)), "farm": power(np.full(48, 450), freq=freq)}
+    made = portfolio.apply(portfolio.fit({"park": park(), "farm": farm()}, limit), plants)
+    assert ("no daily cycle" in made.attrs.get("warnings", "")) == warned
+
+
+def test_hours_of_another_zone_take_the_days_of_a_daily_plant_that_comes_first():
+    hours = np.random.default_rng(4).uniform(0, 800, 96)
+    plants = {"park": power(hours, freq="h", utc_offset=0), "farm": power(np.zeros(3), utc_offset=-7)}
+    made = portfolio.apply(portfolio.fit({"park": park(), "farm": farm()}), plants)
+    assert "name a daily plant first" in made.attrs["warnings"]
+    made = portfolio.apply(portfolio.fit({"farm": farm(), "park": park()}), plants)
+    np.testing.assert_allclose(made["power"], hours[7:79].reshape(3, 24).mean(axis=1), rtol=1e-5)
+    assert "different hours" not in made.attrs["warnings"]
+
+
 def test_plants_meet_on_their_shared_dates_in_any_calendar():
     state = portfolio.fit({"park": park(), "farm": farm()})
     plants = {

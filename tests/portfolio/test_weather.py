@@ -117,6 +117,15 @@ def test_neighbours_that_show_no_trace_of_one_weather_are_warned_of(correlation,
     assert ("no more related than by chance" in made.attrs.get("warnings", "")) == warned
 
 
+@pytest.mark.parametrize(("days", "lon"), [(1500, 15), (365, 5)], ids=["far apart", "one year"])
+def test_plants_whose_values_cannot_tell_are_not_passed_in_silence(days, lon):
+    cloud, gale = noise(0, days, 2).T
+    plants = {"park": power(300 + 40 * cloud), "farm": power(500 + 80 * gale, lon=lon)}
+    fits = {"park": park(), "farm": farm(lon=lon)}
+    assert "Nothing shows" in portfolio.apply(portfolio.fit(fits), plants).attrs["warnings"]
+    assert not portfolio.apply(portfolio.fit(fits, same_weather=True), plants).attrs.get("warnings")
+
+
 def test_unrelated_plants_seem_related_as_rarely_as_chance_says():
     link = Link(60)
     link.add(np.exp(0.5 * noise(1, 3600, 60)), np.arange(3600) // 30 % 12 + 1)

@@ -18,6 +18,13 @@ from sunwind.store.reading import main_series
 
 VALUES_AT_ONCE = 2**19
 LEAST_FULL_LOAD = 0.7  # of the rated power, for turbines whose record is too short or calm to show their own
+MANY_GAPS = 0.1
+MANY_GAPS_MEND = " Leave out its places with short records, or extend them by a `regression`."
+NO_DAILY_CYCLE = (
+    "The curtailment is estimated from daily wind, which is given no daily cycle. Where wind peaks with the sun, it "
+    "comes out too low (by 40 % against Dutch hours at 10 m), and where wind peaks at night, too high. If it matters, "
+    "give the turbines hourly wind at their hub."
+)
 MEANINGS = {
     "power": ("mean power of all plants that the grid takes", "kW"),
     "capacity_factor": ("power over the rated power of all plants", "1"),
@@ -60,10 +67,16 @@ def apply(fit: xr.Dataset, plants: Sequence[xr.Dataset]) -> xr.Dataset:
         warn(result, message)
     if missing := np.count_nonzero(np.isnan(whole)):
         unit = "hour" if timeline.hourly else "day"
+        worst = fit["plant"].values[np.isnan(by_plant).sum(axis=1).argmax()]
         warn(
             result,
-            f"{missing:,} of {len(whole):,} {unit}s lack a plant's power, and are missing in the whole.",
+            f"{missing:,} of {len(whole):,} {unit}s lack a plant's power, most often that of '{worst}', and are "
+            "missing in the whole." + MANY_GAPS_MEND * bool(missing > MANY_GAPS * len(whole)),
         )
+    solar = fit["solar"].values > 0
+    daily = np.array([not steps.hourly for steps in timeline.steps])
+    if solar.any() and (daily & ~solar).any() and (lost > 0).any():
+        warn(result, NO_DAILY_CYCLE)
     return _resting_on_plants(stamp_origin(result, fit, plants), series)
 
 

@@ -1,5 +1,6 @@
 """A portfolio's droughts in each period, as the rows of droughts.csv."""
 
+import calendar
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -20,6 +21,7 @@ from sunwind.stages.portfolio.period import WHOLE, Period
 RETURN_YEARS = (2, 5, 10, 20, 50, 100, 200, 500, 1000)
 RECURRENCES = 2  # a return period must fit into the years at hand so many times
 WORST = 5
+MANY_UNSEEN = 0.1  # of a calendar month's windows
 COLUMNS = (
     *(
         "period",
@@ -74,7 +76,10 @@ class Record:
         self._period = period
         # A winter stays in one piece.
         year = days.year - (north & (days.month < 7))
-        self.year = (year - year[0])[np.searchsorted(self.position, np.arange(self.position[-1] + 1))]
+        rows = np.searchsorted(self.position, np.arange(self.position[-1] + 1))
+        self.year = (year - year[0])[rows]
+        self._month = days.month[rows] - 1
+        self._windows = np.zeros((2, len(durations), 12))  # of complete years: those with a gap, and all
         self.mean = period.energy[WHOLE] / MWH_A_KW_YEAR / period.capacity[WHOLE]
         self._yearly: dict[Measure, list[np.ndarray]] = defaultdict(list)
         self._worst: dict[Measure, list[tuple[Spell, Hashable]]] = defaultdict(list)
@@ -92,6 +97,11 @@ class Record:
     def worst(self, measure: Measure) -> list[tuple[Spell, Hashable]]:
         """With the member of each, the worst first."""
         return self._worst.get(measure, [])
+
+    def blind_spot(self) -> tuple[int, float]:
+        """The calendar month, from 1, in which gaps hide most of one duration's windows, and that share."""
+        shares = (self._windows[0] / np.maximum(self._windows[1], 1)).max(axis=0)
+        return int(shares.argmax()) + 1, float(shares.max())
 
     def date(self, position: int) -> str:
         """The day at a position, or the next one that the period has."""
@@ -115,8 +125,12 @@ class Record:
             known = [*self._worst[measure], *((spell, member) for spell in spells)]
             self._worst[measure] = sorted(known, key=lambda found: sign * found[0].value)[:WORST]
 
-        for days in durations:
+        for row, days in enumerate(durations):
             means = kernels.moving_mean(values, days)
+            counted = complete[self.year] & (np.arange(len(means)) >= days - 1)
+            self._windows[:, row] += [
+                np.bincount(self._month, own, 12) for own in (counted & np.isnan(means), counted)
+            ]
             lowest = kernels.lowest_windows(means, days, WORST)
             keep(Measure("lowest_mean", days), np.fmin.reduceat(means, starts), lowest)
             for level in levels:
@@ -247,6 +261,12 @@ def _warnings(records: Mapping[str, Record], levels: Sequence[float]) -> Iterato
             yield (
                 f"{name} has {record.count} complete year(s) to count droughts in, so far worse ones than its own "
                 "must be expected. Use a longer record, or a `synthesis`."
+            )
+        month, hidden = record.blind_spot()
+        if hidden > MANY_UNSEEN:
+            yield (
+                f"{name} has gaps in the years that count, which hide up to {100 * hidden:.0f} % of the spells (in "
+                f"{calendar.month_name[month]}). Its droughts may be more, and deeper, than those found."
             )
         if unmet := [f"{level:.3g}" for level in levels if level >= record.mean]:
             yield (

@@ -9,12 +9,12 @@ import xarray as xr
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.matching import SAME_PLACE
 from sunwind.core.geometry.places import cartesian
-from sunwind.stages.common.plants.assessment import MOST_OF_THE_FLEET
 from sunwind.stages.portfolio.fitting import places_of_plant
 from sunwind.store.series import SeriesReader
 from sunwind.store.tiles import Tile, cells_of, even_cuts, tiles_of
 
 TILES_AT_ONCE = 32
+LEAST_COVER = 0.75  # of a plant's capacity must have a value, for a step to count
 MOST_LOAD = 1.1  # of the rated power; a user's own curve may pass its rating a little
 
 
@@ -28,7 +28,7 @@ class Total(NamedTuple):
 
 
 def total_of(fit: xr.Dataset, plant: int, power: xr.DataArray) -> Total:
-    """Where most of the capacity has a value, the rest is taken to run as that does. Other steps are missing."""
+    """Where most of the capacity has a value, the rest adds its usual share to that. Other steps are missing."""
     name = fit["plant"].values[plant]
     reader = SeriesReader(power, f"power of '{name}'")
     places = reader.places
@@ -42,22 +42,28 @@ def total_of(fit: xr.Dataset, plant: int, power: xr.DataArray) -> Total:
         )
 
     def of_tile(tile: Tile) -> tuple[np.ndarray, np.ndarray]:
-        """By step, the power and the capacity that has a value; by place, the highest power."""
+        """By step, the power, and the capacity and mean power of what has a value; by place, the top and mean power."""
         cells = cells_of(tile, places.shape).ravel()
         values = reader.read(cells)
         present = np.isfinite(values)
-        sums = np.sum(values, axis=1, where=present, dtype=float), np.einsum("tc,c", present, capacity[cells])
-        return np.array(sums), np.fmax.reduce(values)
+        usual = np.sum(values, axis=0, where=present, dtype=float).clip(0) / present.sum(axis=0).clip(1)
+        sums = [
+            np.sum(values, axis=1, where=present, dtype=float),
+            np.einsum("tc,c", present, capacity[cells]),
+            np.einsum("tc,c", present, usual),
+        ]
+        return np.array(sums), np.array([np.fmax.reduce(values), usual])
 
     tiles = tiles_of(even_cuts(places.shape, power.sizes["time"]))
-    sums = np.zeros((2, power.sizes["time"]))
-    peaks = np.empty(places.size)
+    sums = np.zeros((3, power.sizes["time"]))
+    by_place = np.empty((2, places.size))
     for start in range(0, len(tiles), TILES_AT_ONCE):
         batch = tiles[start : start + TILES_AT_ONCE]
         results = dask.compute(*map(dask.delayed(of_tile, pure=False), batch))
-        for tile, (own, peak) in zip(batch, results, strict=True):
+        for tile, (own, of_places) in zip(batch, results, strict=True):
             sums += own
-            peaks[cells_of(tile, places.shape).ravel()] = peak
+            by_place[:, cells_of(tile, places.shape).ravel()] = of_places
+    peaks, means = by_place
     live = np.isfinite(peaks) & (capacity > 0)
     if not live.any():
         raise InputError(f"'{name}' has no power at any place. Check its weather, or leave it out.")
@@ -68,7 +74,10 @@ def total_of(fit: xr.Dataset, plant: int, power: xr.DataArray) -> Total:
         )
     rated = capacity[live].sum()
     covered = np.round(sums[1] / rated, 9)
-    enough = covered >= MOST_OF_THE_FLEET
+    enough = covered >= LEAST_COVER
+    # By capacity, a windy coast that closes would be replaced by a calm inland.
+    share = np.round(np.divide(sums[2], means.sum(), out=np.ones_like(covered), where=sums[2] > 0), 9)
+    whole = np.minimum(sums[0] / share, np.maximum(sums[0], peak_load * rated))
     warnings = []
     if dead := np.count_nonzero(np.isnan(peaks)):
         warnings.append(
@@ -76,6 +85,7 @@ def total_of(fit: xr.Dataset, plant: int, power: xr.DataArray) -> Total:
         )
     if filled := np.count_nonzero(enough & (covered < 1)):
         warnings.append(
-            f"In {filled:,} step(s), up to a tenth of '{name}' has no value, and is taken to run as the rest does."
+            f"In {filled:,} step(s), up to a quarter of '{name}' has no value. It is taken to follow the rest, "
+            "at its usual share of the energy."
         )
-    return Total(sums[0] / np.where(enough, covered, np.nan), rated, peak_load, warnings)
+    return Total(np.where(enough, whole, np.nan), rated, peak_load, warnings)

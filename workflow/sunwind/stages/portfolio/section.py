@@ -76,8 +76,10 @@ def _pick(table: pd.DataFrame, period: str = "present", **columns: Any) -> pd.Da
 
 
 def _dates(row: Any) -> str:
-    span = row.start if row.start == row.end else f"{row.start} to {row.end}"
-    return f"{span} of member {row.member}" if row.member else span
+    """With a member there is room for the first day only."""
+    if row.member:
+        return f"{row.start}, member {row.member}"
+    return row.start if row.start == row.end else f"{row.start} to {row.end}"
 
 
 def _when(row: Any) -> str:
@@ -120,9 +122,8 @@ def _droughts(table: pd.DataFrame, days: int, level: float, mean: float) -> list
         if spells := [f"{number(100 * row.value / mean, 0)} %{_when(row)}" for row in worst]:
             text = f"Against the mean, the worst spells of {in_days(length)} give {' and '.join(spells)}."
             for rare in lowest[lowest["return_years"] <= TELLING_RETURN].tail(1).itertuples():
-                text += (
-                    f" Once in {rare.return_years:.0f} years, expect {_with_interval(rare, 0, 100 / mean)} %."
-                )
+                expected = _with_interval(rare, 0, 100 / mean)
+                text += f" Once in {rare.return_years:.0f} years, expect {expected} % or less."
             findings.append(text)
     for row in _pick(table, measure="storage_mwh", threshold=level, rank=1).itertuples():
         unit, size = energy_unit(row.value)
@@ -173,12 +174,14 @@ def _frequency_table(section: Section, table: pd.DataFrame, levels: list[float],
         )
         if not events[0]:
             return "never"
-        return f"{events[0]:.2g} a year; {in_days(spent[0] / events[0])}, up to {spent[1]:.0f}"
+        return (
+            f"{events[0]:.{2 if events[0] < 99 else 3}g} of {in_days(spent[0] / events[0])} ({spent[1]:.0f})"
+        )
 
     if len(durations := _pick(table, measure="events")["duration_days"].unique()):
         section.table(
-            "How often the moving mean falls below each share of the mean (and capacity factor), and how long such a "
-            "drought lasts.",
+            "Droughts a year, their mean length, and in brackets the longest. In a drought, the moving mean lies below "
+            "a share of the mean (and capacity factor).",
             ["Mean of", *(f"Below {100 * level / mean:.0f} % ({level:.3f})" for level in sorted(levels))],
             ([f"{in_days(days)}", *(cell(days, level) for level in sorted(levels))] for days in durations),
         )
@@ -210,10 +213,10 @@ def _storage_table(section: Section, table: pd.DataFrame, capacity_mw: float) ->
     section.table(
         f"The storage, in {unit}, that holds each day's mean at a demand. It has no losses, and leaves out the swings "
         "within a day. Brackets hold the interval.",
-        ["Demand", *(f"Once in {years} years" for years in returns), "Deepest draw", "Its dates"],
+        ["Demand (of the mean)", *(f"Once in {years} years" for years in returns), "Deepest draw", "When"],
         (
             [
-                f"{row.threshold * capacity_mw:,.3g} MW, {100 * row.threshold_share:.0f} % of the mean",
+                f"{row.threshold * capacity_mw:,.3g} MW ({100 * row.threshold_share:.0f} %)",
                 *(
                     _with_interval(level, 0, 1 / size)
                     for years in returns
@@ -298,7 +301,7 @@ def _mix_table(section: Section, mixes: Mapping[str, Mapping[str, float]]) -> No
     if mixes:
         section.table(
             "The steadiest mix. Variation is the standard deviation over the mean, seasons included.",
-            ["Means of a", "Correlation of sun and wind", *percents.values()],
+            ["Span", "Correlation of sun and wind", *percents.values()],
             (
                 [span, number(mix["correlation"], 2), *(number(100 * mix[key], 0) for key in percents)]
                 for span, mix in mixes.items()

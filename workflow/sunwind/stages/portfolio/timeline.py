@@ -46,10 +46,14 @@ class Timeline:
         if dropped := len(reduce(np.union1d, keys)) - len(shared):
             unit = "hour" if self.hourly else "day"
             self.warnings.append(f"{dropped:,} {unit}(s) that not all plants have are left out: {spans}.")
-        if np.ptp([self.utc_offset, *(own.utc_offset for own in self.steps if not own.hourly)]) > MOST_SHIFT:
+        offsets = [own.utc_offset for own in self.steps if not own.hourly]
+        if np.ptp([self.utc_offset, *offsets]) > MOST_SHIFT:
+            mend = "give all their weather one `utc_offset`"
+            if np.ptp(offsets) <= MOST_SHIFT:
+                mend = "name a daily plant first, and the hours are averaged over its days"
             self.warnings.append(
                 "The plants' days start at different hours, and are paired by their dates. That blurs the droughts "
-                "of a day or two: give all their weather one `utc_offset`."
+                f"of a day or two: {mend}."
             )
 
     def shared(self, plant: int, values: np.ndarray) -> np.ndarray:

@@ -21,6 +21,10 @@ from sunwind.store.reading import main_series
 
 NEAR = 0.2  # the least `coherence`, about 300 km, at which one weather is sure to show in both plants
 SIGNIFICANCE = 1e-3
+IF_UNLIKE = (
+    "If they come from two runs or models, the droughts, the curtailment and P90 are false. If they do share their "
+    "weather, as all measurements do, set `same_weather` to true."
+)
 UNLIKE = (
     "The plants do not share their weather. Their mean energy without a grid limit holds, but the droughts, the "
     "curtailment, P90 and the gain from diversity are those of a chance pairing."
@@ -59,7 +63,7 @@ def stamp_origin(result: xr.Dataset, fit: xr.Dataset, plants: Sequence[xr.Datase
 
 
 def unshown_weather(fit: xr.Dataset, result: xr.Dataset) -> list[str]:
-    """A caution if neighbours of unknown provenance show no trace of one weather in all members of a result."""
+    """A caution if plants of unknown provenance show no trace of one weather in all members of a result."""
     if result.attrs["same_weather"] != "unknown":
         return []
     steps = Steps(result["power"])
@@ -74,13 +78,18 @@ def unshown_weather(fit: xr.Dataset, result: xr.Dataset) -> list[str]:
     coherence = fit["coherence"].values
     own = np.sqrt(np.diag(coherence))
     apart = (coherence >= NEAR * np.outer(own, own)) & np.isfinite(chance) & np.not_equal.outer(group, group)
-    if not apart.any():
+    if not group.any():
         return []
+    if not apart.any():
+        one, other = result["plant"].values[[0, np.flatnonzero(group)[0]]]
+        return [
+            f"Nothing shows that '{one}' and '{other}' share their weather: their provenance does not, and they stand "
+            f"too far apart, or have too few days, for their values to tell. {IF_UNLIKE}"
+        ]
     one, other = result["plant"].values[np.argwhere(apart)[0]]
     return [
         f"'{one}' and '{other}' stand near each other, but their days are no more related than by chance, and their "
-        "provenance does not show one weather. If they come from two runs or models, the droughts, the curtailment "
-        "and P90 are false. If they do share their weather, set `same_weather` to true."
+        f"provenance does not show one weather. {IF_UNLIKE}"
     ]
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-WINDOW_COVER = 0.9  # of a window's days must have a value
+WINDOW_COVER = 0.8  # of a window's days must have a value
 CONFIDENCE = 0.9
 TAIL = (1 - CONFIDENCE) / 2
 
