@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 from ensemble_cases import coverage, fit_of
+from marking import slow_but
 from sunwind import ensemble
 from sunwind.core.units import MWH_A_KW_YEAR
 
@@ -21,7 +22,7 @@ def plants(ratios, weather=0.0, seed=0):
 
 
 @pytest.mark.parametrize(
-    ("models", "spread", "lag"), [(3, 0.06, 0), (4, 0.02, 0), (4, 0, 0), (12, 0.04, 0.3)]
+    ("models", "spread", "lag"), slow_but([(3, 0.06, 0), (4, 0.02, 0), (4, 0, 0), (12, 0.04, 0.3)], 3)
 )
 def test_p90_holds_in_about_nine_worlds_of_ten(models, spread, lag):
     whole, bare = coverage(1, models, spread, lag)

@@ -161,6 +161,7 @@ def test_neither_the_models_order_nor_the_batches_matter(seed, order):
     )
 
 
+@pytest.mark.slow
 def test_the_report_opens_with_the_answer():
     place = sites(["a"], [52], [5])
     runs = {

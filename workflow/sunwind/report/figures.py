@@ -22,6 +22,8 @@ COLOURS = ("#0072B2", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#999999")
 SEQUENTIAL, DIVERGING = "viridis", "RdBu_r"
 WIDTH = 9.6  # inches
 MOST_CELLS_AN_AXIS = 400
+NARROWEST_MAP = 0.6  # its width over its height
+FLATTEST_MAP = 0.3  # its height over its width
 PRETTY_UNITS = {"W m-2": "W\u00a0m⁻²", "m s-1": "m\u00a0s⁻¹"}
 
 mpl.rcParams.update(
@@ -101,12 +103,23 @@ def draw_maps(
     for panel, (title, field) in zip(axes, fields.items(), strict=True):
         drawn = _draw_field(panel, places, np.reshape(field, places.shape), style)
         panel.set(title=title, xlabel="°E", facecolor="#eeeeee")
-        panel.set_aspect(1 / max(np.cos(np.deg2rad(places.lat.mean())), 0.2))
+        _shape_map(panel, 1 / max(np.cos(np.deg2rad(places.lat.mean())), 0.2))
         panel.xaxis.set_major_locator(MaxNLocator(3))
         panel.yaxis.set_major_locator(MaxNLocator(4))
     if axes[0].get_subplotspec().is_first_col():  # type: ignore[union-attr]
         axes[0].set_ylabel("°N")  # elsewhere it would run into the neighbour's colour bar
     axes[0].figure.colorbar(drawn, ax=list(axes), label=label)
+
+
+def _shape_map(panel: Axes, aspect: float) -> None:
+    """True to scale, and widened where places along one meridian or parallel would leave a mere line."""
+    width = np.ptp(panel.get_xlim())
+    height = np.ptp(panel.get_ylim()) * aspect
+    if width < NARROWEST_MAP * height:
+        panel.set_xlim(*(np.mean(panel.get_xlim()) + np.array([-0.5, 0.5]) * NARROWEST_MAP * height))
+    elif height < FLATTEST_MAP * width:
+        panel.set_ylim(*(np.mean(panel.get_ylim()) + np.array([-0.5, 0.5]) * FLATTEST_MAP * width / aspect))
+    panel.set_aspect(aspect)
 
 
 def _draw_field(axes: Axes, places: Places, field: np.ndarray, style: dict) -> mpl.cm.ScalarMappable:
@@ -122,6 +135,8 @@ def _draw_field(axes: Axes, places: Places, field: np.ndarray, style: dict) -> m
         return axes.pcolormesh(*corners, field[thin], **style)
     size, rim = float(np.clip(6000 / places.size, 1, 90)), 0.4 if places.size < 500 else 0
     axes.margins(0.1)
+    # Left alone, an axis with one value would span a tenth of that value.
+    axes.update_datalim([(lon.mean() - 0.005, lat.mean() - 0.005), (lon.mean() + 0.005, lat.mean() + 0.005)])
     return axes.scatter(
         lon.ravel(), lat.ravel(), s=size, c=field.ravel(), edgecolors="#555555", linewidths=rim, **style
     )

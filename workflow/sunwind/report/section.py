@@ -21,6 +21,7 @@ class Section:
     cautions: list[str] = field(
         default_factory=list
     )  # the warnings that put the result in doubt; they come first
+    answer: str = ""  # a sentence that answers the whole study, and so stands under its title
 
     def verdict(self, score: str, values: dict[str, float], method: str, digits: int) -> None:
         """Whether `method` helped and which did best, by a score that is smaller when better. "raw" has no method."""

@@ -119,9 +119,9 @@ def apply(
     Returns
     -------
     xarray.Dataset
-        `change(model, scenario, horizon[, <space>])`, in % or for `tas` and `rlds` as a difference, and its `error`
-        from the weather. Over the models: `median`, `min`, `max`, `agreement`, `stands_out` [1]_, and the shares of
-        the variance [2]_. Each is there for the total too, as `total_change` and so on.
+        `change(model, scenario, horizon[, <space>])`, in % or for temperatures and `rlds` as a difference, and its
+        `error` from the weather. Over the models: `median`, `min`, `max`, `agreement`, `stands_out` [1]_, and the
+        shares of the variance [2]_. Each is there for the total too, as `total_change` and so on.
 
     References
     ----------

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from sunwind.stages.ensemble.outlook import Outlook
+from sunwind.stages.ensemble.runs import is_temperature
 from sunwind.stages.ensemble.words import span
 from sunwind.store.conventions import described_like
 from sunwind.store.notes import warn
@@ -11,7 +12,7 @@ from sunwind.store.notes import warn
 # Each figure's meaning, and whether it has the units of a change.
 MEANINGS = {
     "change": ("change against the model's own baseline", True),
-    "error": ("standard deviation that the weather leaves in the change", True),
+    "error": ("standard deviation that the weather leaves in one member's change", True),
     "models": ("number of models", False),
     "median": ("median change of the models", True),
     "min": ("lowest change of the models", True),
@@ -32,7 +33,7 @@ def changes(outlook: Outlook) -> xr.Dataset:
     places = outlook.places
     dims = ("model", "scenario", "horizon")
     of_change = {"units": outlook.units}
-    if outlook.variable == "tas":
+    if is_temperature(outlook.units):
         of_change["units_metadata"] = "temperature: difference"
     arrays = {}
     for name, (meaning, is_change) in MEANINGS.items():

@@ -37,15 +37,18 @@ class Cells:
         self.relative = relative
         self.means = gaps.mean(annual, axis=2)
         self.in_baseline = periods.within(periods.baseline)
-        self.baseline = self._climate(gaps.mean(self._baseline_years(), axis=1), periods.baseline)
+        self.baseline = self._climate(self._baseline_years(), periods.baseline)
         self.futures = [
-            self._climate(self.means[:, 1:, periods.within(years)], years) for years in periods.horizons
+            self._climate(annual[:, 1:, :, periods.within(years)], years) for years in periods.horizons
         ]
         before = Climate(*(figure[:, None] for figure in self.baseline))
         changes = [change_between(before, after, relative) for after in self.futures]
         found = Change(*(np.stack(figures, axis=2) for figures in zip(*changes, strict=True)))
         # As (model, scenario, horizon, cell).
-        self.found = found._replace(error=np.where(np.isfinite(found.change), found.error, np.nan))
+        known = np.isfinite(found.change)
+        self.found = found._replace(
+            error=np.where(known, found.error, np.nan), blur=np.where(known, found.blur, np.nan)
+        )
 
     def _climate(self, annual: np.ndarray, years: Span) -> Climate:
         return climate(annual, self.periods.year[self.periods.within(years)], length(years))
@@ -62,13 +65,14 @@ class Cells:
         known = np.stack([np.isfinite(after.mean + self.baseline.mean[:, None]) for after in self.futures], 2)
         return known[self.periods.used].all(axis=0)
 
-    def departures(self) -> np.ndarray:
-        """Each year against its model's baseline, as (model, label, year, cell)."""
-        return departure(self.means, self.baseline.mean[:, None, None], self.relative)
+    def departures(self, member: int | None = None) -> np.ndarray:
+        """Each year of a member, or of their mean, against its model's baseline, as (model, label, year, cell)."""
+        values = self.means if member is None else self.annual[:, :, member]
+        return departure(values, self.baseline.mean[:, None, None], self.relative)
 
-    def runs(self) -> np.ndarray:
+    def runs(self, member: int | None = None) -> np.ndarray:
         """The departures of each scenario after those of its history, as (model, scenario, year, cell)."""
-        departures = self.departures()
+        departures = self.departures(member)
         history = departures[:, :1]
         scenarios = departures[:, 1:]
         of_history = np.isnan(scenarios) | (np.isfinite(history) & self.in_baseline[:, None])
@@ -80,19 +84,38 @@ class Cells:
         periods = self.periods
         runs = self.runs()
         smooth = partition.smoothed(runs, periods.year)
+        if self.annual.shape[2] > 1:
+            runs = self.runs(member=0)
         found = np.full((len(partition.PARTS), len(periods.horizons), *runs.shape[2:]), np.nan)
         known: dict[str, np.ndarray] = {}
         for h, years in enumerate(periods.horizons):
             models, scenarios = partition.complete_block(periods.used[..., h])
-            # A horizon within the baseline's years is no continuation of it, and no curve joins the two.
-            if len(models) and not (periods.within(years) & self.in_baseline).any():
-                block = np.ix_(models, scenarios)
-                if (key := str(block)) not in known:
-                    known[key] = partition.hawkins_sutton(
-                        runs[block], smooth[block], periods.year, self.in_baseline
-                    )
-                found[:, h] = known[key]
+            if not len(models):
+                continue
+            block = np.ix_(models, scenarios)
+            if not periods.continuous[block].all():
+                # In the baseline's own years a scenario may share its weather, which then cannot be told apart.
+                if not (periods.within(years) & self.in_baseline).any():
+                    found[:, h, periods.within(years)] = self._slices(block, h)[:, None]
+                continue
+            if (key := str(block)) not in known:
+                known[key] = partition.hawkins_sutton(
+                    runs[block], smooth[block], periods.year, self.in_baseline
+                )
+            found[:, h] = known[key]
         return found
+
+    def _slices(self, block: tuple[np.ndarray, ...], h: int) -> np.ndarray:
+        after = self.futures[h]
+        scale = gaps.ratio(np.array(100), self.baseline.mean[:, None]) ** 2 if self.relative else 1
+        decades = self.periods.horizon_years[..., h, None] / partition.DECADE
+        parts = (
+            self.found.change[:, :, h],
+            self.found.blur[:, :, h] ** 2,
+            after.blur * scale,
+            after.variance * scale * decades,
+        )
+        return partition.of_slices(*(part[block] for part in parts))
 
     def figures(self) -> dict[str, np.ndarray]:
         """What the models say together, each as (scenario, horizon, cell)."""

@@ -60,7 +60,17 @@ def fit(runs: Runs) -> xr.Dataset:
     result.attrs = {"variable": "annual", "of": first.variable}
     if cautions := list(dict.fromkeys(line for run in every.values() for line in run.cautions)):
         result.attrs["cautions"] = "\n".join(cautions)
-    if moved := {model: distance for (model, _), (_, distance) in found.items() if distance}:
+    if strayed := [
+        run.called
+        for (model, label), run in every.items()
+        if found[model, label][1] and cells_for(runs[model][MAIN].places, run.places)[1]
+    ]:
+        warn(
+            result,
+            f"The places of {joined(strayed)} are not those of the same model's history, so part of the change is "
+            "one of place. Give both the same places.",
+        )
+    if moved := {model: found[model, MAIN][1] for model in models if found[model, MAIN][1]}:
         warn(
             result,
             f"The models differ in their places. The results are on those of {lender}, with the nearest cell of "

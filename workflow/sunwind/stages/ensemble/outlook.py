@@ -11,13 +11,14 @@ from sunwind.core.geometry.places import Places, area_weights, places_of
 from sunwind.stages.ensemble import periods as settling
 from sunwind.stages.ensemble.cells import Cells, Plants
 from sunwind.stages.ensemble.kernels import gaps
-from sunwind.stages.ensemble.runs import at_one_place, has_places
+from sunwind.stages.ensemble.runs import at_one_place, has_places, is_temperature
 from sunwind.stages.ensemble.spec import POWER
 from sunwind.stages.ensemble.words import joined
 from sunwind.store.notes import warnings_of
 from sunwind.store.tiles import cells_of, even_cuts, read_cells, tiles_of
 
-DIFFERENCES = ("tas", "rlds")  # all else changes in %
+DIFFERENCES = ("tas", "rlds")  # all else changes in %, but for other temperatures
+LARGEST_CHANGE = {"%": 40, "K": 15, "W m-2": 100}  # of a total, beyond which the report warns
 UNLIKE_LEVELS = 1.2  # the largest baseline energy over the smallest, beyond which the report warns
 MOST_PLACES = 0.5  # must have a year, for that year to count in the total
 BATCH_VALUES = 2**21  # of the annual means are described at once, as that takes many copies
@@ -73,7 +74,8 @@ def outlook_of(
     annual = at_one_place(fit["annual"]).transpose("model", "label", "member", "year", ...)
     places = places_of(annual)
     variable = fit.attrs["of"]
-    relative = variable not in DIFFERENCES
+    own_units = annual.attrs["units"]
+    relative = variable not in DIFFERENCES and not is_temperature(own_units)
     held = np.zeros([annual.sizes[dim] for dim in ("model", "label", "year")], dtype=bool)
     for _, values in _batches(annual, places):
         held |= np.isfinite(values).any(axis=(2, 4))
@@ -113,9 +115,10 @@ def outlook_of(
         )
     keep(total, np.array([places.size]))
     warnings = [*warnings_of(fit), *settling.doubts(periods), *_uncounted(places, counted)]
+    units = "%" if relative else own_units
+    warnings += [*_copies(total), *_implausible(total, units)]
     if variable == POWER:
         warnings += _unlike_levels(total)
-    units = "%" if relative else annual.attrs["units"]
     shown = places if has_places(fit) else None
     return Outlook(variable, units, shown, periods, by_model, figures, total, plants, counted, warnings)
 
@@ -137,6 +140,36 @@ def _uncounted(places: Places, counted: np.ndarray) -> Iterator[str]:
         yield (
             f"{len(lacking):,} of the {places.size:,} places lack the years of some model. They have the figures "
             f"of the others, if any, and are left out of the total{names}."
+        )
+
+
+def _copies(total: Cells) -> Iterator[str]:
+    """Tasks that read the same files pass for models that agree. Series without weather may well be alike."""
+    periods = total.periods
+    alike: dict[tuple[int, bytes], list[str]] = {}
+    for m, s in np.argwhere(periods.used.any(axis=2)):
+        series = total.means[m, s + 1, periods.held[m, s + 1], 0]
+        if np.nanstd(series) > 1e-4 * abs(np.nanmean(series)):
+            alike.setdefault((s, series.astype(np.float32).tobytes()), []).append(periods.models[m])
+    scenarios: dict[str, list[str]] = {}
+    for (s, _), models in alike.items():
+        if len(models) > 1:
+            scenarios.setdefault(joined(models), []).append(periods.scenarios[s])
+    for names, own in scenarios.items():
+        yield (
+            f"The models {names} have the very same years under {joined(own)}, so their agreement means nothing and "
+            "the spread is too narrow. Check that each task reads its own model's files."
+        )
+
+
+def _implausible(total: Cells, units: str) -> Iterator[str]:
+    periods = total.periods
+    size = np.nan_to_num(np.abs(total.found.change[..., 0])).max(axis=2)
+    limit = LARGEST_CHANGE.get(units, np.inf)
+    if runs := [f"{periods.models[m]} under {periods.scenarios[s]}" for m, s in np.argwhere(size > limit)]:
+        yield (
+            f"The change is over {limit} {units} for {joined(runs)}, which a climate seldom gives. Check that the "
+            "scenario has the units, the height and the place of its history."
         )
 
 

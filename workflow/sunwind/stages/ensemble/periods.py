@@ -11,6 +11,8 @@ from sunwind.stages.ensemble.kernels.change import enough
 from sunwind.stages.ensemble.words import joined, models_counted, span
 
 USUAL_HORIZON = 30  # years
+NEAR_ENDS = 5  # years: scenarios that end so close together share their default horizon
+LONGEST_BREAK = 10  # years that a run may lack and still be one curve
 FEW_MODELS = 5  # with fewer, the report warns
 
 Span = tuple[int, int]
@@ -47,6 +49,16 @@ class Periods:
         """Whether there is a change, as (model, scenario, horizon)."""
         lengths = np.array([length(years) for years in self.horizons])
         return enough(self.horizon_years, lengths) & self.has_baseline[:, None, None]
+
+    @property
+    def continuous(self) -> np.ndarray:
+        """Whether each (model, scenario) carries its history on. A time slice does not, nor a variant of it."""
+        found = np.zeros((len(self.models), len(self.scenarios)), dtype=bool)
+        for m, s in np.ndindex(found.shape):
+            history, own = self.held[m, 0], self.held[m, s + 1]
+            unbroken = np.diff(self.year[history | own]).max(initial=0) <= LONGEST_BREAK + 1
+            found[m, s] = unbroken and (own & ~history).any()
+        return found
 
 
 def length(years: Span) -> int:
@@ -91,12 +103,23 @@ def settle(
     return periods
 
 
-def _last_years(year: np.ndarray, held: np.ndarray) -> Iterator[Span]:
-    """For each scenario, the last years that half of its models have."""
+def _last_years(year: np.ndarray, held: np.ndarray) -> list[Span]:
+    """For each scenario, the last years that half of its models have. Of those that nearly coincide, the earliest."""
+    own = []
     for runs in held.transpose(1, 0, 2):
         usual = year[runs.sum(axis=0) >= max(runs.any(axis=1).sum() / 2, 1)]
         if len(usual):
-            yield max(usual[0], usual[-1] - USUAL_HORIZON + 1), usual[-1]
+            own.append((usual[usual > usual[-1] - USUAL_HORIZON][0], usual[-1]))
+    found: list[Span] = []
+    for years in sorted(own):
+        covered = (
+            enough(min(last, years[1]) - years[0] + 1, length((first, last)))
+            for first, last in found
+            if abs(last - years[1]) < NEAR_ENDS
+        )
+        if not any(covered):
+            found.append(years)
+    return found
 
 
 def _spanned(years: np.ndarray) -> str:
@@ -140,12 +163,8 @@ def _only(count: int) -> str:
 
 def doubts(periods: Periods) -> Iterator[str]:
     """The warnings about what is left out, incomplete, short or few."""
-    groups: dict[tuple[str, str | None], list[str]] = {}
-    for entry in left_out(periods):
-        of = " in ".join(filter(None, [entry["scenario"], entry["horizon"]])) or "the ensemble"
-        groups.setdefault((of, entry["reason"]), []).append(str(entry["model"]))
-    for (of, reason), models in groups.items():
-        yield f"Left out of {of}: {joined(models)}, with {reason}."
+    yield from _left_out(periods)
+    yield from _shortened(periods)
     yield from _incomplete(periods)
     if short := [
         span(years) for years in (periods.baseline, *periods.horizons) if length(years) < CLIMATE_YEARS
@@ -157,11 +176,39 @@ def doubts(periods: Periods) -> Iterator[str]:
         alone = (
             f"{periods.scenarios[s]} in {span(periods.horizons[h])}" for s, h in np.argwhere(counts == 1)
         )
-        yield f"One model alone has {joined(alone)}, so the models' spread is unknown there. Add models."
+        what = joined(alone) if counts.max() > 1 else "each scenario"
+        yield f"One model alone has {what}, so the models' spread is unknown there. Add models."
     elif fewest < FEW_MODELS:
         yield (
             f"With as few as {models_counted(fewest)}, a further one would fall outside their range "
             f"{200 / (fewest + 1):.0f} % of the time."
+        )
+
+
+def _left_out(periods: Periods) -> Iterator[str]:
+    """Scenarios that lack the same models for the same reason share a sentence."""
+    lacking: dict[tuple[str | None, ...], list[str]] = {}
+    for entry in left_out(periods):
+        lacking.setdefault((entry["scenario"], entry["horizon"], entry["reason"]), []).append(
+            str(entry["model"])
+        )
+    alike: dict[tuple[str | None, ...], list[str]] = {}
+    for (scenario, horizon, reason), models in lacking.items():
+        who = "every model" if len(models) == len(periods.models) > 1 else joined(models)
+        alike.setdefault((horizon, who, reason), []).append(scenario or "the ensemble")
+    for key, scenarios in alike.items():
+        yield f"Left out of {' in '.join(filter(None, [joined(scenarios), key[0]]))}: {key[1]}, with {key[2]}."
+
+
+def _shortened(periods: Periods) -> Iterator[str]:
+    """A few short histories can cut the years that all share down to a baseline that is mostly weather."""
+    years = periods.held[:, 0].sum(axis=-1)
+    usual = min(np.median(years), USUAL_HORIZON)
+    short = ~enough(years, usual) & periods.has_baseline
+    if short.any() and not enough(np.array(length(periods.baseline)), usual):
+        yield (
+            f"The baseline {span(periods.baseline)} is shorter than most models allow, as is the main output of "
+            f"{joined(np.array(periods.models)[short])}. Set a longer `baseline`."
         )
 
 
@@ -174,17 +221,15 @@ def _incomplete(periods: Periods) -> Iterator[str]:
             f"The main output of {joined(names[joined_on])} lacks years of the baseline "
             f"{span(periods.baseline)}. They are taken from the first scenario that has them."
         )
-    counts = {
-        f"the baseline {span(periods.baseline)}": (
-            periods.baseline,
-            periods.baseline_years * periods.has_baseline,
-        )
-    }
+    counts = {("the baseline", periods.baseline): periods.baseline_years * periods.has_baseline}
     used = periods.horizon_years * periods.used
     for s, scenario in enumerate(periods.scenarios):
         for h, years in enumerate(periods.horizons):
-            counts[f"{scenario} in {span(years)}"] = (years, used[:, s, h])
-    for name, (years, count) in counts.items():
+            counts[scenario, years] = used[:, s, h]
+    alike: dict[tuple[Span, str], list[str]] = {}
+    for (name, years), count in counts.items():
         if (partly := (count > 0) & (count < length(years))).any():
             which = (f"{model} ({n})" for model, n in zip(names[partly], count[partly], strict=True))
-            yield f"Fewer than the {length(years)} years stand for {name}: {joined(which)}."
+            alike.setdefault((years, joined(which)), []).append(name)
+    for (years, models), runs in alike.items():
+        yield f"Fewer than the {length(years)} years stand for {joined(runs)} in {span(years)}: {models}."

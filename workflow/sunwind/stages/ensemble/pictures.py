@@ -126,6 +126,8 @@ def variance(section: Section, outlook: Outlook, horizon: str, split: dict[str, 
     """The parts of the variance after the baseline, over the runs that one horizon's split rests on."""
     periods = outlook.periods
     h = [span(years) for years in periods.horizons].index(horizon)
+    if not periods.continuous[np.ix_(*partition.complete_block(periods.used[..., h]))].all():
+        return  # time slices have one split for a whole horizon
     year = np.arange(periods.year[0], periods.year[-1] + 1)
     parts = _on_every_year(outlook.total.variances()[:, h, :, 0], periods.year)
     later = (year > periods.baseline[1]) & (parts.sum(axis=0) > 0)

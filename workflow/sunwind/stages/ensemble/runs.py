@@ -7,11 +7,10 @@ from sunwind.core.calendars import days_of
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import places_of
 from sunwind.core.kelvin import scale_of, to_kelvin
-from sunwind.stages.common.plants.years import Averager
+from sunwind.core.variables import VARIABLES
+from sunwind.stages.ensemble.kernels.annual import annual_means
 from sunwind.store import provenance
 from sunwind.store.series import SeriesReader
-
-BATCH = 32  # cells that are averaged at once, as that takes several copies in double precision
 
 
 def has_places(data: xr.DataArray | xr.Dataset) -> bool:
@@ -26,6 +25,15 @@ def at_one_place(data: xr.DataArray) -> xr.DataArray:
     return data.assign_coords(lat=("site", [0.0]), lon=("site", [0.0]))
 
 
+def is_temperature(units: str) -> bool:
+    """Whether these are the units of one, of which a change in % would depend on the scale."""
+    try:
+        scale_of(units)
+    except InputError:
+        return False
+    return True
+
+
 class Run:
     """A daily series, which may have members. `called` names it in messages."""
 
@@ -34,7 +42,9 @@ class Run:
         self.placed = has_places(data) if placed is None else placed
         self.variable = str(data.name)
         self.scale = scale_of(data.attrs.get("units"), called.strip("'`")) if self.variable == "tas" else None
-        self.units = "K" if self.scale else data.attrs.get("units", "")
+        # A known variable was checked for its units, which may be spelt in several ways.
+        known = VARIABLES[self.variable].units if self.variable in VARIABLES else data.attrs.get("units", "")
+        self.units = "K" if self.scale else known
         self.cautions = provenance.cautions_of(data)
         self.days = days_of(data["time"])
         self.years = np.unique(self.days.year)
@@ -52,14 +62,17 @@ class Run:
 
     def annual(self, cells: np.ndarray) -> np.ndarray:
         """The means of the complete years as (member, year, cell)."""
-        averager = Averager(self.days)
         annual = np.empty((self.members, len(self.years), len(cells)), np.float32)
         for member in range(self.members):
             series = self._data.isel(member=member, missing_dims="ignore")
             values = SeriesReader(series, self.called).read(cells)
-            for start in range(0, len(cells), BATCH):
-                batch = values[:, start : start + BATCH].astype(np.float64)
-                if self.scale:
-                    batch = to_kelvin(batch, self.scale, self.called.strip("'`"))
-                annual[member, :, start : start + BATCH] = averager.means(batch).yearly
+            means = annual_means(values, self.days)
+            if self.scale:
+                role = self.called.strip("'`")
+                # A marker of gaps shows in the extreme days, and may not in a mean.
+                to_kelvin(
+                    np.array([np.fmin.reduce(values, None), np.fmax.reduce(values, None)]), self.scale, role
+                )
+                means = to_kelvin(means, self.scale, role)
+            annual[member] = means
         return annual

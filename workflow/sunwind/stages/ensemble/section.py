@@ -47,6 +47,7 @@ def ensemble_section(name: str, about: str, metrics: dict[str, Any], outlook: Ou
     rows = [row for row in rows if row[2]["models"]]
     lead = _lead(rows)
     section = Section(name, about, list(_findings(metrics, outlook, rows, lead)), metrics["warnings"])
+    section.answer = _answer(outlook, lead)
     section.text(section.findings[0])
     pictures.plume(section, outlook)
     pictures.dots(section, outlook)
@@ -62,22 +63,29 @@ def ensemble_section(name: str, about: str, metrics: dict[str, Any], outlook: Ou
 
 def _lead(rows: list[Row]) -> Row:
     """The largest change of the last horizon. One that rests on a single model comes after all others."""
-    return max(rows, key=lambda row: (row[2]["models"] > 1, int(row[1].split("-")[1]), abs(row[2]["median"])))
+    return max(rows, key=lambda row: (row[2]["models"] > 1, _last_year(row), abs(row[2]["median"])))
+
+
+def _last_year(row: Row) -> int:
+    return int(row[1].split("-")[1])
 
 
 def _findings(metrics: dict[str, Any], outlook: Outlook, rows: list[Row], lead: Row) -> Iterator[str]:
     scenario, horizon, figures = lead
-    yield f"{_answer(outlook, lead)} That is against {span(outlook.periods.baseline)}. {_verdict(figures)}"
-    if outlook.plants and math.isfinite(figures["p90_mwh"]):
+    yield f"{_answer(outlook, lead)} The baseline is {span(outlook.periods.baseline)}. {_verdict(figures)}"
+    if outlook.plants:
         present = metrics["present"]
         unit, size = energy_unit(present["p50_mwh"])
         p50, p90, p90_20y = (number(figures[key] / size, 1) for key in ("p50_mwh", "p90_mwh", "p90_20y_mwh"))
-        yield (
-            f"That is {p50} {unit} a year (P50), against {number(present['p50_mwh'] / size, 1)} in the baseline. "
-            f"With the models' spread, P90 is {p90} for one year and {p90_20y} for the mean of 20."
-        )
-    for row in rows:
-        if row[1] == horizon and row[0] != scenario:
+        levels = f"With the models' spread, P90 is {p90} for one year and {p90_20y} for the mean of 20."
+        if not math.isfinite(figures["p90_mwh"]):
+            levels = "P90 needs two models, and two years of each."
+        before = number(present["p50_mwh"] / size, 1)
+        yield f"That is {p50} {unit} a year (P50), against {before} in the baseline. {levels}"
+    for other in metrics["total"]:
+        # A scenario that lacks this horizon is given in its own last one.
+        if other != scenario and (own := [row for row in rows if row[0] == other]):
+            row = max(own, key=lambda row: (row[1] == horizon, _last_year(row)))
             yield f"{_answer(outlook, row)} {_verdict(row[2])}"
     if split := metrics["variance"].get(horizon):
         parts = [part for part in PARTS if part != "scenario" or len(split["scenarios"]) > 1]
@@ -101,6 +109,8 @@ def _answer(outlook: Outlook, row: Row) -> str:
     if figures["models"] > 1:
         spread += f": {_range(figures)} {units}"
     change = f"{number(abs(figures['median']), 1)} {units} {fall if figures['median'] < 0 else rise}"
+    if not round(figures["median"], 1):
+        return f"Under {scenario}, in {horizon}, the change is under 0.05 {units} ({spread})."
     return f"Under {scenario}, in {horizon}, {subject} {change} ({spread})."
 
 

@@ -19,14 +19,16 @@ class Climate(NamedTuple):
     """The mean of a period."""
 
     mean: np.ndarray
-    variance: np.ndarray  # what the weather leaves in the mean
+    variance: np.ndarray  # what the weather leaves in the mean of one member
     freedom: np.ndarray  # of that variance
+    blur: np.ndarray  # what it leaves in the mean of all members
 
 
 class Change(NamedTuple):
     change: np.ndarray
-    error: np.ndarray  # the standard deviation that the weather of both periods leaves
+    error: np.ndarray  # the standard deviation that the weather of both periods leaves in one member
     significant: np.ndarray
+    blur: np.ndarray  # the one that it leaves in the mean of all members
 
 
 def enough(years: np.ndarray, length: np.ndarray | int) -> np.ndarray:
@@ -35,10 +37,20 @@ def enough(years: np.ndarray, length: np.ndarray | int) -> np.ndarray:
 
 
 def climate(annual: np.ndarray, year: np.ndarray, length: int) -> Climate:
-    """Describe a period from its (..., year, cell) values. The weather is what a linear trend leaves."""
+    """Describe a period from its (..., member, year, cell) values.
+
+    The real climate has one weather, so a change is held against that of one member, however many are averaged.
+    """
+    mean, blur, freedom = _described(gaps.mean(annual, axis=-3), year, length)
+    variance = gaps.mean(_described(annual, year, length)[1], axis=-2) if annual.shape[-3] > 1 else blur
+    return Climate(mean, variance, freedom, blur)
+
+
+def _described(annual: np.ndarray, year: np.ndarray, length: int) -> np.ndarray:
+    """The mean of (..., year, cell) values, its variance, and the freedom of that. Weather is what a trend leaves."""
     shape = (*annual.shape[:-2], annual.shape[-1])
     if not len(year):
-        return Climate(*np.full((3, *shape), np.nan))
+        return np.full((3, *shape), np.nan)
     series = np.moveaxis(annual, -2, 0).reshape(len(year), -1)
     years = gaps.count(series)
     fitted, freedom = polynomial(series, year, 1)
@@ -46,7 +58,7 @@ def climate(annual: np.ndarray, year: np.ndarray, length: int) -> Climate:
     lag = exceedance.variability(residual, year).persistence
     variance = gaps.ratio(np.nansum(residual**2, axis=0), freedom * years) * (1 + lag) / (1 - lag)
     figures = (gaps.mean(series), variance, freedom)
-    return Climate(*(np.where(enough(years, length), figure, np.nan).reshape(shape) for figure in figures))
+    return np.where(enough(years, length), figures, np.nan).reshape(3, *shape)
 
 
 def departure(values: np.ndarray, baseline: np.ndarray, relative: bool) -> np.ndarray:
@@ -60,8 +72,10 @@ def change_between(before: Climate, after: Climate, relative: bool) -> Change:
     variance = before.variance + after.variance
     shares = gaps.ratio(before.variance**2, before.freedom) + gaps.ratio(after.variance**2, after.freedom)
     freedom = np.nan_to_num(gaps.ratio(variance**2, shares), nan=1)
-    error = np.sqrt(variance) * (gaps.ratio(np.array(100), before.mean) if relative else 1)
-    return Change(change, error, np.abs(change) > special.stdtrit(freedom, (1 + CONFIDENCE) / 2) * error)
+    scale = gaps.ratio(np.array(100), before.mean) if relative else 1
+    error = np.sqrt(variance) * scale
+    significant = np.abs(change) > special.stdtrit(freedom, (1 + CONFIDENCE) / 2) * error
+    return Change(change, error, significant, np.sqrt(before.blur + after.blur) * scale)
 
 
 def consensus(found: Change) -> dict[str, np.ndarray]:

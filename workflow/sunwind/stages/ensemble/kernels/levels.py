@@ -89,7 +89,7 @@ def predict(
         sampled["record"] = gaps.ratio(pooled(own.sampled["record"]), np.sqrt(models))
     else:
         # Each model's change holds its own weather. That blurs the median, but is no difference between climates.
-        noise = np.nan_to_num(gaps.mean(found.error**2))
+        noise = np.nan_to_num(gaps.mean(found.blur**2))
         between = np.maximum(gaps.variance(found.change, ddof=1) - noise, 0)
         of_median = gaps.ratio(np.where(models > 2, MEDIAN_VARIANCE, 1), models)
         sampled["record"] = present / 100 * np.sqrt(noise * of_median)

@@ -39,6 +39,7 @@ def hawkins_sutton(
 ) -> np.ndarray:
     """The variances of PARTS as (part, year, cell), from (model, scenario, year, cell) values and their `smoothed`.
 
+    `runs` are single members, as a mean of several has less weather.
     `baseline` marks its years. The internal part is that of means of ten years.
     """
     forced = smooth - gaps.mean(smooth[:, :, baseline], axis=2)[:, :, None]
@@ -55,3 +56,20 @@ def hawkins_sutton(
     internal = gaps.mean(gaps.variance(decadal / DECADE, axis=(1, 2)))
     parts = np.stack(np.broadcast_arrays(model, scenario, internal))
     return np.where(np.isfinite(parts).all(axis=0), parts, np.nan)
+
+
+def of_slices(change: np.ndarray, blur: np.ndarray, own_blur: np.ndarray, decadal: np.ndarray) -> np.ndarray:
+    """The variances of PARTS as (part, cell) for time slices, where a polynomial would take weather for a response.
+
+    All are (model, scenario, cell): the changes, the variance that weather leaves in them, the part of that which
+    is not the shared baseline's, and the variance of the mean of ten years.
+    """
+    change = np.where(np.isfinite(change + blur).all(axis=1, keepdims=True), change, np.nan)
+    models = gaps.count(change[:, 0])
+    blur, own_blur, internal = (
+        gaps.mean(np.where(np.isfinite(change), part, np.nan), axis=(0, 1))
+        for part in (blur, own_blur, decadal)
+    )
+    model = gaps.mean(gaps.variance(change)) - blur * gaps.ratio(models - 1, models)
+    scenario = gaps.variance(gaps.mean(change)) - gaps.ratio(own_blur, models) * (1 - 1 / change.shape[1])
+    return np.where(models > 1, np.maximum([model, scenario, internal], 0), np.nan)
