@@ -94,3 +94,9 @@ def test_check_knows_a_portfolios_size(results):
         "1",
         "2,190",
     ]
+
+
+def test_the_report_says_what_daily_wind_does_to_the_curtailment(results):
+    report = (results.parent / "report.html").read_text(encoding="utf-8")
+    assert "which is given no daily cycle" in report
+    assert not any("daily cycle" in line for line in metrics(results, "by_hour")["warnings"])

@@ -175,7 +175,7 @@ def _frequency_table(section: Section, table: pd.DataFrame, levels: list[float],
         if not events[0]:
             return "never"
         return (
-            f"{events[0]:.{2 if events[0] < 99 else 3}g} of {in_days(spent[0] / events[0])} ({spent[1]:.0f})"
+            f"{events[0]:.{2 if events[0] < 99 else 3}g}, of {in_days(spent[0] / events[0])} ({spent[1]:.0f})"
         )
 
     if len(durations := _pick(table, measure="events")["duration_days"].unique()):
