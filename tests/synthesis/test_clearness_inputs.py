@@ -16,6 +16,7 @@ from sunwind.stages.synthesis.clearness.means import means_of, monthly_top, read
 from sunwind.store.notes import warnings_of
 from sunwind.study.checks import find_problems
 from sunwind.study.model import Study
+from sunwind.synthesis import clearness
 
 MEANS = np.linspace(0.3, 0.6, 12)
 WATTS = MEANS * monthly_top(np.array([52.0]))[:, 0]
@@ -100,6 +101,18 @@ def test_doubtful_tables_get_a_warning(tmp_path, place, digits, warning):
     (path := tmp_path / "means.csv").write_text(f"id,lat,lon,{','.join(SHORT)}\n{rows}")
     found = warnings_of(fit(read_means(path, "kWh m-2 day-1")))
     assert [warning in text for text in found] == [True] * bool(warning)
+
+
+@pytest.mark.parametrize("offset", [7, -7])
+def test_the_default_period_is_that_of_the_days_with_values(offset):
+    time = xr.date_range("2001", "2005-12-31T23", freq="h")
+    coords = {"time": time, "site": ["a"], "lat": ("site", [10.0]), "lon": ("site", [15.0 * offset])}
+    attrs = {"units": "W m-2", "step": "hour", "utc_offset": offset}
+    state = clearness.fit(
+        xr.DataArray(np.full((len(time), 1), 200.0), coords, ("time", "site"), "rsds", attrs)
+    )
+    assert "only 5 year(s)" in state.attrs["warnings"]
+    assert np.unique(clearness.apply(state)["time"].dt.year).tolist() == [2001, 2002, 2003, 2004, 2005]
 
 
 def test_a_library_in_one_file(tmp_path):

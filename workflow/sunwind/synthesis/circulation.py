@@ -1,4 +1,4 @@
-"""Synthesis conditional on circulation types (Matyasovszky and Bogardi 1996)."""
+"""Synthesis conditional on circulation types (Climate Research 7, 11-20, 1996)."""
 
 from sunwind.stages.synthesis.circulation.api import apply, fit, read_catalogue, validate
 

@@ -1,1 +1,1 @@
-"""Synthesis conditional on circulation types (Matyasovszky and Bogardi 1996)."""
+"""Synthesis conditional on circulation types (Climate Research 7, 11-20, 1996)."""

@@ -64,7 +64,7 @@ def fit(
 
     References
     ----------
-    .. [1] Matyasovszky, I. and Bogardi, I. (1996). Climate Research 7, 11-20.
+    .. [1] Climate Research 7, 11-20 (1996).
 
     Examples
     --------
@@ -125,7 +125,7 @@ def apply(
 
     References
     ----------
-    .. [1] Matyasovszky, I. and Bogardi, I. (1996). Climate Research 7, 11-20.
+    .. [1] Climate Research 7, 11-20 (1996).
 
     Examples
     --------
@@ -177,7 +177,7 @@ def validate(
 
     References
     ----------
-    .. [1] Matyasovszky, I. and Bogardi, I. (1996). Climate Research 7, 11-20.
+    .. [1] Climate Research 7, 11-20 (1996).
 
     Examples
     --------

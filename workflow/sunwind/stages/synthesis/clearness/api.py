@@ -61,7 +61,8 @@ def fit(
 
     References
     ----------
-    .. [1] Gafurov, T., Usaola, J. and Prodanovic, M. (2015).
+    .. [1] Gafurov, T., Usaola, J. and Prodanovic, M. (2015). Incorporating spatial correlation into stochastic
+       generation of solar radiation data. Solar Energy 115, 74-84.
 
     Examples
     --------
@@ -104,7 +105,8 @@ def apply(
 
     References
     ----------
-    .. [1] Gafurov, T., Usaola, J. and Prodanovic, M. (2015).
+    .. [1] Gafurov, T., Usaola, J. and Prodanovic, M. (2015). Incorporating spatial correlation into stochastic
+       generation of solar radiation data. Solar Energy 115, 74-84.
 
     Examples
     --------
@@ -139,7 +141,8 @@ def validate(fit: xr.Dataset, result: xr.DataArray, reference: xr.DataArray | No
 
     References
     ----------
-    .. [1] Gafurov, T., Usaola, J. and Prodanovic, M. (2015).
+    .. [1] Gafurov, T., Usaola, J. and Prodanovic, M. (2015). Incorporating spatial correlation into stochastic
+       generation of solar radiation data. Solar Energy 115, 74-84.
 
     Examples
     --------

@@ -54,6 +54,7 @@ def means_of(data: xr.DataArray) -> xr.DataArray:
     days = days_of(data["time"])
     means = np.empty((12, places.size))
     months = (days.month == np.arange(1, 13)[:, None]).astype(float)
+    recorded = np.zeros(len(days.year), dtype=bool)
     members = [data.isel(member=n) for n in range(data.sizes["member"])] if "member" in data.dims else [data]
     for cells in (cells_of(tile, places.shape).ravel() for tile in tiles_of(even_cuts(places.shape))):
         top = top_of_atmosphere(days, places.lat[cells])
@@ -61,12 +62,15 @@ def means_of(data: xr.DataArray) -> xr.DataArray:
         for member in members:
             values = SeriesReader(member, "dataset of monthly means").read(cells)
             present = np.isfinite(values)
+            recorded |= present.any(axis=1)
             sums += [months @ part for part in (np.where(present, values, 0), present * top, present)]
         enough = (sums[2] >= FEWEST_DAYS * len(members)) & (sums[1] > 0)
         means[:, cells] = sums[0] / np.where(enough, sums[1], np.nan)
     result = as_array(means, places).assign_coords(basis_of(data))
     result.attrs = {key: data.attrs[key] for key in ("cautions", "train") if key in data.attrs}
-    return result.assign_attrs(period=[int(days.year[0]), int(days.year[-1])])
+    # Hours of whole UTC years reach into a further local year, which has no whole day.
+    years = days.year[recorded] if recorded.any() else days.year
+    return result.assign_attrs(period=[int(years[0]), int(years[-1])])
 
 
 def completed(means: np.ndarray, lat: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:

@@ -1,4 +1,4 @@
-"""Synthesis that is conditional on circulation types (Matyasovszky and Bogardi 1996)."""
+"""Synthesis that is conditional on circulation types (Climate Research 7, 11-20, 1996)."""
 
 from collections.abc import Mapping
 from typing import Any
