@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
+import sunwind
 from regrid_cases import scattered
 from sunwind.core.calendars import days_of
 from sunwind.core.errors import InputError
@@ -146,3 +148,16 @@ def test_no_two_independent_sites_stay_in_step():
     for members in (1, 5):
         apart = statistics.independent(statistics.joined([record] * members), random, members)
         assert np.triu(np.corrcoef(apart.values.T), 1).max() < 0.2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("offset", [7, -7])
+def test_an_empty_day_beyond_the_hours_makes_no_training_year(offset):
+    random = np.random.default_rng(0)
+    time = xr.date_range("2001", "2002-12-31T23", freq="h")
+    coords = {"time": time, "site": ["a"], "lat": ("site", [10.0]), "lon": ("site", [15.0 * offset])}
+    attrs = {"units": "W m-2", "step": "hour", "utc_offset": offset}
+    hours = xr.DataArray(random.uniform(80, 250, (len(time), 1)), coords, ("time", "site"), "rsds", attrs)
+    dates = xr.date_range("2000", "2003-12-31")
+    types = xr.DataArray(random.choice(["a", "b"], len(dates)), {"time": dates}, "time")
+    assert sunwind.synthesis.circulation.fit(hours, types).attrs["train"] == [2001, 2002]

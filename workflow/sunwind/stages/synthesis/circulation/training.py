@@ -54,7 +54,7 @@ def read_training(
     reference: Reference, circulation: xr.DataArray, count: int, train: tuple[int, int] | None, seed: int
 ) -> Training:
     """Read the records of the training years, and give each of their days its type."""
-    arrays = by_variable(reference)
+    arrays = {name: _without_stray_days(array) for name, array in by_variable(reference).items()}
     places = single_series(next(iter(arrays.values())), "reference")
     days = days_of(circulation["time"])
     if places.size * len(arrays) > 4 * MOST_TRAINED_SERIES:
@@ -92,6 +92,18 @@ def read_training(
             f"{untyped:,} of the reference's days have no circulation, and so serve no single type."
         )
     return Training(places, arrays, layout, record, sequence, state, warnings)
+
+
+def _without_stray_days(array: xr.DataArray) -> xr.DataArray:
+    """Hours of whole UTC years reach into a further local year by one empty day, which makes no training year."""
+    year = days_of(array["time"]).year
+    if len(year) < 3:
+        return array
+    first, last = (
+        int(year[end] != year[inner] and bool(array.isel(time=end).isnull().all()))
+        for end, inner in ((0, 1), (-1, -2))
+    )
+    return array.isel(time=slice(first, len(year) - last))
 
 
 def _read_series(
