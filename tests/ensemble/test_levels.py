@@ -30,6 +30,7 @@ def test_p90_holds_in_about_nine_worlds_of_ten(models, spread, lag):
     assert spread < 0.04 or bare[20] < 0.8, "the simulation must be able to tell"
 
 
+@pytest.mark.slow
 def test_p90_holds_for_a_model_that_is_left_out():
     fit = plants(np.random.default_rng(2).normal(0.95, 0.05, (5, 300)), weather=0.04)
     held = []

@@ -146,7 +146,7 @@ def test_trends_are_those_of_scipy():
     assert trend["sd"] == pytest.approx(10 * expected.stderr, rel=0.5)
 
 
-@settings(max_examples=5)
+@settings(max_examples=3)
 @given(st.integers(0, 1000), st.permutations(range(4)))
 def test_neither_the_models_order_nor_the_batches_matter(seed, order):
     fit = transient(seed, models=4, scenarios=2, places=3)

@@ -16,7 +16,7 @@ from sunwind.report.section import Section
 from sunwind.stages.common.plants.years import Averager
 from sunwind.stages.ensemble import outlook, pictures
 from sunwind.stages.ensemble.kernels.annual import annual_means
-from sunwind.stages.ensemble.section import ensemble_section
+from sunwind.stages.ensemble.section import _findings, ensemble_section
 from sunwind.stages.ensemble.table import summarise
 from sunwind.synthetic.weather import daily_axis
 
@@ -149,6 +149,25 @@ def test_every_scenario_is_in_the_findings_and_one_model_has_a_p50(report):
     fit["annual"][:, 1, :, -39:] = np.nan
     findings = report(fit).findings
     assert "(P50)" in findings[1] and findings[2].startswith("Under s1, in 2031-2060")
+
+
+def test_two_short_slices_of_opposite_sign_read_well(report):
+    fit = weather(np.r_[1996:2006, 2071:2081], variable="power").isel(model=[0, 1])
+    fit["annual"][0, 1:] += 10
+    fit["annual"][1, 1:] -= 10
+    section = report(fit)
+    assert "The models are split on the sign" in section.findings[0]
+    changes = next(block for block in section.blocks if block["kind"] == "table")
+    assert [row[-1] for row in changes["rows"]] == ["n/a", "n/a"], "ten years show no trend"
+
+
+def test_the_levels_say_when_they_hold_degradation():
+    fit = weather(np.arange(1976, 2100), variable="power")
+    for ageing in (1.0, 0.95):
+        found = outlook.outlook_of(fit, None, None, outlook.Plants(np.full(4, 30.0), {}, {20: ageing}))
+        metrics = summarise(found)
+        rows = [("s1", *entry) for entry in metrics["total"]["s1"].items()]
+        assert ("degradation" in list(_findings(metrics, found, rows, rows[0]))[1]) == (ageing < 1)
 
 
 def test_the_answer_comes_before_all_cautions(report):

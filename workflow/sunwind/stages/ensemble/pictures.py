@@ -1,5 +1,6 @@
 """The pictures of an ensemble: the plume, a dot for each model, maps, and the parts of the variance."""
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -41,7 +42,7 @@ def plume(section: Section, outlook: Outlook) -> None:
     figure, axes = figures.panels(len(shown), columns=PLUMES_A_ROW, height=3.2, sharey=True)
     for panel, s in zip(axes, shown, strict=True):
         colour = figures.colour(s)
-        for years in periods.horizons:
+        for years in compress(periods.horizons, map(any, periods.used[:, s].T)):
             panel.axvspan(years[0] - 0.5, years[1] + 0.5, color="#faf4e4", linewidth=0, zorder=0)
         panel.axhline(0, color="#999999", linewidth=0.8)
         for values, shade in ((annual[:, 0], HISTORY), (annual[:, s + 1], colour)):
@@ -114,7 +115,16 @@ def maps(section: Section, outlook: Outlook, horizon: str) -> None:
     size = float(np.clip(1500 / marked.sum(), 4, 30))
     for panel, s in zip(axes, shown, strict=False):
         split = marked.ravel() & (found["agreement"][s, :-1] < AGREED)
-        panel.scatter(places.lon[split], places.lat[split], s=size, marker="x", color="black", linewidths=0.7)
+        # A white rim keeps a cross in sight on the darkest colours.
+        panel.scatter(
+            places.lon[split],
+            places.lat[split],
+            s=1.6 * size,
+            marker="X",
+            color="black",
+            edgecolors="white",
+            linewidths=0.5,
+        )
     section.figure(
         f"The change in {horizon} by place. A cross marks where the models disagree: under {100 * AGREED:.0f} % of "
         "them share a sign.",

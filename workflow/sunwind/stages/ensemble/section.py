@@ -14,6 +14,7 @@ from sunwind.stages.ensemble import pictures
 from sunwind.stages.ensemble.kernels.change import AGREED
 from sunwind.stages.ensemble.kernels.partition import PARTS
 from sunwind.stages.ensemble.outlook import Outlook
+from sunwind.stages.ensemble.periods import USUAL_HORIZON, Periods
 from sunwind.stages.ensemble.spec import POWER
 from sunwind.stages.ensemble.words import joined, models_counted, span
 
@@ -51,7 +52,7 @@ def ensemble_section(name: str, about: str, metrics: dict[str, Any], outlook: Ou
     section.text(section.findings[0])
     pictures.plume(section, outlook)
     pictures.dots(section, outlook)
-    _changes_table(section, metrics, rows)
+    _changes_table(section, metrics, rows, outlook.periods)
     if outlook.plants:
         _levels_table(section, metrics, rows)
         _budget_table(section, lead)
@@ -80,6 +81,8 @@ def _findings(metrics: dict[str, Any], outlook: Outlook, rows: list[Row], lead: 
         levels = f"With the models' spread, P90 is {p90} for one year and {p90_20y} for the mean of 20."
         if not math.isfinite(figures["p90_mwh"]):
             levels = "P90 needs two models, and two years of each."
+        elif outlook.plants.ageing.get(20, 1) < 1 - 1e-6:
+            levels += " The levels for 10 and 20 years allow for degradation."
         before = number(present["p50_mwh"] / size, 1)
         yield f"That is {p50} {unit} a year (P50), against {before} in the baseline. {levels}"
     for other in metrics["total"]:
@@ -136,19 +139,24 @@ def _verdict(figures: dict[str, Any]) -> str:
     if figures["models"] < 2:
         return f"{weather.capitalize()}."
     sign = "The models agree on the sign" if agreed else f"Only {_agreeing(figures)} models share a sign"
+    if figures["agreement"] <= 0.5:
+        sign = "The models are split on the sign"
     return f"{sign}, {'and' if agreed == bool(figures['stands_out']) else 'but'} {weather}."
 
 
-def _changes_table(section: Section, metrics: dict[str, Any], rows: list[Row]) -> None:
+def _changes_table(section: Section, metrics: dict[str, Any], rows: list[Row], periods: Periods) -> None:
     units = pretty(metrics["units"])
+    # The trend of a short slice is weather.
+    years = dict(zip(periods.scenarios, periods.held[:, 1:].any(axis=0).sum(axis=-1), strict=True))
     trends = {
         scenario: float(np.median([run["trend"] for run in runs.values()]))
         for scenario, runs in metrics["trend_a_decade"].items()
-        if runs
+        if runs and years[scenario] >= USUAL_HORIZON
     }
     section.table(
         f"The change against {span(metrics['baseline'])}. It stands out if two thirds of the models show more than "
-        "their weather would give in nine cases of ten. The trend is the models' median over the whole scenario.",
+        "their weather would give in nine cases of ten. The trend is the models' median over a whole scenario "
+        f"of {USUAL_HORIZON} years or more.",
         [
             "Scenario",
             "Horizon",
