@@ -1,11 +1,13 @@
 """Small synthetic files under every name that the docs use."""
 
+import gzip
 import zipfile
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ingest import site_formats
 from sunwind.core.geometry.places import regular_grid, sites
 from sunwind.numerics.solar import insolation_climatology
 from sunwind.synthetic.circulation import pressure
@@ -48,6 +50,7 @@ def all_pages(folder):
     first_study(folder)
     _sunshine_files(folder)
     _wind_files(folder)
+    _formats_of_the_field(folder)
     given = {
         "observed": shortwave(Weather(1), PAST, COARSE),
         "model": shortwave(Weather(1), PAST, FINE, clearer=0.4),
@@ -61,6 +64,9 @@ def all_pages(folder):
     }
     for name, data in given.items():
         data.to_netcdf(folder / f"{name}.nc")
+        if name.startswith("observed"):
+            (folder / "weather").mkdir(exist_ok=True)
+            data.to_netcdf(folder / f"weather/{name}.nc")
     observed = [given[name] for name in ("observed", "observed_wind", "observed_temperature")]
     xr.merge(observed).drop_attrs(deep=False).to_netcdf(folder / "weather.nc")
     for seed, (name, time) in enumerate({"psl": PAST, "psl_historical": PAST, "psl_ssp585": LATER}.items()):
@@ -75,7 +81,10 @@ def all_pages(folder):
         {"date": PAST.values, "type": np.random.default_rng(0).choice(list("ACW"), len(PAST))},
     )
     table(folder / "farms.csv", {"id": ["east", "west"], "lat": [51, 51], "lon": [5.5, 4]})
-    xr.merge(hourly_weather(14, PAST[:730], COARSE)).drop_attrs(deep=False).to_netcdf(folder / "hours.nc")
+    sun, warmth = hourly_weather(14, PAST[:730], COARSE)
+    xr.merge([sun, warmth, wind_speed(Weather(15), sun["time"], COARSE)]).drop_attrs(deep=False).to_netcdf(
+        folder / "hours.nc"
+    )
     hours = {"variable": ["rsds", "tas"], "path": "hours.nc", "step": "hour", "stamps": "start"}
     days = {name: {"variable": data.name, "path": f"{name}.nc"} for name, data in given.items()}
     return days | {"measured_hours": hours}
@@ -95,6 +104,9 @@ def _sunshine_files(folder):
     light = np.maximum(np.sin((hours.hour.values - 6) * np.pi / 12), 0) * np.linspace(400, 700, len(hours))
     hourly = xr.DataArray(light, {"time": hours}) * xr.ones_like(daily[0].drop_vars("time"))
     hourly.rename("rsds").assign_attrs(units="W m-2").to_netcdf(folder / "era5/june.nc")
+    ended = hourly.assign_coords(time=hours + pd.Timedelta(hours=1))
+    ended.rename("rsds").assign_attrs(units="W m-2").to_netcdf(folder / "station.nc")
+    _grib(folder / "era5/june.grib", hours, light)
     parts = {part: getattr(hours, part.lower()) for part in ("Year", "Month", "Day", "Hour", "Minute")}
     table(folder / "nsrdb/a.csv", parts | {"GHI": light.round()})
     head = "Source,Location ID,Latitude,Longitude,Time Zone,GHI Units\nNSRDB,1,40.5,-108.5,-7,w/m2\n"
@@ -128,6 +140,37 @@ def _wind_files(folder):
     table(folder / "mast.csv", {"time": hours, "ws40": low, "ws80": high[0]})
     columns = {"time": hours, "Spd40mN": low, "Spd80mN": high[0], "Spd80mS": high[1]}
     pd.DataFrame(columns).to_excel(folder / "mast.xlsx", index=False)
+
+
+def _formats_of_the_field(folder):
+    local = site_formats.weather(zone=site_formats.ZONE)
+    (folder / "amsterdam.epw").write_text("\n".join(site_formats.epw(local)))
+    (folder / "bsrn").mkdir()
+    text = "\n".join(site_formats.bsrn(site_formats.weather(minutes=15)))
+    (folder / "bsrn/pay0621.dat.gz").write_bytes(gzip.compress(text.encode()))
+    text = "\n".join(site_formats.srw(site_formats.weather("2021-01-01")))
+    (folder / "site.srw").write_text(text.replace("80,80,80,120", "80,80,80,100"))
+
+
+def _grib(path, hours, light):
+    """Each hour's total of ERA5's `ssrd`, on four cells."""
+    import eccodes
+
+    with path.open("wb") as file:
+        for start, flux in zip(hours, light, strict=True):
+            message = eccodes.codes_grib_new_from_samples("regular_ll_sfc_grib1")
+            keys = {
+                "Ni": 2, "Nj": 2, "iDirectionIncrementInDegrees": 1, "jDirectionIncrementInDegrees": 1,
+                "latitudeOfFirstGridPointInDegrees": 52, "latitudeOfLastGridPointInDegrees": 51,
+                "longitudeOfFirstGridPointInDegrees": 4, "longitudeOfLastGridPointInDegrees": 5,
+                "dataDate": int(f"{start:%Y%m%d}"), "dataTime": 100 * start.hour,
+                "stepType": "accum", "paramId": 169, "stepRange": "0-1",
+            }  # fmt: skip
+            for key, value in keys.items():
+                eccodes.codes_set(message, key, value)
+            eccodes.codes_set_values(message, np.full(4, 3600 * flux))
+            eccodes.codes_write(message, file)
+            eccodes.codes_release(message)
 
 
 def _zipped(path, text):

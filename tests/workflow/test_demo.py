@@ -54,7 +54,7 @@ def test_every_kind_of_result_passes_a_cf_checker(demo, tmp_path):
     assert cf_complaints(demo / "synthetic/psl.nc"), "the checker must be able to fail"
     stores = [*demo.glob("datasets/rlds_*.zarr"), *demo.glob("*/*/data.zarr"), *demo.glob("*/*/fit.zarr")]
     for store in stores:
-        export(store, tmp_path / "result.nc", variable=None, force=True)
+        export([store], tmp_path / "result.nc", None, force=True, options={})
         assert cf_complaints(tmp_path / "result.nc") == [], store
 
 
