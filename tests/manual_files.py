@@ -82,10 +82,9 @@ def all_pages(folder):
     )
     table(folder / "farms.csv", {"id": ["east", "west"], "lat": [51, 51], "lon": [5.5, 4]})
     sun, warmth = hourly_weather(14, PAST[:730], COARSE)
-    xr.merge([sun, warmth, wind_speed(Weather(15), sun["time"], COARSE)]).drop_attrs(deep=False).to_netcdf(
-        folder / "hours.nc"
-    )
-    hours = {"variable": ["rsds", "tas"], "path": "hours.nc", "step": "hour", "stamps": "start"}
+    measured = xr.merge([sun, warmth, wind_speed(Weather(15), sun["time"], COARSE)]).drop_attrs(deep=False)
+    measured.assign_coords(time=sun.indexes["time"] + pd.Timedelta(hours=1)).to_netcdf(folder / "hours.nc")
+    hours = {"variable": ["rsds", "tas"], "path": "hours.nc", "step": "hour", "stamps": "end"}
     days = {name: {"variable": data.name, "path": f"{name}.nc"} for name, data in given.items()}
     return days | {"measured_hours": hours}
 
