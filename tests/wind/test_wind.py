@@ -348,3 +348,16 @@ def test_the_public_functions_pass_their_keywords_on():
     scores = sunwind.wind.validate(reference, model, **options)
     xr.testing.assert_equal(scores, validate(reference, model, **options))
     assert not scores.equals(validate(reference, model))
+
+
+@pytest.mark.parametrize("sites", [1, 3])
+def test_the_mean_distance_is_scipys_without_the_pairs_of_one_day(sites):
+    from scipy.spatial.distance import cdist
+
+    from sunwind.numerics.scores.fields import mean_distance
+
+    random = np.random.default_rng(0)
+    one, other = (random.gamma(4, 1.5, (days, sites)).round(1) for days in (60, 80))
+    dates, other_dates = np.arange(60), np.arange(30, 110)
+    expected = cdist(one, other)[dates[:, None] != other_dates].mean()
+    assert mean_distance(one, dates, other, other_dates) == pytest.approx(expected, rel=1e-5)

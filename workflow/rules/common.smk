@@ -20,7 +20,7 @@ from sunwind.core.keys import NAME_PATTERN
 from sunwind.installation import DEMO_STUDY, ENVIRONMENT
 from sunwind.runtime import warm_server
 from sunwind.runtime.job import hold_errors, recent_errors
-from sunwind.runtime.plans import gathered_stages, step_rules
+from sunwind.runtime.plans import gathered_stages, step_modules, step_rules
 from sunwind.runtime.reruns import code_signature, files_signature
 from sunwind.runtime.sizing import Sizing, is_small
 from sunwind.stages import contract

@@ -55,6 +55,25 @@ def _described(section: Section, name: str, data: xr.DataArray, hourly: bool) ->
     filled = np.isfinite(mean)
     coverage = present / max(filled.sum(), 1)
     units = figures.pretty(data.attrs.get("units", ""))
+    if places.size > 1 or coverage.min() < 1:  # of one place without gaps, the table says all
+        section.figure(f"{name}: {places.describe()}.", _picture(data, mean, coverage, units))
+    return [
+        name,
+        f"{data.name}, hourly" if hourly else str(data.name),
+        " x ".join(map(str, places.shape)),
+        *(str(time[end].dt.strftime("%Y-%m-%d").item()) for end in (0, -1)),
+        calendar_of(time),
+        f"{number(area_mean(mean, places), 1)} {units}",
+        f"{number(100 * (1 - coverage.mean()), 1)} %",
+        f"{(~filled).sum():,}",
+        f"{_longest_run(present == 0):,} {'h' if hourly else 'd'}",
+    ]
+
+
+def _picture(data: xr.DataArray, mean: np.ndarray, coverage: np.ndarray, units: str) -> str:
+    """A map of the mean, and the share of the places that have a value through time."""
+    places = places_of(data)
+    time = data["time"]
     figure, (left, right) = figures.panels(2, height=2.4)
     figures.draw_maps([left], places, {f"Mean {data.name}": mean}, units)
     _, first, day = np.unique(seconds_of(time) // 86400, return_index=True, return_inverse=True)
@@ -67,18 +86,7 @@ def _described(section: Section, name: str, data: xr.DataArray, hourly: bool) ->
         linewidth=0,
     )
     right.set(title="Places with a value", xlabel="Year", ylabel="%", ylim=(0, 102))
-    section.figure(f"{name}: {places.describe()}.", figures.picture(figure))
-    return [
-        name,
-        f"{data.name}, hourly" if hourly else str(data.name),
-        " x ".join(map(str, places.shape)),
-        *(str(time[end].dt.strftime("%Y-%m-%d").item()) for end in (0, -1)),
-        calendar_of(time),
-        f"{number(area_mean(mean, places), 1)} {units}",
-        f"{number(100 * (1 - coverage.mean()), 1)} %",
-        f"{(~filled).sum():,}",
-        f"{_longest_run(present == 0):,} {'h' if hourly else 'd'}",
-    ]
+    return figures.picture(figure)
 
 
 def _mean_and_coverage(data: xr.DataArray, places: Places) -> tuple[np.ndarray, np.ndarray]:

@@ -99,7 +99,7 @@ def _start_log(subject: str, log_path: str) -> None:
 def _limit_threads(threads: int) -> None:
     """Dask gets the job's threads. BLAS gets one in each, so that sums do not depend on `--cores`."""
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
-    if "numpy" in sys.modules:
+    if "numpy" in sys.modules and FORKED not in os.environ:  # the warm server loaded BLAS with one thread
         from threadpoolctl import threadpool_limits
 
         threadpool_limits(1)

@@ -8,6 +8,7 @@ from sunwind.runtime.sizing import Sizing
 from sunwind.stages.contract import MAIN, Need, Stage, Task
 from sunwind.stages.registry import STAGES
 from sunwind.study.layout import FIT, METRICS, SECTION, VALIDATION, Results
+from sunwind.study.model import Study
 
 STORES = {"fit": FIT, "apply": "{label}", "validate": VALIDATION}
 LOGS = {
@@ -167,3 +168,10 @@ def gathered_stages() -> str:
         for name, step in stage.steps().items()
         if step.tiled
     )
+
+
+def step_modules(study: Study) -> list[str]:
+    """The modules that the jobs of the study's tasks need."""
+    stages = [STAGES[name] for name in study.stage_of.values()]
+    own = {step.function.partition(":")[0] for stage in stages for step in stage.steps().values()}
+    return sorted(own.union(*(stage.libraries for stage in stages)))

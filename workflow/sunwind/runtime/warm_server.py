@@ -20,13 +20,14 @@ import sys
 import tempfile
 import threading
 import traceback
+from collections.abc import Iterable
 from pathlib import Path
 
 ADDRESS = "SUNWIND_WARM_ADDRESS"
 FORKED = "SUNWIND_WARM_JOB"  # set within a job that this server runs
 SWITCH = "SUNWIND_WARM_START"
 LIBRARIES = (
-    *("snakemake.iocontainers", "snakemake.logging", "pydantic", "threadpoolctl"),
+    *("snakemake.io", "snakemake.iocontainers", "snakemake.logging", "pydantic", "threadpoolctl"),
     *("xarray", "dask.array", "distributed", "zarr", "numcodecs", "cftime", "netCDF4", "pint"),
     *("scipy.linalg", "scipy.special", "scipy.spatial", "scipy.optimize", "scipy.sparse.csgraph"),
     *("matplotlib.figure", "matplotlib.backends.backend_agg", "PIL.Image", "numba"),
@@ -39,8 +40,11 @@ LIBRARIES = (
 )
 
 
-def start() -> None:
-    """For the jobs of this process. Only on Linux: elsewhere system libraries do not survive a fork."""
+def start(modules: Iterable[str]) -> None:
+    """Serve the jobs of this process, which use these `modules`.
+
+    Only on Linux: elsewhere system libraries do not survive a fork.
+    """
     if sys.platform != "linux" or os.environ.get(SWITCH) == "0":
         return
     folder = tempfile.mkdtemp(prefix="sunwind-")  # only its owner can reach the socket
@@ -50,7 +54,7 @@ def start() -> None:
         listener.bind(address)
         listener.listen(1024)
         one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-        command = [sys.executable, "-P", "-m", __name__, str(listener.fileno())]
+        command = [sys.executable, "-P", "-m", __name__, str(listener.fileno()), *modules]
         server = subprocess.Popen(
             command, stdin=subprocess.PIPE, pass_fds=[listener.fileno()], env=os.environ | one_thread
         )
@@ -58,11 +62,15 @@ def start() -> None:
         os.environ[ADDRESS] = address
 
 
-def _serve(listener: socket.socket) -> None:
+def _serve(listener: socket.socket, modules: Iterable[str]) -> None:
     for library in LIBRARIES:
         importlib.import_module(library)
-    with contextlib.suppress(Exception):  # Numba fills its registries on the first call of any kernel
-        importlib.import_module("numba.core.registry").cpu_target.target_context.refresh()
+    # A fault in these shows in the job that needs them, with its log.
+    for module in modules:
+        with contextlib.suppress(Exception):
+            importlib.import_module(module)
+    with contextlib.suppress(Exception):
+        importlib.import_module("sunwind.runtime.rehearsal").rehearse()
     gc.freeze()
     while listener in select.select([listener, sys.stdin], [], [])[0]:
         connection = listener.accept()[0]
@@ -126,5 +134,5 @@ def _run(request: dict, streams: list[int]) -> None:
 
 if __name__ == "__main__":
     with contextlib.suppress(KeyboardInterrupt):
-        _serve(socket.socket(fileno=int(sys.argv[1])))
+        _serve(socket.socket(fileno=int(sys.argv[1])), sys.argv[2:])
     os._exit(0)

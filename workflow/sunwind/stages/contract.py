@@ -239,6 +239,7 @@ class Stage:
     csv: Step | None = None
     summary_files: tuple[str, ...] = ()  # what the summary writes besides, in the task's folder
     heeds: tuple[str, ...] = ()  # the stages upstream whose cautions its summary repeats
+    libraries: tuple[str, ...] = ()  # what its steps import only on use; a warm start loads it ahead
     is_fit: Callable[[Any], bool] = lambda dataset: True  # tells its fitted state from any other dataset
 
     def steps(self) -> dict[str, Step]:

@@ -35,14 +35,25 @@ class Divergence:
         return sites * (between - self.within) + float(np.log(len(sample) / (days - 1)))
 
 
+def _summed_distances(one: np.ndarray, other: np.ndarray) -> float:
+    if one.shape[1] == 1:
+        # On a line, the distances to all lower and all higher values follow from running sums.
+        values = one[:, 0].astype(np.float64)
+        ordered = np.sort(other[:, 0]).astype(np.float64)
+        sums = np.concatenate([[0], np.cumsum(ordered)])
+        below = np.searchsorted(ordered, values)
+        return float((values * (2 * below - len(ordered)) + sums[-1] - 2 * sums[below]).sum())
+    return sum(
+        np.sqrt(_squared_distances(one[start : start + ROWS_AT_ONCE], other)).sum(dtype=np.float64)
+        for start in range(0, len(one), ROWS_AT_ONCE)
+    )
+
+
 def mean_distance(one: np.ndarray, dates: np.ndarray, other: np.ndarray, other_dates: np.ndarray) -> float:
     """E |X - Y| over pairs of different dates: products that share their weather would else seem nearer."""
     centre = one.mean(axis=0)
     one, other = (one - centre).astype(np.float32), (other - centre).astype(np.float32)
-    total = sum(
-        np.sqrt(_squared_distances(one[start : start + ROWS_AT_ONCE], other)).sum(dtype=np.float64)
-        for start in range(0, len(one), ROWS_AT_ONCE)
-    )
+    total = _summed_distances(one, other)
     _, here, there = np.intersect1d(dates, other_dates, return_indices=True)
     same_day = np.linalg.norm(one[here] - other[there], axis=1).sum(dtype=np.float64)
     return float((total - same_day) / (len(one) * len(other) - len(here)))

@@ -102,4 +102,5 @@ STAGE = Stage(
     summary_files=("outlook.csv",),
     heeds=("radiation", "wind", "temperature", "energy", "solar", "portfolio"),
     is_fit=lambda dataset: "annual" in dataset and "model" in dataset.dims,
+    libraries=("scipy.stats",),
 )

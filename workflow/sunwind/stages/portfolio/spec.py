@@ -119,4 +119,5 @@ STAGE = Stage(
     summary_files=("energy.csv", "droughts.csv"),
     heeds=PLANT_STAGES,
     is_fit=lambda dataset: "clear_day" in dataset,
+    libraries=("pvlib",),
 )

@@ -141,4 +141,5 @@ STAGE = Stage(
     summary_files=("energy.csv",),
     heeds=("radiation", "temperature"),
     is_fit=lambda dataset: "dc_ac_ratio" in dataset,
+    libraries=("pvlib",),
 )

@@ -1,10 +1,11 @@
-"""Polynomials in time, local regression and linear trends, by statsmodels."""
+"""Polynomials in time, local regression and linear trends, by statsmodels.
+
+It is imported on use: it takes seconds, and may load Polars, which does not survive the fork of a warm start.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
-from statsmodels.nonparametric.smoothers_lowess import lowess
-from statsmodels.regression.linear_model import OLS
 
 YEARS_A_DEGREE = 10  # a shorter series gets a lower degree, which cannot follow its weather
 FEWEST_FOR_TREND = 10
@@ -22,6 +23,8 @@ def polynomial(values: np.ndarray, year: np.ndarray, degree: int) -> tuple[np.nd
 
     Returns the fitted values, with the same gaps, and the degrees of freedom that are left in each series.
     """
+    from statsmodels.regression.linear_model import OLS
+
     fitted = np.full(values.shape, np.nan)
     freedom = np.zeros(values.shape[1])
     present = np.isfinite(values)
@@ -43,6 +46,8 @@ def polynomial(values: np.ndarray, year: np.ndarray, degree: int) -> tuple[np.nd
 
 def local(values: np.ndarray, year: np.ndarray) -> np.ndarray:
     """One series, smoothed by LOWESS. Unlike a polynomial, it does not swing out at the ends."""
+    from statsmodels.nonparametric.smoothers_lowess import lowess
+
     present = np.isfinite(values)
     smooth = np.full(len(values), np.nan)
     if present.sum() >= FEWEST_FOR_TREND:
@@ -53,6 +58,8 @@ def local(values: np.ndarray, year: np.ndarray) -> np.ndarray:
 
 def trend(values: np.ndarray, year: np.ndarray) -> Trend:
     """The slope of one series, with Newey and West's error, which allows for persistent years."""
+    from statsmodels.regression.linear_model import OLS
+
     present = np.isfinite(values)
     if present.sum() < FEWEST_FOR_TREND:
         return Trend(np.nan, np.nan)
