@@ -42,6 +42,9 @@ def test_tiles_change_no_number_and_a_lost_one_reruns_alone(plain, tmp_path):
     shutil.rmtree(parts[1])
     shutil.rmtree(tmp_path / DATA)
     assert jobs_of(tmp_path, DATA, study=study) == ["gather", "radiation_apply"]
+    snakemake(tmp_path, "results/spread/radiation/nested/fit.zarr", study=study | {"execution": {"tiles": 3}})
+    left = {part.name for part in tmp_path.glob("results/spread/*/*/work/parts/*")}
+    assert left == {f"fit.{part}-of-3.zarr" for part in (1, 2, 3)}
 
 
 def test_the_warm_start_changes_no_number(plain, tmp_path, monkeypatch):
@@ -93,9 +96,10 @@ def test_two_dask_workers_change_no_number(plain, tmp_path):
 
 
 @pytest.mark.slurm
-def test_slurm_changes_no_number(plain, tmp_path):
+@pytest.mark.parametrize(("tiles", "threads", "jobs"), [(2, 1, 4), (1, 2, 1)], ids=["parts", "grouped"])
+def test_slurm_changes_no_number(plain, tmp_path, tiles, threads, jobs):
     quick = ["--slurm-init-seconds-before-status-checks", "1", "--seconds-between-status-checks", "1"]
-    (tmp_path / "study.yaml").write_text(yaml.safe_dump(radiation_study(tmp_path, tiles=2)))
+    (tmp_path / "study.yaml").write_text(yaml.safe_dump(radiation_study(tmp_path, tiles=tiles)))
     words = [
         sys.executable,
         "-m",
@@ -108,6 +112,8 @@ def test_slurm_changes_no_number(plain, tmp_path):
         "--cores",
         "2",
         *quick,
+        "--set-threads",
+        *(f"radiation_{step}={threads}" for step in ("fit", "apply")),
     ]
     run = subprocess.run(
         ["bash", os.environ["SUNWIND_TEST_SLURM"], "run", *words],
@@ -116,7 +122,9 @@ def test_slurm_changes_no_number(plain, tmp_path):
         cwd=tmp_path,
     )
     assert run.returncode == 0, run.stderr
-    assert (run.stdout + run.stderr).count("has been submitted with SLURM jobid") == 4
+    assert (run.stdout + run.stderr).count("has been submitted with SLURM jobid") == jobs
+    logs = list(tmp_path.glob("results/spread/logs/radiation/nested/data*.log"))
+    assert any(f"with {threads} thread(s)" in log.read_text() and "gather" not in log.name for log in logs)
     assert_same_results(plain, tmp_path)
 
 

@@ -37,6 +37,8 @@ except InputError as error:
 
 results = Results(study)
 SMALL = is_small(results)
+# A cluster takes longer to start a small step than to run it, so there a task's fit and its outputs share a job.
+TASK_AS_ONE_JOB = "{task}" if SMALL and study.execution.tiles == 1 else None
 if study.each:
     config.update(study.config)  # the download job reads its address from here
 

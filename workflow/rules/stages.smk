@@ -23,6 +23,8 @@ for step in step_rules(results, "fit"):
             directory(step.store),
         log:
             step.log,
+        group:
+            TASK_AS_ONE_JOB
         conda:
             ENVIRONMENT
         threads: step.sizing.threads
@@ -50,6 +52,8 @@ for step in step_rules(results, "apply"):
             directory(step.store),
         log:
             step.log,
+        group:
+            TASK_AS_ONE_JOB
         conda:
             ENVIRONMENT
         threads: step.sizing.threads
@@ -77,6 +81,8 @@ for step in step_rules(results, "validate"):
             directory(step.store),
         log:
             step.log,
+        group:
+            TASK_AS_ONE_JOB
         conda:
             ENVIRONMENT
         threads: step.sizing.threads

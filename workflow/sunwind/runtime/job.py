@@ -12,12 +12,12 @@ from typing import Any
 from sunwind.core.errors import InputError
 from sunwind.core.progress import Progress, log
 from sunwind.runtime.allocator import keep_freed_memory
+from sunwind.runtime.dask_cluster import computing_at
 from sunwind.runtime.warm_server import FORKED
 from sunwind.store.atomic import turn_at
 
 ERROR_MARK = "Error in "
 HOLD_ERRORS = "SUNWIND_HOLD_ERRORS"
-SECONDS_TO_CONNECT = 15
 
 
 def run(main: Callable[[Any], None], snakemake: Any) -> None:
@@ -29,11 +29,9 @@ def run(main: Callable[[Any], None], snakemake: Any) -> None:
     started = time.monotonic()
     log.debug("started %s with %d thread(s)", "warm" if os.environ.get(FORKED) else "cold", threads)
     try:
-        client = _connect((snakemake.config.get("execution") or {}).get("scheduler"))
-        with turn_at(snakemake.output[0]):
+        scheduler = (snakemake.config.get("execution") or {}).get("scheduler")
+        with computing_at(scheduler), turn_at(snakemake.output[0]):
             main(snakemake)
-        if client:
-            client.close()
     except KeyboardInterrupt:
         sys.exit(130)
     except InputError as error:
@@ -111,24 +109,6 @@ def _limit_threads(threads: int) -> None:
         sys.modules["numcodecs.blosc"].use_threads = False  # type: ignore[attr-defined]
     if "dask" in sys.modules:
         _limit_dask(threads)
-
-
-def _connect(address: str | None) -> Any:
-    """From here on, graphs go to that cluster. A job that builds none does not connect."""
-    if not address or "dask" not in sys.modules:
-        return None
-    from distributed import Client
-
-    try:
-        client = Client(address, timeout=SECONDS_TO_CONNECT)
-    except (OSError, ValueError):
-        raise InputError(
-            f"no Dask scheduler answers at {address}. Start one, mend `execution.scheduler`, or remove that key."
-        ) from None
-    if not client.nthreads():
-        log.warning("the Dask cluster at %s has no workers yet; waiting for one", address)
-    log.debug("computing on the Dask cluster at %s", address)
-    return client
 
 
 def _limit_dask(threads: int) -> None:

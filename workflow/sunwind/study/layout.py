@@ -1,5 +1,7 @@
 """Where a study's results lie."""
 
+from pathlib import Path
+
 from sunwind.core.files import expand_paths
 from sunwind.stages.contract import MAIN
 from sunwind.stages.registry import STAGES
@@ -43,6 +45,12 @@ class Results:
     def parts(self, stage: str, task: str, store: str) -> list[str]:
         count = self.study.execution.tiles
         return [self.piece(stage, store).format(task=task, part=n + 1, parts=count) for n in range(count)]
+
+    def old_parts(self) -> list[Path]:
+        """The parts that runs with another number of `tiles` left."""
+        ending = f"-of-{self.study.execution.tiles}.zarr"
+        parts = Path(self.root).glob("*/*/work/parts/[!.]*-of-*.zarr")
+        return [part for part in parts if not part.name.endswith(ending)]
 
     def store(self, name: str) -> str:
         """The store of a dataset, of `<task>` or of `<task>.<label>`."""
