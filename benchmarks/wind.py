@@ -1,33 +1,43 @@
 """The wind stage beside xsdba and SBCK, at scale, and in the simulation study of Zhang et al. (2021).
 
 python benchmarks/wind.py [speed] [scale] [simulation] [skill --data FOLDER]
+python benchmarks/wind.py schemes [--cells N] [--methods ...] [--data FOLDER]
+python benchmarks/wind.py continent [--cells N] [--years N] [--methods ...] [--cores N] [--tiles N]
 """
 
 import argparse
 import importlib.util
+import os
 import tempfile
 import warnings
+from functools import partial
 from itertools import product
 from pathlib import Path
+from types import SimpleNamespace
+from unittest import mock
 
 import numpy as np
 import xarray as xr
-from scipy.spatial.distance import cdist
+from scipy.signal import lfilter
+from scipy.spatial.distance import cdist, pdist
 from scipy.stats import yeojohnson
 from threadpoolctl import threadpool_limits
 
 from sunwind.core.calendars import days_of
-from sunwind.core.geometry.places import cartesian, regular_grid
+from sunwind.core.geometry.places import Places, cartesian, places_of, regular_grid
 from sunwind.inputs.ingest.pipeline import ingest
 from sunwind.inputs.keys.dataset import Dataset
 from sunwind.numerics.scores.fields import Divergence, energy_distance
+from sunwind.runtime.sizing import megabytes
 from sunwind.stages.wind.adjustment import adjust_sites, fit_sites
 from sunwind.stages.wind.applying import apply
 from sunwind.stages.wind.fitting import fit
+from sunwind.stages.wind.kernels import patches
 from sunwind.stages.wind.kernels.covariance import nonstationary_correlation, sample_correlation
 from sunwind.stages.wind.kernels.record import Record
 from sunwind.stages.wind.kernels.transport import transport
 from sunwind.stages.wind.methods.contract import Options
+from sunwind.store.tiles import Output, Tile, map_tiles
 from sunwind.synthetic.weather import Weather, daily_axis
 from sunwind.synthetic.wind import wind_speed
 from timing import run_study, seconds, show
@@ -182,6 +192,161 @@ def other_splits(reference: xr.DataArray, model: xr.DataArray) -> None:
         show(f"MBCn's {score}", theirs.mean())
 
 
+def smoothed(data: xr.DataArray, reach_km: float) -> xr.DataArray:
+    """What a coarse model makes of a field of sites."""
+    xyz = cartesian(data["lat"].values, data["lon"].values)
+    weights = np.exp(-cdist(xyz, xyz, "sqeuclidean") / (2 * reach_km**2))
+    return data.copy(data=(0.2 * data.values + 0.8 * data.values @ (weights / weights.sum(axis=0))) ** 1.2)
+
+
+def full_rank_pair(side: int, years: int) -> tuple[xr.DataArray, xr.DataArray]:
+    """Weibull winds at 0.25 degree. The reference has two scales and a nugget, and the model one longer scale."""
+    places = regular_grid(40 + 0.25 * np.arange(side), 0.35 * np.arange(side))
+    distance = cdist(*[cartesian(places.lat, places.lon)] * 2)
+
+    def field(seed: int, correlation: np.ndarray) -> SimpleNamespace:
+        def at(places: Places, days: int) -> np.ndarray:
+            noise = np.random.default_rng(seed).normal(size=(days, places.size))
+            return (
+                lfilter([(1 - 0.35**2) ** 0.5], [1, -0.35], noise, axis=0) @ np.linalg.cholesky(correlation).T
+            )
+
+        return SimpleNamespace(at=at)
+
+    rough = 0.68 * np.exp(-distance / 400) + 0.3 * np.exp(-distance / 80) + 0.02 * np.eye(places.size)
+    time = daily_axis(1981, 1980 + years)
+    shape = 1.6 + np.sin(places.lat) ** 2
+    return (
+        wind_speed(field(1, rough), time, places, 4, shape),
+        wind_speed(field(2, np.exp(-distance / 700)), time, places, 5, shape + 1),
+    )
+
+
+def compare_schemes(
+    title: str, reference: xr.DataArray, model: xr.DataArray, methods: list[str], **layouts: dict[str, int]
+) -> None:
+    """Fit on the even years and score all places on the odd ones. Each layout sets constants of `patches`."""
+    odd = reference["time"].dt.year % 2 == 1
+    places = places_of(reference)
+    truth = reference[odd].values.reshape(-1, places.size).astype(float)
+    dates = np.arange(len(truth))
+    pairs = np.triu_indices(places.size, 1)
+    distance = pdist(cartesian(places.lat, places.lon))
+    wanted = np.corrcoef(truth.T)[pairs]
+    # The nearest pairs are about four for each place, and the farthest are the outer half.
+    near = distance <= np.sort(distance)[4 * places.size]
+    far = distance > np.median(distance)
+
+    def scores(method: str, scheme: str) -> tuple[np.ndarray, xr.Dataset, np.ndarray]:
+        state = fit(reference[~odd], model[~odd], method, scheme=scheme).compute()
+        values = apply(state, model[odd])["sfcWind"].values.reshape(truth.shape).astype(float)
+        miss = np.corrcoef(values.T)[pairs] - wanted
+        errors = [np.sqrt((miss[chosen] ** 2).mean()) for chosen in (near, ~near & ~far, far)]
+        return np.array([energy_distance(truth, dates, values, dates), *errors]), state, miss
+
+    print(f"\n{title}: energy distance, m s-1; RMSE of correlations near, between and far")
+    for method in methods:
+        exact, _, exact_miss = scores(method, "exact")
+        print(f"{method}, exact: {exact.round(4)}")
+        for name, constants in layouts.items():
+            with mock.patch.multiple(patches, **constants):
+                local, state, miss = scores(method, "local")
+            patch = state["patch_of_place"].values.ravel()
+            across = patch[pairs[0]] != patch[pairs[1]]
+            seam = (miss - exact_miss)[near & across].mean() - (miss - exact_miss)[near & ~across].mean()
+            print(
+                f"{method}, local, {name}: {local.round(4)}, ratios {(local / exact).round(2)}, seam {seam:+.4f}"
+            )
+            show("  the highest ratio", (local / exact).max(), at_most=1.1)
+
+
+def schemes(cells: int, methods: list[str], data: Path | None) -> None:
+    """The local scheme against the exact one. `sparse` has as few knots for each cell as 100,000 cells have."""
+    if cells:
+        side = round(cells**0.5)
+        sparse = {"KNOTS": max(patches.KNOTS * side**2 // 100_000, 4)}
+        compare_schemes(
+            f"Synthetic, {side**2:,} cells by 20 years",
+            *full_rank_pair(side, 20),
+            methods,
+            default={"KNOTS": patches.KNOTS},
+            sparse=sparse,
+        )
+    if data:
+        with tempfile.TemporaryDirectory() as scratch:
+            file = data / "provence/sfcWind_safran_2011-2021.nc"
+            reference = ingest(Dataset(variable="sfcWind", path="-"), [file], Path(scratch))[
+                "sfcWind"
+            ].compute()
+        # Its 108 cells would all be knots, so the layout is scaled down.
+        small = {"KNOTS": 12, "PATCH_SITES": 16, "HALO_SITES": 24}
+        compare_schemes(
+            "Provence, against itself smoothed", reference, smoothed(reference, 15), methods, small=small
+        )
+
+
+def continent(cells: int, years: int, methods: list[str], cores: int, tiles: int) -> None:
+    """A whole run at 0.1 degree, with one future whose change is kept."""
+    side = round(cells**0.5)
+    lat = 35 + 0.1 * np.arange(side)
+    lon = 0.1 * np.arange(side)
+    sources = {
+        "observed": (Weather(1, 300), 1981, 4),
+        "model": (Weather(2, 700), 1981, 5),
+        "future": (Weather(3, 700), 2051, 5.2),
+    }
+
+    def generate(tile: Tile, weather: Weather, time: xr.DataArray, mean: float) -> dict[str, np.ndarray]:
+        places = regular_grid(lat[tile[0]], lon[tile[1]])
+        return {
+            "sfcWind": wind_speed(weather, time, places, mean, mean / 2.5 + np.sin(places.lat) ** 2).values
+        }
+
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for key, (weather, first, mean) in sources.items():
+            time = daily_axis(first, first + years - 1)
+            work = partial(generate, weather=weather, time=time, mean=mean)
+            cuts = [[*range(0, side, 32), side]] * 2
+            data = map_tiles(work, regular_grid(lat, lon), {"sfcWind": Output({"time": len(time)})}, cuts)
+            data["sfcWind"].attrs = {"units": "m s-1"}
+            data.assign_coords(time=time.values).to_zarr(folder / f"{key}.zarr", zarr_format=2)
+        study = {
+            "name": "benchmark",
+            "execution": {"tiles": tiles},
+            "datasets": {
+                key: {"variable": "sfcWind", "path": f"{key}.zarr", "height": 10} for key in sources
+            },
+        }
+        for method in methods:
+            task = {
+                "reference": "observed",
+                "model": "model",
+                "method": method,
+                "scheme": "local",
+                "apply": {"future": "future"},
+            }
+            results = "results/benchmark/wind/adjusted"
+            steps = {
+                "ingest": [f"results/benchmark/datasets/{key}.zarr" for key in sources],
+                "fit": [f"{results}/fit.zarr"],
+                "apply": [f"{results}/data.zarr"],
+                "apply, keeping the change": [f"{results}/future.zarr"],
+                "validation and summary": [f"{results}/metrics.json"],
+            }
+            print(f"\n{method}: {side**2:,} cells by {years} years, on {cores} core(s)")
+            for step, targets in steps.items():
+                before = sum(os.times()[2:4])
+                run = run_study(folder, study | {"wind": {"adjusted": task}}, cores, *targets)
+                show(
+                    f"{step}: {run.seconds:.0f} s, {sum(os.times()[2:4]) - before:.0f} s of CPU",
+                    run.gigabytes,
+                    "GB",
+                    at_most=4,
+                )
+            show("the fit's store", megabytes([str(folder / results / "fit.zarr")]) / 1000, "GB")
+
+
 def simulated_fields(random: np.random.Generator, days: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Sect. 5.1: positions, skew-t "observations" (Eq. 12) and a Gaussian-log-Gaussian "model" (Eq. 13).
 
@@ -265,6 +430,11 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=["speed", "scale", "simulation", "skill"])
     parser.add_argument("--data", type=Path)
+    parser.add_argument("--cells", type=int)
+    parser.add_argument("--years", type=int, default=30)
+    parser.add_argument("--methods", nargs="+")
+    parser.add_argument("--cores", type=int, default=2)
+    parser.add_argument("--tiles", type=int, default=1)
     options = parser.parse_args()
     warnings.simplefilter("ignore")
     with threadpool_limits(1):
@@ -273,3 +443,14 @@ if __name__ == "__main__":
                 part()
         if "skill" in options.parts and options.data:
             skill(options.data)
+        if "schemes" in options.parts:
+            cells = 2304 if options.cells is None else options.cells
+            schemes(cells, options.methods or ["MC", "MN", "T1", "TC", "copula"], options.data)
+        if "continent" in options.parts:
+            continent(
+                options.cells or 100_000,
+                options.years,
+                options.methods or ["TC"],
+                options.cores,
+                options.tiles,
+            )

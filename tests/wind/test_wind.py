@@ -225,7 +225,8 @@ def test_refusals_and_notes(monkeypatch):
         fit(reference, pair(scattered(6, seed=3))[1])
     monkeypatch.setattr(pairing, "MOST_ADJUSTED_SITES", 5)
     with pytest.raises(InputError, match="at most 5 with data"):
-        fit(reference, model)
+        fit(reference, model, scheme="exact")
+    assert fit(reference, model, "M").attrs["scheme"] == "local"
     assert fit(reference.where(reference.site != "s0-0"), model).sizes["point"] == 5
 
 

@@ -64,13 +64,15 @@ class StepRule:
         name = wildcards.task
         label = wildcards.get("label", MAIN)
         job = self._job(wildcards)
-        plan = {
+        plan: dict[str, Any] = {
             "function": self.step.function,
             "job": job,
             # Snakemake itself notices only a newer file, and not an older one put in its place.
             "file_states": files_signature(file for found in job["files"].values() for file in found),
             "kind": None,
         }
+        if self.step.splits and (part := wildcards.get("part")):
+            plan |= {"splits": self.step.splits, "part": int(part)}
         if self.step_name == "summary":
             return plan | {"warnings": self.study.warnings(name)}
         if self.step_name == "apply":

@@ -5,6 +5,7 @@ from typing import Any
 
 import xarray as xr
 
+from sunwind.stages.common.running import cannot_split
 from sunwind.store.parts import Part
 from sunwind.store.writing import origins, write_store
 
@@ -15,9 +16,10 @@ def save(
     settings: Mapping[str, Any],
     inputs: Mapping[str, Any],
     kind: Mapping[str, Any] | None = None,
+    whole: bool = False,
 ) -> None:
     """Write the job's output, with the settings that shaped it, the seed, and where each input came from."""
-    number = job.wildcards.get("part")
+    number = None if whole else job.wildcards.get("part")
     write_store(
         dataset,
         job.output[0],
@@ -41,4 +43,6 @@ def save_step(job: Any, dataset: xr.Dataset, settings: Mapping[str, Any] | None 
     read = {role: found[0] if len(found) == 1 else found for role, found in paths.items()} | fields["files"]
     if fields["fit_path"]:
         read["fit"] = fields["fit_path"]
-    save(job, dataset, settings or fields["settings"], origins(read.items()), plan["kind"])
+    save(
+        job, dataset, settings or fields["settings"], origins(read.items()), plan["kind"], cannot_split(plan)
+    )

@@ -11,7 +11,6 @@ from sunwind.study.layout import Results
 
 # Below this, start-up dominates, and two jobs side by side beat one job on two threads.
 MEGABYTES_A_THREAD = 30
-MOST_THREADS = 16
 
 
 def megabytes(paths: Iterable[str]) -> float:
@@ -34,18 +33,26 @@ class Sizing:
         self.asked = asked
         self.task_of = task_of
 
+    def _asked(self, wildcards: Any, input: Iterable[str]) -> Resources:
+        return self.asked.instead(self.task_of(wildcards), input) or self.asked
+
     def threads(self, wildcards: Any, input: Iterable[str]) -> int:
-        by_size = 1 + int(megabytes(input) / MEGABYTES_A_THREAD) if self.asked.threaded else 1
-        return min(MOST_THREADS, max(by_size, self.asked.least_threads(self.task_of(wildcards))))
+        asked = self._asked(wildcards, input)
+        by_size = 1 + int(megabytes(input) / MEGABYTES_A_THREAD) if asked.threaded else 1
+        return min(asked.most_threads, max(by_size, asked.least_threads(self.task_of(wildcards))))
 
     def memory(self, wildcards: Any, input: Iterable[str], threads: int, attempt: int) -> int:
         """In MB. A retry doubles it."""
-        asked = self.asked
+        asked = self._asked(wildcards, input)
         for_input = asked.mb_for_each_input_mb * megabytes(input) if asked.mb_for_each_input_mb else 0
         return math.ceil(asked.base_mb + asked.mb_a_thread * threads + for_input) * 2 ** (attempt - 1)
 
     def runtime(self, wildcards: Any, input: Iterable[str], threads: int, attempt: int) -> int:
         """In minutes. A retry doubles it."""
-        work = self.asked.minutes_a_gigabyte * megabytes(input) / 1000
-        work += self.asked.extra_minutes(self.task_of(wildcards))
-        return math.ceil(10 + work / threads / int(wildcards.get("parts", 1))) * 2 ** (attempt - 1)
+        asked = self._asked(wildcards, input)
+        work = asked.minutes_a_gigabyte * megabytes(input) / 1000
+        work += asked.extra_minutes(self.task_of(wildcards))
+        parts = (
+            int(wildcards.get("parts", 1)) if asked.threaded else 1
+        )  # what threads cannot share, jobs cannot
+        return math.ceil(10 + work / threads / parts) * 2 ** (attempt - 1)

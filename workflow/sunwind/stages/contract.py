@@ -3,7 +3,7 @@
 A spec imports nothing heavy, so that dry runs are quick. It names the functions of its steps as text.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, Protocol, Self
 
@@ -76,6 +76,9 @@ class Resources:
     # These two take the task, for work that the size of the input does not show.
     least_threads: Callable[[Any], int] = lambda task: 1
     extra_minutes: Callable[[Any], float] = lambda task: 0
+    most_threads: int = 16
+    # Takes the task and the paths of its input. It may return other resources, for work that is then done otherwise.
+    instead: "Callable[[Any, Iterable[str]], Resources | None]" = lambda task, inputs: None
 
 
 @dataclass(frozen=True)
@@ -88,6 +91,8 @@ class Step:
         str, ...
     ] = ()  # for `apply`: the keys whose data it needs besides the fit and the driving data
     tiled: bool = False  # whether it goes cell by cell, so that `execution.tiles` can split it
+    # For a step that goes so only on some data: a function like `function` that says whether. If not, part 1 does all.
+    splits: str | None = None
     resources: Resources = field(default_factory=Resources)
     log: str | None = None  # the name of its log, if not the usual one
 

@@ -18,6 +18,11 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
+PATCH = (
+    "patch"  # a dimension that takes the place of the spatial ones, in tables that belong to groups of places
+)
+
+
 class Part(NamedTuple):
     number: int  # from 1
     total: int
@@ -30,14 +35,15 @@ def write_tiles(dataset: "xr.Dataset", dims: Sequence[str], path: Path, part: Pa
     by_chunks = defaultdict(list)
     for name, array in dataset.data_vars.items():
         if array.chunks:
-            by_chunks[tuple(array.chunksizes[dim] for dim in dims)].append(name)
+            own = (PATCH,) if PATCH in array.dims else tuple(dims)
+            by_chunks[own, tuple(array.chunksizes[dim] for dim in own)].append(name)
     writes = [
         dataset[names]
         .drop_vars(list(dataset[names].coords))
         .isel(region)
         .to_zarr(path, region=region, compute=False, consolidated=False)
-        for chunks, names in by_chunks.items()
-        for region in (dict(zip(dims, box, strict=True)) for box in _boxes(chunks, part))
+        for (own, chunks), names in by_chunks.items()
+        for region in (dict(zip(own, box, strict=True)) for box in _boxes(chunks, part))
     ]
     dask.compute(*writes)
 

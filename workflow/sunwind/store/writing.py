@@ -15,7 +15,7 @@ from sunwind.core.kind import HOUR
 from sunwind.store.atomic import replacing
 from sunwind.store.conventions import described
 from sunwind.store.hours import BOUNDS, has_hours, time_encoding, with_hour_bounds
-from sunwind.store.parts import Part, write_tiles
+from sunwind.store.parts import PATCH, Part, write_tiles
 from sunwind.store.reading import FORMAT_VERSION, attributes_of
 from sunwind.store.tiles import tile_shape
 
@@ -83,7 +83,7 @@ def _tiled(dataset: xr.Dataset) -> xr.Dataset:
             space = {dim: max(array.chunksizes[dim]) for dim in places.dims} if array.chunks else standard
             chunks = {dim: 1 if dim == "member" else space.get(str(dim), -1) for dim in array.dims}
             dataset[name] = array.variable.chunk(chunks)
-        elif array.chunks:
+        elif array.chunks and PATCH not in array.dims:
             dataset[name] = array.variable.compute()
     return dataset
 

@@ -31,7 +31,18 @@ def function_named(address: str) -> Callable[..., Any]:
     return getattr(import_module(module), name)
 
 
+def cannot_split(plan: Plan) -> bool:
+    """Whether the job is a part of a step that cannot be split on this data. The first part then does it all."""
+    return "splits" in plan and not function_named(plan["splits"])(job_of(plan))
+
+
+def _is_idle(plan: Plan) -> bool:
+    return plan.get("part", 1) > 1 and cannot_split(plan)
+
+
 def fitted(plan: Plan) -> xr.Dataset:
+    if _is_idle(plan):
+        return xr.Dataset()
     job = job_of(plan)
     state = function_named(plan["function"])(job)
     for given in (given for named in job.inputs.values() for given in named):
@@ -45,6 +56,8 @@ def validated(plan: Plan) -> xr.Dataset:
 
 
 def applied(plan: Plan) -> xr.Dataset:
+    if _is_idle(plan):
+        return xr.Dataset()
     job = job_of(plan)
     function = function_named(plan["function"])
     members = shared_members(given.open() for given in job.inputs.get(DRIVING, ()))

@@ -21,6 +21,7 @@ def fit(
     transport: str = "symmetric",
     clusters: int = 20,
     seed: int = 0,
+    scheme: str = "auto",
 ) -> xr.Dataset:
     r"""Fit the adjustment of a model's daily wind speed to a reference's, jointly across places.
 
@@ -32,7 +33,7 @@ def fit(
     reference : xarray.DataArray or xarray.Dataset
         The `sfcWind` to adjust towards, in m s-1. The adjusted wind has its height.
     model : xarray.DataArray or xarray.Dataset
-        The `sfcWind` to adjust, in m s-1, at the same places. At most 6,000 of them may have data.
+        The `sfcWind` to adjust, in m s-1, at the same places.
     method : str, default "TC"
         "M" mends the seasonal mean, and "MV" also the variance. "MC" and "MN" add the correlation between places, by
         a Matérn or a nonstationary model. "T1" and "TC" add the shape of the distribution, with one transform, or one
@@ -48,12 +49,16 @@ def fit(
         The most clusters of TC.
     seed : int, default 0
         Seeds the clustering.
+    scheme : {"auto", "exact", "local"}, default "auto"
+        "exact" adjusts all places at once, and takes at most 6,000 with data. "local" goes patch by patch, and takes
+        any number. "auto" is exact where it can be.
 
     Returns
     -------
     xarray.Dataset
         The fitted tables by `point`, whose place `cell` gives. Its attributes name the `method` and the years of
-        `train`, and hold any `warnings`.
+        `train`, and hold any `warnings`. A local fit has its tables by `patch`, and they are lazy: compute or save
+        it before you apply it.
 
     See Also
     --------
@@ -99,6 +104,7 @@ def fit(
         transport=transport,
         clusters=clusters,
         seed=seed,
+        scheme=scheme,
     )
 
 
@@ -120,7 +126,7 @@ def apply(fit: xr.Dataset, data: xr.DataArray, baseline: xr.DataArray | None = N
     -------
     xarray.Dataset
         `sfcWind` in m s-1, at the reference's height. Its attribute `warnings` counts any values that had no
-        adjustment.
+        adjustment. With a local fit it is lazy.
 
     Notes
     -----
@@ -170,6 +176,7 @@ def validate(
     transport: str = "symmetric",
     clusters: int = 20,
     seed: int = 0,
+    scheme: str = "auto",
 ) -> xr.Dataset:
     r"""Score an adjustment of wind on the odd years, after a fit to the even ones, and warn if it does harm there.
 
@@ -189,6 +196,8 @@ def validate(
         As for `fit`.
     seed : int, default 0
         Seeds the clustering, and the random halves of the places behind `subsample_kl`.
+    scheme : str, default "auto"
+        As for `fit`.
 
     Returns
     -------
@@ -238,4 +247,5 @@ def validate(
         transport=transport,
         clusters=clusters,
         seed=seed,
+        scheme=scheme,
     )

@@ -1,6 +1,6 @@
 """Tries wind methods on the odd years, after a fit to the even ones."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -29,29 +29,44 @@ class Trial(NamedTuple):
     notes: dict[str, list[str]]  # what each method's fit had to say
 
 
-def sampled(pair: Pair) -> Pair:
-    """Keep a random sample of the sites, where there are more than it is worth trying methods on."""
-    if len(pair.cells) <= MOST_HELD_OUT_SITES:
-        return pair
-    return pair.only(
-        np.sort(stream("validation sites").choice(len(pair.cells), MOST_HELD_OUT_SITES, replace=False))
-    )
+class Sample(NamedTuple):
+    """The sites that methods are tried on."""
+
+    pair: Pair
+    # Takes a method, a list for its notes, and whether to fit on the even years and adjust the odd ones, not all.
+    adjusted: Callable[[Options, list[str], bool], np.ndarray]
 
 
-def hold_out(pair: Pair, methods: Mapping[str, Options]) -> Trial | str:
-    """Fit each method to the even years and adjust the odd ones, or else say why that cannot be done."""
-    pair = sampled(pair)
-    (observed, truth), (modelled, raw) = (
-        [r.on(r.days.year % 2 == odd) for odd in (0, 1)] for r in (pair.reference, pair.model)
-    )
-    if min(len(np.unique(record.days.year)) for record in (observed, truth, modelled, raw)) < 2:
-        return "that needs two odd and two even years in both reference and model."
-    speeds = {RAW: raw.values}
-    notes: dict[str, list[str]] = {name: [] for name in methods}
-    for name, options in methods.items():
-        speeds[name] = adjust_sites(
-            fit_sites(observed, modelled, pair.position, options, notes[name]), raw, name
+def years_of_parity(record: Record, odd: int) -> Record:
+    return record.on(record.days.year % 2 == odd)
+
+
+def sampled(pair: Pair) -> Sample:
+    """Keep a random sample of the sites, where there are more than it is worth trying the exact scheme on."""
+    if len(pair.cells) > MOST_HELD_OUT_SITES:
+        pair = pair.only(
+            np.sort(stream("validation sites").choice(len(pair.cells), MOST_HELD_OUT_SITES, replace=False))
         )
+
+    def adjusted(options: Options, notes: list[str], held_out: bool) -> np.ndarray:
+        observed, modelled = (years_of_parity(r, 0) if held_out else r for r in (pair.reference, pair.model))
+        state = fit_sites(observed, modelled, pair.position, options, notes)
+        return adjust_sites(state, years_of_parity(pair.model, 1) if held_out else pair.model, options.method)
+
+    return Sample(pair, adjusted)
+
+
+def hold_out(sample: Sample, methods: Mapping[str, Options]) -> Trial | str:
+    """Fit each method to the even years and adjust the odd ones, or else say why that cannot be done."""
+    pair = sample.pair
+    years = [np.unique(record.days.year) for record in (pair.reference, pair.model)]
+    if min(np.count_nonzero(each % 2 == odd) for each in years for odd in (0, 1)) < 2:
+        return "that needs two odd and two even years in both reference and model."
+    truth, raw = (years_of_parity(record, 1) for record in (pair.reference, pair.model))
+    notes: dict[str, list[str]] = {name: [] for name in methods}
+    speeds = {RAW: raw.values} | {
+        name: sample.adjusted(options, notes[name], True) for name, options in methods.items()
+    }
     lacking = np.any([np.isnan(values) for values in speeds.values()], axis=0)
     series = {name: Record(np.where(lacking, np.nan, values), raw.days) for name, values in speeds.items()}
     sites = _shared_sites(truth, series[RAW])

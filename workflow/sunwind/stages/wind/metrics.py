@@ -7,6 +7,7 @@ import xarray as xr
 
 from sunwind.numerics.choices import described
 from sunwind.numerics.windows import weighted_mean
+from sunwind.stages.wind.schemes import EXACT
 from sunwind.store.changes import Changes
 from sunwind.store.notes import warnings_of
 from sunwind.store.provenance import cautions_of
@@ -16,6 +17,7 @@ def summarise(fit: xr.Dataset, validation: xr.Dataset, changes: Changes) -> dict
     scores = held_out_scores(validation)
     return {
         **described(fit.attrs),
+        "scheme": fit.attrs.get("scheme", EXACT),
         "cross_validation": scores,
         "best": min(list(scores)[1:], key=lambda method: scores[method]["energy_distance"], default=None),
         "change": changes.means,

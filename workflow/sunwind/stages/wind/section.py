@@ -96,7 +96,9 @@ def _lambda_maps(section: Section, fit: xr.Dataset) -> None:
     for n, part in enumerate(parts):
         fields = {role: np.full(places.size, np.nan) for role in ("reference", "model")}
         for role, field in fields.items():
-            field[fit["cell"].values] = fit[f"{role}_{part}"].values + (part == "cluster")
+            table = fit[f"{role}_{part}"]
+            cells = fit["neighbour_cell" if "neighbour" in table.dims else "cell"].values
+            field[cells[cells >= 0]] = table.values[cells >= 0] + (part == "cluster")
         figures.draw_maps(
             axes[2 * n : 2 * n + 2],
             places,

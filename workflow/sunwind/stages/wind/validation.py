@@ -16,9 +16,11 @@ from sunwind.numerics.scores.safety import mend_for
 from sunwind.numerics.training import Train
 from sunwind.numerics.windows import lagged_product, weighted_mean
 from sunwind.stages.wind.choice import best_of, candidates, options_for
-from sunwind.stages.wind.held_out import RAW, held_out_harm, hold_out, whole_days
+from sunwind.stages.wind.held_out import RAW, held_out_harm, hold_out, sampled, whole_days
 from sunwind.stages.wind.kernels.record import Record
-from sunwind.stages.wind.pairing import load_pair
+from sunwind.stages.wind.local.fitting import sample_of
+from sunwind.stages.wind.local.survey import Survey
+from sunwind.stages.wind.pairing import exact_cells, load_pair, open_sources
 from sunwind.store.notes import warn
 from sunwind.store.provenance import caution
 
@@ -35,15 +37,19 @@ def validate(
     method: str = "TC",
     compare: Sequence[str] = (),
     train: Train = None,
+    scheme: str = AUTO,
     **options: Any,
 ) -> xr.Dataset:
     """Score the methods on held-out years, and warn if the chosen one does harm there."""
-    pair = load_pair(reference, model, train)
+    sources = open_sources(reference, model, train)
+    cells = exact_cells(sources, scheme)
+    sample = sample_of(Survey(sources)) if cells is None else sampled(load_pair(sources, cells))
+    pair = sample.pair
     names = [*(candidates() if method == AUTO else [method]), *compare, BASELINE]
     methods = {name: options_for(name, pair, options) for name in names}
-    trial = hold_out(pair, methods)
+    trial = hold_out(sample, methods)
     result = xr.Dataset(
-        attrs=best_of(pair, methods, trial).attributes() if method == AUTO else {"method": method}
+        attrs=best_of(sample, methods, trial).attributes() if method == AUTO else {"method": method}
     )
     for message in pair.training.warnings:
         warn(result, message)

@@ -11,6 +11,7 @@ from sunwind.core.geometry.places import EARTH_RADIUS, tangent_axes
 from sunwind.numerics.clustering import k_means
 from sunwind.numerics.correlations import SMALLEST_EIGENVALUE, pairwise_correlation, positive_definite
 from sunwind.numerics.matern import SMOOTHNESS, matern
+from sunwind.stages.wind.kernels.patches import Window
 
 KNOTS = 4
 SITES_A_KNOT = 10
@@ -23,6 +24,9 @@ ROWS_AT_ONCE = 500
 DAYS_A_GUESS = 60  # a guessed correlation counts for as much as so many shared days
 FEWEST_PAIRS_FOR_A_SLOPE = 6
 HIGHEST_CORRELATION = 0.999
+MOST_CLUSTERED_SITES = 6000
+
+Among = Callable[[np.ndarray], np.ndarray]  # gives the correlations among the sites with these numbers
 
 
 def sample_correlation(values: np.ndarray, guide: np.ndarray | None = None) -> np.ndarray:
@@ -83,10 +87,15 @@ def consistent(correlation: np.ndarray) -> np.ndarray:
     return vectors @ vectors.T
 
 
-def shrunk(samples: Sequence[np.ndarray], days: int) -> list[np.ndarray]:
+def _telling(matrices: Sequence[np.ndarray], window: Window | None) -> Sequence[np.ndarray]:
+    """Keep the part that a weight is found from. Windows use their knots, so that all find the same."""
+    return [each[: window.knots, : window.knots] for each in matrices] if window else matrices
+
+
+def shrunk(samples: Sequence[np.ndarray], days: int, window: Window | None = None) -> list[np.ndarray]:
     """Shrink correlations towards 0 by Schafer and Strimmer's rule. One weight for all biases no map."""
     weight = LEAST_SHRINKAGE
-    for sample in samples:
+    for sample in _telling(samples, window):
         weight = max(weight, min(_noise(sample, days) / max((sample**2).sum() - len(sample), 1e-12), 1))
     matrices = [sample * (1 - weight) for sample in samples]
     for matrix in matrices:
@@ -94,12 +103,18 @@ def shrunk(samples: Sequence[np.ndarray], days: int) -> list[np.ndarray]:
     return [positive_definite(matrix) for matrix in matrices]
 
 
-def blended(models: Sequence[np.ndarray], samples: Sequence[np.ndarray], days: int) -> list[np.ndarray]:
+def blended(
+    models: Sequence[np.ndarray], samples: Sequence[np.ndarray], days: int, window: Window | None = None
+) -> list[np.ndarray]:
     """Shrink each sample towards its model, which counts for as much as the data bear it out."""
     # The weight is no less than the noise of so many dimensions calls for.
-    weight = len(samples[0]) / (len(samples[0]) + days)
-    misfit = sum(((sample - model) ** 2).sum() for sample, model in zip(samples, models, strict=True))
-    weight = min(max(weight, sum(_noise(sample, days) for sample in samples) / max(misfit, 1e-12)), 1)
+    sites = window.widest if window else len(samples[0])
+    weight = sites / (sites + days)
+    telling = _telling(samples, window)
+    misfit = sum(
+        ((sample - model) ** 2).sum() for sample, model in zip(telling, _telling(models, window), strict=True)
+    )
+    weight = min(max(weight, sum(_noise(sample, days) for sample in telling) / max(misfit, 1e-12)), 1)
     return [
         positive_definite(weight * model + (1 - weight) * sample)
         for sample, model in zip(samples, models, strict=True)
@@ -142,12 +157,22 @@ def _likeliest(
 def _knots(points: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
     """Place knots among the points, and return their positions and the sites round each."""
     count = int(np.clip(len(np.unique(points.round(2), axis=0)) // SITES_A_KNOT, 1, KNOTS))
-    knots = k_means(points, count, ("knots",))[0]
+    knots = k_means(points[:: -(-len(points) // MOST_CLUSTERED_SITES)], count, ("knots",))[0]
     size = min(SITES_A_LIKELIHOOD, max(2 * len(points) // (count + 1), SITES_A_KNOT))
     return knots, list(np.argsort(cdist(knots, points), axis=1, kind="stable")[:, :size])
 
 
 def matern_correlation(sample: np.ndarray, xyz: np.ndarray) -> np.ndarray:
+    """Fit `matern_model` to a whole sample, and evaluate it at all sites."""
+    return matern_model(lambda group: sample[np.ix_(group, group)], xyz)(np.arange(len(xyz)))
+
+
+def nonstationary_correlation(sample: np.ndarray, xyz: np.ndarray) -> np.ndarray:
+    """Fit `nonstationary_model` to a whole sample, and evaluate it at all sites."""
+    return nonstationary_model(lambda group: sample[np.ix_(group, group)], xyz)(np.arange(len(xyz)))
+
+
+def matern_model(sample: Among, xyz: np.ndarray) -> Among:
     """Fit a Matern correlation with a nugget, by maximum likelihood.
 
     Many sites are taken in patches, and in one sample that spans them.
@@ -155,9 +180,7 @@ def matern_correlation(sample: np.ndarray, xyz: np.ndarray) -> np.ndarray:
     groups = [np.arange(len(xyz))]
     if len(xyz) > 1.5 * SITES_A_LIKELIHOOD:
         groups = [*_knots(xyz)[1], np.linspace(0, len(xyz) - 1, SITES_A_LIKELIHOOD).astype(int)]
-    blocks = [
-        (cdist(xyz[group], xyz[group]), positive_definite(sample[np.ix_(group, group)])) for group in groups
-    ]
+    blocks = [(cdist(xyz[group], xyz[group]), positive_definite(sample(group))) for group in groups]
     extent = np.log(blocks[-1][0].max())
 
     def fitted(smoothness: float) -> tuple[float, np.ndarray]:
@@ -169,23 +192,32 @@ def matern_correlation(sample: np.ndarray, xyz: np.ndarray) -> np.ndarray:
         return _likeliest(deviance, [extent - 1, -3], [(extent - 8, extent + 5), NUGGET_BOUNDS])
 
     (_, found), smoothness = min(((fitted(v), v) for v in SMOOTHNESS), key=lambda each: each[0][0])
-    correlation = (1 - np.exp(found[1])) * matern(cdist(xyz, xyz), np.exp(found[0]), smoothness)
-    np.fill_diagonal(correlation, 1)
-    return correlation
+
+    def among(sites: np.ndarray) -> np.ndarray:
+        correlation = (1 - np.exp(found[1])) * matern(
+            cdist(xyz[sites], xyz[sites]), np.exp(found[0]), smoothness
+        )
+        np.fill_diagonal(correlation, 1)
+        return correlation
+
+    return among
 
 
-def nonstationary_correlation(sample: np.ndarray, xyz: np.ndarray) -> np.ndarray:
+def nonstationary_model(sample: Among, xyz: np.ndarray) -> Among:
     """Fit Paciorek and Schervish's correlation, from exponential kernels at knots that are blended between them."""
     plane = _azimuthal(xyz)
     knots, groups = _knots(plane)
-    local = [_local_kernel(plane[group], positive_definite(sample[np.ix_(group, group)])) for group in groups]
+    local = [_local_kernel(plane[group], positive_definite(sample(group))) for group in groups]
     squares = cdist(plane, knots, "sqeuclidean")
     weights = np.exp((squares.min(axis=1, keepdims=True) - squares) / (2 * (pdist(knots).min() / 2) ** 2))
-    a, b, c, nugget = (
-        weights / weights.sum(axis=1, keepdims=True) @ local
-    ).T  # each kernel is [[a, b], [b, c]]
+    kernels = weights / weights.sum(axis=1, keepdims=True) @ local
+    return lambda sites: _paciorek(plane[sites], kernels[sites])
+
+
+def _paciorek(plane: np.ndarray, kernels: np.ndarray) -> np.ndarray:
+    a, b, c, nugget = kernels.T  # each kernel is [[a, b], [b, c]]
     scale = (a * c - b**2) ** 0.25 * np.sqrt(1 - nugget)
-    correlation = np.empty(sample.shape)
+    correlation = np.empty((len(plane), len(plane)))
     for start in range(0, len(plane), ROWS_AT_ONCE):
         rows = slice(start, start + ROWS_AT_ONCE)
         mean_a, mean_b, mean_c = ((part[rows, None] + part) / 2 for part in (a, b, c))

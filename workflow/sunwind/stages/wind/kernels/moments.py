@@ -4,11 +4,14 @@ O is the reference, S the model, and M the map between their correlations. The `
 `state`. The fitted trends are never applied, so that every change over time is the model's own.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from sunwind.numerics.windows import weighted_mean
 from sunwind.stages.wind.kernels import covariance
-from sunwind.stages.wind.kernels.record import Record, State
+from sunwind.stages.wind.kernels.patches import Window
+from sunwind.stages.wind.kernels.record import Record, State, own_part
 from sunwind.stages.wind.kernels.seasons import MeanModel, autoregression, seasonal_terms
 from sunwind.stages.wind.kernels.transport import Filler, transport
 
@@ -27,24 +30,41 @@ def fit_marginals(state: State, reference: Record, model: Record) -> dict[str, n
     return anomalies
 
 
+def sample_correlations(anomalies: dict[str, np.ndarray]) -> list[np.ndarray]:
+    """Return the reference's correlations and the model's, and empty `anomalies`."""
+    own = covariance.sample_correlation(anomalies.pop("model"))
+    return [covariance.sample_correlation(anomalies.pop("reference"), own), own]
+
+
 def fit_map(
-    state: State, anomalies: dict[str, np.ndarray], xyz: np.ndarray, kind: str, map_kind: str, blend: bool
+    state: State,
+    anomalies: dict[str, np.ndarray],
+    xyz: np.ndarray,
+    kind: str,
+    map_kind: str,
+    blend: bool,
+    window: Window | None = None,
+    models: Sequence[covariance.Among] = (),
 ) -> np.ndarray:
     """Fit M between correlations of this `kind`, and return the reference's. `blend` mixes models with samples.
 
-    It empties `anomalies`, to free their memory.
+    It empties `anomalies`, to free their memory. A `window` takes the `models` that were fitted to all sites.
     """
     days = min(map(len, anomalies.values()))
-    own = covariance.sample_correlation(anomalies.pop("model"))
-    samples = [covariance.sample_correlation(anomalies.pop("reference"), own), own]
+    samples = sample_correlations(anomalies)
+    own = samples[1]
     if kind == "sample":
-        target, source = covariance.shrunk(samples, days)
+        target, source = covariance.shrunk(samples, days, window)
     else:
         modelled = covariance.matern_correlation if kind == "matern" else covariance.nonstationary_correlation
-        target, source = (modelled(sample, xyz) for sample in samples)
+        target, source = (
+            (model(window.sites) for model in models)
+            if window
+            else (modelled(sample, xyz) for sample in samples)
+        )
         if blend:
-            target, source = covariance.blended((target, source), samples, days)
-    state["map"] = transport(source, target, own, map_kind)[None]
+            target, source = covariance.blended((target, source), samples, days, window)
+    state["map"] = own_part(state, transport(source, target, own, map_kind, window))[None]
     state["correlation"] = own
     return target
 
@@ -55,6 +75,7 @@ def fit_moved(state: State, model: Record, comparable: np.ndarray) -> Record:
     A map between close sites amplifies their differences, so its input must be standardised over the same years at
     all of them. Each site's own years are compared only after it.
     """
+    comparable = own_part(state, comparable)
     scores = moved(state, model).where(comparable)
     fitted = MeanModel(comparable, model.days).fit(scores.values)
     state["moved_cycle"] = fitted.cycle

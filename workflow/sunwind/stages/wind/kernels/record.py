@@ -9,6 +9,11 @@ from sunwind.core.calendars import Days
 State = dict[str, np.ndarray]  # what a fit found, by name; the last axis is the site
 
 
+def own_part(state: State, values: np.ndarray) -> np.ndarray:
+    """Keep the sites that are adjusted. The state of a window lists them as `own`; its other sites only feed the map."""
+    return np.take(values, state["own"], axis=-1) if "own" in state else values
+
+
 class Record(NamedTuple):
     """Daily wind speeds at some sites."""
 

@@ -25,7 +25,7 @@ def backward(value: np.ndarray, power: np.ndarray, highest: np.ndarray) -> np.nd
     return np.expm1(np.log1p(np.clip(value, 0, forward(highest, power)) * _nonzero(power)) / _nonzero(power))
 
 
-def log_likelihoods(record: Record) -> np.ndarray:
+def log_likelihoods(record: Record, powers: np.ndarray = LAMBDAS) -> np.ndarray:
     """Tabulate, as (lambda, site), the log-likelihood that the transformed speed is normal about its seasons."""
     values, days = record.on(np.arange(0, len(record.days), -(-len(record.days) // MOST_LIKELIHOOD_DAYS)))
     present = np.isfinite(values)
@@ -33,11 +33,11 @@ def log_likelihoods(record: Record) -> np.ndarray:
     count = present.sum(axis=0)
     jacobian = np.nansum(np.log1p(values), axis=0)
     squares = np.array(
-        [np.nansum(model.fit(forward(values, power)).anomalies ** 2, axis=0) for power in LAMBDAS]
+        [np.nansum(model.fit(forward(values, power)).anomalies ** 2, axis=0) for power in powers]
     )
-    table = np.outer(LAMBDAS - 1, jacobian) - count / 2 * np.log(np.maximum(squares, 1e-300))
-    steady = squares[np.argmin(np.abs(LAMBDAS - 1))] < 1e-8 * np.maximum(count, 1)
-    return np.where(steady, -1e-6 * (LAMBDAS[:, None] - 1) ** 2, table)  # a constant needs no transform
+    table = np.outer(powers - 1, jacobian) - count / 2 * np.log(np.maximum(squares, 1e-300))
+    steady = squares[np.argmin(np.abs(powers - 1))] < 1e-8 * np.maximum(count, 1)
+    return np.where(steady, -1e-6 * (powers[:, None] - 1) ** 2, table)  # a constant needs no transform
 
 
 def likeliest(table: np.ndarray) -> np.ndarray:
@@ -47,6 +47,12 @@ def likeliest(table: np.ndarray) -> np.ndarray:
     before, at, after = (table[top + step, columns] for step in (-1, 0, 1))
     offset = np.clip((after - before) / np.maximum(2 * (2 * at - before - after), 1e-12), -1, 1)
     return LAMBDAS[top] + offset * (LAMBDAS[1] - LAMBDAS[0])
+
+
+def roughly_likeliest(record: Record) -> np.ndarray:
+    """Estimate each site's best lambda from a parabola through only three likelihoods."""
+    before, at, after = log_likelihoods(record, np.array([0, 0.5, 1]))
+    return 0.5 + 0.5 * (after - before) / np.maximum(2 * (2 * at - before - after), 1e-12)
 
 
 def clustered(table: np.ndarray, position: np.ndarray, count: int, key: Key) -> tuple[np.ndarray, np.ndarray]:

@@ -13,10 +13,11 @@ from sunwind.numerics.quantiles import KNOTS, map_in_place, window_quantiles
 from sunwind.numerics.windows import weighted_mean
 from sunwind.stages.wind.kernels.covariance import sample_correlation, shrunk
 from sunwind.stages.wind.kernels.gaps import monthly_counts, monthly_means
-from sunwind.stages.wind.kernels.record import Record, State
+from sunwind.stages.wind.kernels.record import Record, State, own_part
 from sunwind.stages.wind.kernels.transport import Filler, transport
-from sunwind.stages.wind.methods.contract import Options, SiteTable, TrainingSet
-from sunwind.stages.wind.methods.tables import MAP
+from sunwind.stages.wind.methods.contract import Domain, Options, SiteTable, TrainingSet
+from sunwind.stages.wind.methods.tables import MAP, for_both_sides
+from sunwind.stages.wind.methods.windowed import narrow_reference
 
 REACH = 15  # days on either side
 SPARSE_REACH = 36  # takes in the whole month of any day that the knot serves
@@ -29,7 +30,11 @@ NEARLY_ALL = 0.8  # of the model's days
 MONTHS = range(1, 13)
 
 QUANTILES = SiteTable("quantiles by season", ("knot", "level"))
-TABLES = MAP | dict.fromkeys(("reference_quantile", "model_quantile", "moved_quantile"), QUANTILES)
+TABLES = MAP | for_both_sides({"quantile": QUANTILES}) | {"moved_quantile": QUANTILES}
+
+
+def prepare(domain: Domain, options: Options, notes: list[str]) -> None:
+    """The patches need their windows, but share only the knots in them."""
 
 
 def fit(training: TrainingSet, options: Options, notes: list[str]) -> State:
@@ -48,11 +53,14 @@ def fit(training: TrainingSet, options: Options, notes: list[str]) -> State:
         seasons = [values[(days.month - month + 1) % 12 < 3] for values, days in scored]
         own = sample_correlation(seasons[1], state["correlation"])
         samples = [sample_correlation(seasons[0], own), own]
-        target, source = shrunk(samples, max(min(map(len, seasons)), 1))
-        state["map"][month - 1] = transport(source, target, own, options.transport)
-    _match_speeds(state, reference, scored[1], training.comparable, options)
+        target, source = shrunk(samples, max(min(map(len, seasons)), 1), training.window)
+        state["map"][month - 1] = transport(source, target, own, options.transport, training.window)
+    _match_speeds(state, training, scored[1], options)
+    state |= training.new_state()
+    state["map"] = own_part(state, state["map"])
+    narrow_reference(state, reference)
     state["moved_quantile"] = _moved_quantiles(
-        Record(_moved(state, scored[1]), model.days), training.comparable
+        Record(_moved(state, scored[1]), model.days), own_part(state, training.comparable)
     )
     return state
 
@@ -109,20 +117,20 @@ def _quantiles(values: np.ndarray) -> np.ndarray:
     return lower + rank % 1 * (upper - lower)
 
 
-def _match_speeds(
-    state: State, reference: Record, scores: Record, comparable: np.ndarray, options: Options
-) -> None:
+def _match_speeds(state: State, training: TrainingSet, scores: Record, options: Options) -> None:
     """Add one map for all months, which mends the correlation of the speeds themselves.
 
     Equal correlations of scores give equal ones of speeds only if the dependence is Gaussian, which gales are not.
     """
     moved = Record(_moved(state, scores), scores.days)
-    state["moved_quantile"] = _moved_quantiles(moved, comparable)
+    state["moved_quantile"] = _moved_quantiles(moved, training.comparable)
     own = sample_correlation(moved.values)
     found = sample_correlation(_speeds(state, moved))
-    wanted = own + sample_correlation(reference.values, found) - found
-    source, target = shrunk([own, positive_definite(np.clip(wanted, -1, 1))], len(scores.days))
-    further = transport(source, target, own, options.transport).astype(np.float32)
+    wanted = own + sample_correlation(training.reference.values, found) - found
+    source, target = shrunk(
+        [own, positive_definite(np.clip(wanted, -1, 1))], len(scores.days), training.window
+    )
+    further = transport(source, target, own, options.transport, training.window).astype(np.float32)
     for matrix in state["map"]:
         matrix[:] = matrix @ further
 
@@ -134,11 +142,12 @@ def adjust(state: State, data: Record) -> np.ndarray:
 
 
 def _moved(state: State, scores: Record) -> np.ndarray:
-    moved = Filler(state["correlation"]).filled(scores.values.copy())
+    filled = Filler(state["correlation"]).filled(scores.values)
+    moved = np.empty((len(filled), state["map"].shape[-1]))
     for month in MONTHS:
         rows = scores.days.month == month
-        moved[rows] = moved[rows] @ state["map"][month - 1]
-    moved[np.isnan(scores.values)] = np.nan
+        moved[rows] = filled[rows] @ state["map"][month - 1]
+    moved[own_part(state, np.isnan(scores.values))] = np.nan
     return moved
 
 

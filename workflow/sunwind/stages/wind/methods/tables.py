@@ -12,7 +12,11 @@ SPREAD = SiteTable("standard deviation of the anomalies")
 
 def for_both_sides(tables: dict[str, SiteTable]) -> dict[str, SiteTable]:
     """Name each table once for the reference and once for the model."""
-    return {f"{side}_{name}": table for side in SIDES for name, table in tables.items()}
+    return {
+        f"{side}_{name}": table._replace(before_map=side == "model")
+        for side in SIDES
+        for name, table in tables.items()
+    }
 
 
 MARGINALS = for_both_sides(
@@ -25,7 +29,9 @@ MARGINALS = for_both_sides(
 )
 MAP = {
     "map": SiteTable("map between the correlations", ("season", "from_point"), np.float32),
-    "correlation": SiteTable("correlation of the model's anomalies", ("from_point",), np.float32),
+    "correlation": SiteTable(
+        "correlation of the model's anomalies", ("from_point",), np.float32, before_map=True
+    ),
 }
 # "Moved" is the model after the map.
 MOVED_MARGINALS = {"moved_cycle": CYCLE, "moved_sd": SPREAD}

@@ -4,14 +4,17 @@ This is Eq. 7 of Zhang et al. (2021). The Yeo-Johnson transforms g have one lamb
 cluster of sites in TC. The way back, g_O^-1, is taken from quantiles.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from sunwind.core.geometry.places import cartesian
 from sunwind.stages.wind.kernels import covariance, moments, search, shape, yeo_johnson
 from sunwind.stages.wind.kernels.gaps import monthly_counts, monthly_means
-from sunwind.stages.wind.kernels.record import Record, State
-from sunwind.stages.wind.methods.contract import Options, SiteTable, TrainingSet
-from sunwind.stages.wind.methods.tables import MAP, MARGINALS, MOVED_MARGINALS, for_both_sides
+from sunwind.stages.wind.kernels.record import Record, State, own_part
+from sunwind.stages.wind.methods.contract import Domain, Options, SiteTable, TrainingSet
+from sunwind.stages.wind.methods.tables import MAP, MARGINALS, MOVED_MARGINALS, SIDES, for_both_sides
+from sunwind.stages.wind.methods.windowed import fit_models, narrow_reference
 
 TRANSFORM = {
     "cluster": SiteTable("cluster of the Yeo-Johnson parameter"),
@@ -28,26 +31,42 @@ IS_CLUSTERED = {"T1": False, "TC": True}
 DEFAULTS = Options()
 
 
+class Shared(NamedTuple):
+    """What all patches of the local scheme have in common."""
+
+    knots: State  # each side's cluster and lambda, and the `likeliest` lambda of each knot alone
+    kind: str
+    models: list[covariance.Among]
+
+
+def prepare(domain: Domain, options: Options, notes: list[str]) -> Shared:
+    """Find the clusters and their lambdas at the knots, and then model the correlations of all sites."""
+    training = domain.training(domain.knots)
+    knots = _fit_transforms(training, options, notes)
+    for side, record in zip(SIDES, (training.reference, training.model), strict=True):
+        knots[f"{side}_likeliest"] = yeo_johnson.roughly_likeliest(record)
+    kind = covariance.usable(options.covariance, cartesian(*domain.position.T))[0]
+    models = fit_models(domain, kind, lambda some: _transformed_sides(_like_knots(knots, some), some))
+    return Shared(knots, kind, models)
+
+
 def fit(training: TrainingSet, options: Options, notes: list[str]) -> State:
     """Fit the transforms and the map, refine the transforms, and then fit the way back to speeds."""
-    reference = training.reference
     model = training.model
-    state = {"highest": training.highest}
-    count = _cluster_count(len(training.position), options, notes)
-    for side, record in (("reference", reference), ("model", model)):
-        state[f"{side}_cluster"], state[f"{side}_lambda"] = yeo_johnson.clustered(
-            yeo_johnson.log_likelihoods(record), training.position, count, (options.seed, side)
+    if training.shared:
+        knots, kind, models = training.shared
+        state = training.new_state() | _like_knots(knots, training)
+        state["highest"] = own_part(state, training.highest)
+        anomalies = moments.fit_marginals(state, *_transformed_sides(state, training))
+        xyz = cartesian(*training.position.T)
+        moments.fit_map(
+            state, anomalies, xyz, kind, options.transport, blend=True, window=training.window, models=models
         )
+    else:
+        state = _fit_transforms(training, options, notes)
+        moments.fit_marginals(state, *_transformed_sides(state, training))
 
-    xyz = cartesian(*training.position.T)
-    kind, note = covariance.usable(options.covariance, xyz)
-    if note and options.covariance != DEFAULTS.covariance:
-        notes.append(note)
-    anomalies = moments.fit_marginals(state, *_transformed_sides(state, training))
-    target = moments.fit_map(state, anomalies, xyz, kind, options.transport, blend=True)
-    search.refine(reference, model, state, target)
-    moments.fit_marginals(state, *_transformed_sides(state, training))
-
+    reference = narrow_reference(state, training.reference)
     moved = moments.fit_moved(state, _transformed(state, "model", model), training.comparable)
     values = Record(moments.rescaled(state, moved), model.days)
     state["moved_levels"] = shape.levels(values, reference)
@@ -61,6 +80,37 @@ def adjust(state: State, data: Record) -> np.ndarray:
     """Transform the speeds, map their anomalies, and return to speeds."""
     values = moments.rescaled(state, moments.moved(state, _transformed(state, "model", data)))
     return _speeds(state, values) * state.get("gain", 1)
+
+
+def _fit_transforms(training: TrainingSet, options: Options, notes: list[str]) -> State:
+    """Fit the likeliest transforms and the map between their values, and then refine the transforms."""
+    state = {"highest": training.highest}
+    count = _cluster_count(len(training.position), options, notes)
+    for side, record in zip(SIDES, (training.reference, training.model), strict=True):
+        state[f"{side}_cluster"], state[f"{side}_lambda"] = yeo_johnson.clustered(
+            yeo_johnson.log_likelihoods(record), training.position, count, (options.seed, side)
+        )
+
+    xyz = cartesian(*training.position.T)
+    kind, note = covariance.usable(options.covariance, xyz)
+    if note and options.covariance != DEFAULTS.covariance:
+        notes.append(note)
+    anomalies = moments.fit_marginals(state, *_transformed_sides(state, training))
+    target = moments.fit_map(state, anomalies, xyz, kind, options.transport, blend=True)
+    search.refine(training.reference, training.model, state, target)
+    return state
+
+
+def _like_knots(knots: State, training: TrainingSet) -> State:
+    """Put each site into the cluster of the knot whose own lambda is most like its own."""
+    state = {}
+    for side, record in zip(SIDES, (training.reference, training.model), strict=True):
+        nearest = np.zeros(len(training.position), dtype=int)
+        if knots[f"{side}_cluster"].any():
+            apart = yeo_johnson.roughly_likeliest(record)[:, None] - knots[f"{side}_likeliest"]
+            nearest = np.abs(apart).argmin(axis=1)
+        state |= {name: knots[name][nearest] for name in (f"{side}_cluster", f"{side}_lambda")}
+    return state
 
 
 def _cluster_count(sites: int, options: Options, notes: list[str]) -> int:

@@ -1,0 +1,1 @@
+"""The local scheme, which adjusts any number of places patch by patch. docs/wind.md describes it."""
