@@ -14,6 +14,7 @@ from sunwind.stages.ensemble import pictures
 from sunwind.stages.ensemble.kernels.change import AGREED
 from sunwind.stages.ensemble.kernels.partition import PARTS
 from sunwind.stages.ensemble.outlook import Outlook
+from sunwind.stages.ensemble.periods import USUAL_HORIZON, Periods
 from sunwind.stages.ensemble.spec import POWER
 from sunwind.stages.ensemble.words import joined, models_counted, span
 
@@ -47,10 +48,11 @@ def ensemble_section(name: str, about: str, metrics: dict[str, Any], outlook: Ou
     rows = [row for row in rows if row[2]["models"]]
     lead = _lead(rows)
     section = Section(name, about, list(_findings(metrics, outlook, rows, lead)), metrics["warnings"])
+    section.answer = _answer(outlook, lead)
     section.text(section.findings[0])
     pictures.plume(section, outlook)
     pictures.dots(section, outlook)
-    _changes_table(section, metrics, rows)
+    _changes_table(section, metrics, rows, outlook.periods)
     if outlook.plants:
         _levels_table(section, metrics, rows)
         _budget_table(section, lead)
@@ -62,22 +64,31 @@ def ensemble_section(name: str, about: str, metrics: dict[str, Any], outlook: Ou
 
 def _lead(rows: list[Row]) -> Row:
     """The largest change of the last horizon. One that rests on a single model comes after all others."""
-    return max(rows, key=lambda row: (row[2]["models"] > 1, int(row[1].split("-")[1]), abs(row[2]["median"])))
+    return max(rows, key=lambda row: (row[2]["models"] > 1, _last_year(row), abs(row[2]["median"])))
+
+
+def _last_year(row: Row) -> int:
+    return int(row[1].split("-")[1])
 
 
 def _findings(metrics: dict[str, Any], outlook: Outlook, rows: list[Row], lead: Row) -> Iterator[str]:
     scenario, horizon, figures = lead
-    yield f"{_answer(outlook, lead)} That is against {span(outlook.periods.baseline)}. {_verdict(figures)}"
-    if outlook.plants and math.isfinite(figures["p90_mwh"]):
+    yield f"{_answer(outlook, lead)} The baseline is {span(outlook.periods.baseline)}. {_verdict(figures)}"
+    if outlook.plants:
         present = metrics["present"]
         unit, size = energy_unit(present["p50_mwh"])
         p50, p90, p90_20y = (number(figures[key] / size, 1) for key in ("p50_mwh", "p90_mwh", "p90_20y_mwh"))
-        yield (
-            f"That is {p50} {unit} a year (P50), against {number(present['p50_mwh'] / size, 1)} in the baseline. "
-            f"With the models' spread, P90 is {p90} for one year and {p90_20y} for the mean of 20."
-        )
-    for row in rows:
-        if row[1] == horizon and row[0] != scenario:
+        levels = f"With the models' spread, P90 is {p90} for one year and {p90_20y} for the mean of 20."
+        if not math.isfinite(figures["p90_mwh"]):
+            levels = "P90 needs two models, and two years of each."
+        elif outlook.plants.ageing.get(20, 1) < 1 - 1e-6:
+            levels += " The levels for 10 and 20 years allow for degradation."
+        before = number(present["p50_mwh"] / size, 1)
+        yield f"That is {p50} {unit} a year (P50), against {before} in the baseline. {levels}"
+    for other in metrics["total"]:
+        # A scenario that lacks this horizon is given in its own last one.
+        if other != scenario and (own := [row for row in rows if row[0] == other]):
+            row = max(own, key=lambda row: (row[1] == horizon, _last_year(row)))
             yield f"{_answer(outlook, row)} {_verdict(row[2])}"
     if split := metrics["variance"].get(horizon):
         parts = [part for part in PARTS if part != "scenario" or len(split["scenarios"]) > 1]
@@ -101,6 +112,8 @@ def _answer(outlook: Outlook, row: Row) -> str:
     if figures["models"] > 1:
         spread += f": {_range(figures)} {units}"
     change = f"{number(abs(figures['median']), 1)} {units} {fall if figures['median'] < 0 else rise}"
+    if not round(figures["median"], 1):
+        return f"Under {scenario}, in {horizon}, the change is under 0.05 {units} ({spread})."
     return f"Under {scenario}, in {horizon}, {subject} {change} ({spread})."
 
 
@@ -126,19 +139,24 @@ def _verdict(figures: dict[str, Any]) -> str:
     if figures["models"] < 2:
         return f"{weather.capitalize()}."
     sign = "The models agree on the sign" if agreed else f"Only {_agreeing(figures)} models share a sign"
+    if figures["agreement"] <= 0.5:
+        sign = "The models are split on the sign"
     return f"{sign}, {'and' if agreed == bool(figures['stands_out']) else 'but'} {weather}."
 
 
-def _changes_table(section: Section, metrics: dict[str, Any], rows: list[Row]) -> None:
+def _changes_table(section: Section, metrics: dict[str, Any], rows: list[Row], periods: Periods) -> None:
     units = pretty(metrics["units"])
+    # The trend of a short slice is weather.
+    years = dict(zip(periods.scenarios, periods.held[:, 1:].any(axis=0).sum(axis=-1), strict=True))
     trends = {
         scenario: float(np.median([run["trend"] for run in runs.values()]))
         for scenario, runs in metrics["trend_a_decade"].items()
-        if runs
+        if runs and years[scenario] >= USUAL_HORIZON
     }
     section.table(
         f"The change against {span(metrics['baseline'])}. It stands out if two thirds of the models show more than "
-        "their weather would give in nine cases of ten. The trend is the models' median over the whole scenario.",
+        "their weather would give in nine cases of ten. The trend is the models' median over a whole scenario "
+        f"of {USUAL_HORIZON} years or more.",
         [
             "Scenario",
             "Horizon",
