@@ -7,6 +7,7 @@ python benchmarks/wind.py continent [--cells N] [--years N] [--methods ...] [--c
 
 import argparse
 import importlib.util
+import logging
 import os
 import tempfile
 import warnings
@@ -222,10 +223,8 @@ def full_rank_pair(side: int, years: int) -> tuple[xr.DataArray, xr.DataArray]:
     )
 
 
-def compare_schemes(
-    title: str, reference: xr.DataArray, model: xr.DataArray, methods: list[str], **layouts: dict[str, int]
-) -> None:
-    """Fit on the even years and score all places on the odd ones. Each layout sets constants of `patches`."""
+def compare_schemes(title: str, reference: xr.DataArray, model: xr.DataArray, methods: list[str]) -> None:
+    """Fit on the even years, and score all places on the odd ones."""
     odd = reference["time"].dt.year % 2 == 1
     places = places_of(reference)
     truth = reference[odd].values.reshape(-1, places.size).astype(float)
@@ -247,41 +246,49 @@ def compare_schemes(
     print(f"\n{title}: energy distance, m s-1; RMSE of correlations near, between and far")
     for method in methods:
         exact, _, exact_miss = scores(method, "exact")
-        print(f"{method}, exact: {exact.round(4)}")
-        for name, constants in layouts.items():
-            with mock.patch.multiple(patches, **constants):
-                local, state, miss = scores(method, "local")
-            patch = state["patch_of_place"].values.ravel()
-            across = patch[pairs[0]] != patch[pairs[1]]
-            seam = (miss - exact_miss)[near & across].mean() - (miss - exact_miss)[near & ~across].mean()
-            print(
-                f"{method}, local, {name}: {local.round(4)}, ratios {(local / exact).round(2)}, seam {seam:+.4f}"
-            )
-            show("  the highest ratio", (local / exact).max(), at_most=1.1)
+        local, state, miss = scores(method, "local")
+        patch = state["patch_of_place"].values.ravel()
+        across = patch[pairs[0]] != patch[pairs[1]]
+        seam = (miss - exact_miss)[near & across].mean() - (miss - exact_miss)[near & ~across].mean()
+        print(f"{method}: exact {exact.round(4)}, local {local.round(4)}, ratios {(local / exact).round(2)}")
+        show("  the highest ratio", (local / exact).max(), at_most=1.1)
+        show("  near correlations across patches, less those within", seam)
 
 
 def schemes(cells: int, methods: list[str], data: Path | None) -> None:
-    """The local scheme against the exact one. `sparse` has as few knots for each cell as 100,000 cells have."""
+    """The local scheme against the exact one. M and MV are the same in both."""
     if cells:
         side = round(cells**0.5)
-        sparse = {"KNOTS": max(patches.KNOTS * side**2 // 100_000, 4)}
-        compare_schemes(
-            f"Synthetic, {side**2:,} cells by 20 years",
-            *full_rank_pair(side, 20),
-            methods,
-            default={"KNOTS": patches.KNOTS},
-            sparse=sparse,
-        )
+        compare_schemes(f"Synthetic, {side**2:,} cells by 20 years", *full_rank_pair(side, 20), methods)
     if data:
         with tempfile.TemporaryDirectory() as scratch:
             file = data / "provence/sfcWind_safran_2011-2021.nc"
             reference = ingest(Dataset(variable="sfcWind", path="-"), [file], Path(scratch))[
                 "sfcWind"
             ].compute()
+        model = smoothed(reference, 15)
+        later = model.copy(data=np.roll(model.values, 1096, axis=0))
         # Its 108 cells would all be knots, so the layout is scaled down.
-        small = {"KNOTS": 12, "PATCH_SITES": 16, "HALO_SITES": 24}
-        compare_schemes(
-            "Provence, against itself smoothed", reference, smoothed(reference, 15), methods, small=small
+        with mock.patch.multiple(patches, KNOTS=12, PATCH_SITES=16, HALO_SITES=24):
+            compare_schemes("Provence, against itself smoothed and 3 years later", reference, later, methods)
+            compare_schemes("Provence, against itself smoothed", reference, model, methods)
+
+
+def transect(results: Path) -> None:
+    """Along one row of cells, in the training years: correlations that no exact scheme could be compared with."""
+    patch = xr.open_zarr(results / "wind/adjusted/fit.zarr")["patch_of_place"]
+    row = patch.sizes["lat"] // 2
+    stores = ("datasets/observed", "datasets/model", "wind/adjusted/data")
+    wanted, *others = (
+        np.corrcoef(xr.open_zarr(results / f"{name}.zarr")["sfcWind"][:, row].values.T) for name in stores
+    )
+    across = np.diff(patch.values[row]) != 0
+    for name, found in zip(("raw", "adjusted"), others, strict=True):
+        near = np.diagonal(found - wanted, 1)
+        far = (found - wanted)[np.triu_indices(len(found), len(found) // 3)]
+        print(
+            f"{name}: error of neighbours' correlation {near[~across].mean():+.4f} within patches and "
+            f"{near[across].mean():+.4f} across; RMSE beyond a third of the row {np.sqrt((far**2).mean()):.4f}"
         )
 
 
@@ -345,6 +352,7 @@ def continent(cells: int, years: int, methods: list[str], cores: int, tiles: int
                     at_most=4,
                 )
             show("the fit's store", megabytes([str(folder / results / "fit.zarr")]) / 1000, "GB")
+            transect(folder / "results/benchmark")
 
 
 def simulated_fields(random: np.random.Generator, days: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -437,6 +445,7 @@ if __name__ == "__main__":
     parser.add_argument("--tiles", type=int, default=1)
     options = parser.parse_args()
     warnings.simplefilter("ignore")
+    logging.disable(logging.WARNING)
     with threadpool_limits(1):
         for part in (speed, scale, simulation):
             if part.__name__ in options.parts:
@@ -444,7 +453,7 @@ if __name__ == "__main__":
         if "skill" in options.parts and options.data:
             skill(options.data)
         if "schemes" in options.parts:
-            cells = 2304 if options.cells is None else options.cells
+            cells = 1024 if options.cells is None else options.cells
             schemes(cells, options.methods or ["MC", "MN", "T1", "TC", "copula"], options.data)
         if "continent" in options.parts:
             continent(

@@ -18,9 +18,8 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
-PATCH = (
-    "patch"  # a dimension that takes the place of the spatial ones, in tables that belong to groups of places
-)
+# The dimension by which tables are split that belong to groups of places, and not to single ones.
+PATCH = "patch"
 
 
 class Part(NamedTuple):

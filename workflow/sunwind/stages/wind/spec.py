@@ -43,7 +43,7 @@ class Wind(Correction):
     clusters: int = Field(default=20, ge=1, le=100)
     """The most clusters of TC."""
     scheme: Annotated[str, *choice((AUTO, EXACT, LOCAL), "schemes")] = AUTO
-    """`exact` takes all places at once, up to 6,000; `local` any number, patch by patch. `auto` is exact if it can be."""
+    """`exact` takes up to 6,000 places at once, and `local` any number by patches. `auto` is exact if it can be."""
     train: Train | None = None
     """[first year, last year] to fit on, or such years for each side. By default the overlap of reference and model."""
     apply: Apply = Field(default_factory=dict)
@@ -91,7 +91,7 @@ def _resources(local: Resources) -> Resources:
     )
 
 
-BY_PATCH = _resources(Resources(base_mb=1000, mb_a_thread=1000, most_threads=3, minutes_a_gigabyte=20))
+BY_PATCH = _resources(Resources(base_mb=1000, mb_a_thread=900, most_threads=3, minutes_a_gigabyte=20))
 SPLITS = "sunwind.stages.wind.steps:splits"
 
 STAGE = Stage(

@@ -10,7 +10,7 @@ State = dict[str, np.ndarray]  # what a fit found, by name; the last axis is the
 
 
 def own_part(state: State, values: np.ndarray) -> np.ndarray:
-    """Keep the sites that are adjusted. The state of a window lists them as `own`; its other sites only feed the map."""
+    """Keep the sites that are adjusted. A window's state lists them as `own`; its others only feed the map."""
     return np.take(values, state["own"], axis=-1) if "own" in state else values
 
 

@@ -38,7 +38,7 @@ def _knots_first(source: np.ndarray, target: np.ndarray, kind: str, window: Wind
     """Map the knots among themselves, as every window does, and then what they leave unexplained at the other sites.
 
     Each of those weighs as much as the sites that it stands for. The map is then close to that of all sites at once,
-    so neighbouring windows agree.
+    so neighbouring windows agree. Their Cholesky maps would not, so `kind` holds only among the knots.
     """
     knots = slice(window.knots)
     rest = slice(window.knots, None)
@@ -52,7 +52,7 @@ def _knots_first(source: np.ndarray, target: np.ndarray, kind: str, window: Wind
     target_slopes, target_left = regressed(target)
     matrix = np.zeros(source.shape)
     matrix[knots, knots] = _at_once(source[knots, knots], target[knots, knots], kind)
-    matrix[rest, rest] = _at_once(source_left, target_left, kind) * scale[:, None] / scale
+    matrix[rest, rest] = _at_once(source_left, target_left, "symmetric") * scale[:, None] / scale
     matrix[knots, rest] = matrix[knots, knots] @ target_slopes - source_slopes @ matrix[rest, rest]
     return matrix
 

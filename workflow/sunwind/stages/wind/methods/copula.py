@@ -11,7 +11,7 @@ from sunwind.core.calendars import YEAR_LENGTH
 from sunwind.numerics.correlations import positive_definite
 from sunwind.numerics.quantiles import KNOTS, map_in_place, window_quantiles
 from sunwind.numerics.windows import weighted_mean
-from sunwind.stages.wind.kernels.covariance import sample_correlation, shrunk
+from sunwind.stages.wind.kernels.covariance import blended, sample_correlation, shrunk
 from sunwind.stages.wind.kernels.gaps import monthly_counts, monthly_means
 from sunwind.stages.wind.kernels.record import Record, State, own_part
 from sunwind.stages.wind.kernels.transport import Filler, transport
@@ -49,11 +49,17 @@ def fit(training: TrainingSet, options: Options, notes: list[str]) -> State:
         scored.append(Record(_scores(record, state[f"{role}_quantile"]), record.days))
     state["map"] = np.empty((len(MONTHS), sites, sites), dtype=np.float32)
     state["correlation"] = sample_correlation(scored[1].values)
+    if training.window:
+        whole_year = [sample_correlation(scored[0].values, state["correlation"]), state["correlation"]]
     for month in MONTHS:
         seasons = [values[(days.month - month + 1) % 12 < 3] for values, days in scored]
         own = sample_correlation(seasons[1], state["correlation"])
         samples = [sample_correlation(seasons[0], own), own]
-        target, source = shrunk(samples, max(min(map(len, seasons)), 1), training.window)
+        count = max(min(map(len, seasons)), 1)
+        if training.window:
+            # A window may have as many sites as a season has days, and the map would then amplify their noise.
+            samples = blended(whole_year, samples, count, training.window)
+        target, source = shrunk(samples, count, training.window)
         state["map"][month - 1] = transport(source, target, own, options.transport, training.window)
     _match_speeds(state, training, scored[1], options)
     state |= training.new_state()
