@@ -20,7 +20,7 @@ from sunwind.report.datasets import datasets_section
 from sunwind.store import netcdf, tiles
 from sunwind.store.days import daily_means
 from sunwind.store.reading import open_store
-from sunwind.store.tiles import TILE_VALUES, Output, map_tiles, read_cells, tile_shape
+from sunwind.store.tiles import TILE_VALUES, Output, cells_of, map_tiles, read_cells, tile_shape
 from sunwind.store.writing import write_store
 
 
@@ -127,3 +127,17 @@ def test_hours_as_csv_and_in_the_report(hours, tmp_path):
     hours["tas"][5:8] = np.nan
     said = str(datasets_section({"mast": hours}).blocks[0])
     assert all(text in said for text in ("sfcWind, hourly", "tas, hourly", "4.2 %", "3 h"))
+
+
+def test_a_tile_is_worked_once_for_all_its_outputs(tmp_path):
+    places = regular_grid(np.arange(20.0), np.arange(20.0))
+    worked = []
+
+    def work(tile):
+        cells = cells_of(tile, places.shape).ravel()
+        worked.append(cells[0])
+        return {"one": cells, "two": np.array([cells, -cells])}
+
+    write_store(map_tiles(work, places, {"one": Output({}), "two": Output({"sign": 2})}), tmp_path / "a.zarr")
+    assert sorted(worked) == [0, 16, 320, 336]
+    np.testing.assert_array_equal(open_store(tmp_path / "a.zarr")["two"][1].values.ravel(), -np.arange(400))

@@ -106,7 +106,8 @@ def blank_years_without(values: np.ndarray, days: Days, other: np.ndarray, other
     """At each cell, set missing the years in which `other` is empty there, so a trend is not taken for a bias."""
     for year in np.unique(other_days.year):
         rows = slice(*np.searchsorted(other_days.year, [year, year + 1]))
-        values[np.ix_(days.year == year, np.isnan(other[rows]).all(axis=0))] = np.nan
+        if np.isnan(other[rows.start]).any():
+            values[np.ix_(days.year == year, np.isnan(other[rows]).all(axis=0))] = np.nan
 
 
 def weighted_mean(values: np.ndarray, weights: np.ndarray | float = 1.0, axis: int = 0) -> np.ndarray:

@@ -1,5 +1,8 @@
 """The report's section on the ingested datasets: extent, coverage, gaps and a map."""
 
+import itertools
+import math
+import uuid
 from collections.abc import Mapping
 
 import dask
@@ -15,8 +18,9 @@ from sunwind.store.averages import area_mean
 from sunwind.store.hours import seconds_of
 from sunwind.store.notes import warnings_of
 from sunwind.store.reading import variables_of
-from sunwind.store.tiles import tile_shape
+from sunwind.store.tiles import cells_of, even_cuts, read_cells, tiles_of
 
+MOST_TASKS = 64  # each returns a whole series of counts
 HEAD = (
     "Dataset",
     "Variable",
@@ -84,16 +88,42 @@ def _described(section: Section, name: str, data: xr.DataArray, hourly: bool) ->
 def _mean_and_coverage(data: xr.DataArray, places: Places) -> tuple[np.ndarray, np.ndarray]:
     """Each place's mean, and the number of places that have a value at each time."""
     others = [dim for dim in data.dims if dim not in ("time", *places.dims)]
-    tile = tile_shape(places.shape, data.sizes["time"])
-    tiles = data.variable.chunk(dict(zip(places.dims, tile, strict=True)))
-    count = tiles.notnull()
-    total, days, present = dask.compute(
-        tiles.sum(["time", *others], dtype=np.float64),
-        count.sum(["time", *others]),
-        count.sum(places.dims).mean(others),
-    )
+    members = [data.isel(member=[n]) for n in range(data.sizes["member"])] if "member" in others else [data]
+    tiles = tiles_of(even_cuts(places.shape, members[0].size // places.size))
+    runs = np.array_split(np.arange(len(tiles)), min(len(tiles), MOST_TASKS))
+    cells = [[cells_of(tiles[number], places.shape).ravel() for number in run] for run in runs]
+    count = dask.delayed(lambda task: _sums(members, places, cells[task]), name=f"sums-{uuid.uuid4().hex}")
+    found = dask.compute(*map(count, range(len(cells))))
+    total, days = np.empty((2, places.size))
+    for own, (sums, _) in zip(cells, found, strict=True):
+        total[np.concatenate(own)], days[np.concatenate(own)] = sums
+    present = np.sum([by_time for _, by_time in found], axis=0)
     with np.errstate(invalid="ignore"):
-        return (total.values / days.values).ravel(), present.values
+        return total / days, present / math.prod(data.sizes[dim] for dim in others)
+
+
+def _sums(
+    members: list[xr.DataArray], places: Places, tiles: list[np.ndarray]
+) -> tuple[np.ndarray, np.ndarray]:
+    """The sum and the count of values at each cell of these tiles, and their count at each time."""
+    steps = members[0].sizes["time"]
+    by_cell = [np.zeros((2, len(cells))) for cells in tiles]
+    by_time = np.zeros(steps)
+    for (cells, (total, count)), member in itertools.product(zip(tiles, by_cell, strict=True), members):
+        values = read_cells(member, places, cells)
+        values = np.moveaxis(values, [dim for dim in member.dims if dim not in places.dims].index("time"), -2)
+        for layer in values.reshape(-1, steps, len(cells)):
+            whole = layer.sum(axis=0, dtype=np.float64)
+            if np.isnan(whole).any():
+                present = ~np.isnan(layer)
+                total += np.where(present, layer, 0).sum(axis=0, dtype=np.float64)
+                count += present.sum(axis=0)
+                by_time += present.sum(axis=1)
+            else:  # a tile without gaps needs only the one pass
+                total += whole
+                count += steps
+                by_time += len(cells)
+    return np.hstack(by_cell), by_time
 
 
 def _longest_run(empty: np.ndarray) -> int:

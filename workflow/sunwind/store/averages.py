@@ -44,8 +44,11 @@ def time_mean(
 
     def average(tile: Tile) -> dict[str, np.ndarray]:
         values = read_cells(data, places, order[cells_of(tile, on.shape)])
-        present = np.isfinite(values)
         with np.errstate(invalid="ignore"):
+            total = np.einsum("t,tc->c", weight, values)
+            if np.isfinite(total).all():  # a tile without gaps needs only this one pass
+                return {"mean": total / weight.sum(), "days": np.full(len(total), len(values))}
+            present = np.isfinite(values)
             mean = weight @ np.where(present, values, 0) / (weight @ present)
         return {"mean": mean, "days": present.sum(axis=0)}
 

@@ -40,7 +40,10 @@ def projected_changes(
     is_temperature = corrected.name == "tas"
     mean_of = _mean_in_kelvin if is_temperature else time_mean
     units = "K" if is_temperature else corrected.attrs["units"]
-    whole = {side: mean_of(data, places, train) for side, data in history.items()}
+    whole = {"corrected": mean_of(corrected, places, train)}
+    if not projections and (whole["corrected"].days == len(model_days.year)).all():
+        return Changes({}, {}, [])  # nothing is lost and nothing to compare, so the model need not be read
+    whole = {"model": mean_of(model, places, train), **whole}
     changes = Changes({}, {}, lost_values("the model", _lost(whole)))
     for label, (future, projection) in projections.items():
         future_days = days_of(future["time"])

@@ -7,12 +7,14 @@ import itertools
 import math
 import uuid
 from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple
+from functools import partial
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 import dask.array as da
 import numpy as np
 import xarray as xr
-from dask import delayed
+from dask.highlevelgraph import HighLevelGraph
 
 from sunwind.core.geometry.places import Places
 
@@ -106,15 +108,22 @@ def map_tiles(
             for name, output in outputs.items()
         }
 
+    # The graph is written out, because joining an array for each tile takes seconds in which one thread works alone.
     token = uuid.uuid4().hex
-    task = delayed(shaped, name=f"work-{token}")
-    tasks = [(tile, task(tile, dask_key_name=f"tile-{token}-{n}")) for n, tile in enumerate(tiles_of(cuts))]
+    source = f"tile-{token}"
+    tasks = {(source, number): (partial(shaped, tile),) for number, tile in enumerate(tiles_of(cuts))}
+    sides = [tuple(np.diff(axis).tolist()) for axis in cuts]
     variables = {}
     for name, output in outputs.items():
-        blocks = np.empty(len(tasks), dtype=object)
-        for n, (tile, result) in enumerate(tasks):
-            shape = (*output.leading.values(), *(part.stop - part.start for part in tile))
-            blocks[n] = da.from_delayed(result[name], shape, dtype=output.dtype)
-        array = da.block(blocks.reshape([len(axis) - 1 for axis in cuts]).tolist())
+        key = f"{name}-{token}-output"
+        corner = (0,) * len(output.leading)
+        blocks: dict[Any, Any] = {
+            (key, *corner, *index): (itemgetter(name), task)
+            for index, task in zip(np.ndindex(*map(len, sides)), tasks, strict=True)
+        }
+        layers: dict[str, Any] = {source: tasks, key: blocks}
+        graph = HighLevelGraph(layers, {source: set(), key: {source}})
+        chunks = (*((size,) for size in output.leading.values()), *sides)
+        array = da.Array(graph, key, chunks, meta=np.empty((0,) * len(chunks), output.dtype))
         variables[name] = xr.Variable((*output.leading, *places.dims), array)
     return xr.Dataset(variables, coords=places.coords)

@@ -4,8 +4,10 @@ import itertools
 import math
 import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
+import dask
 import numpy as np
 import xarray as xr
 
@@ -18,6 +20,9 @@ MOST_VALUES_IN_MEMORY = 2**20
 # Writing holds about four copies of a tile. Two of these make up one tile of the later stages.
 SITES_AT_ONCE = TILE_CELLS // 2
 MOST_VALUES = 10**11
+# A block of a large grid has few days. Stacks of blocks are written and read back in far fewer, longer pieces.
+STACK_VALUES = 6 * 2**20
+WRITE_BYTES = 2**20
 ITEM = np.dtype(np.float32).itemsize
 
 
@@ -49,19 +54,14 @@ def retile(
             whole[_spanning(window)] = block
         return xr.Variable((*sizes, *places.dims), whole).transpose(*order, ...)
 
-    # The file holds block after block, and within a block the share of one tile after another.
+    # The file holds stack after stack, and within a stack the share of one tile after another.
     path = scratch / "blocks.f4"
     steps = tile_shape(places.shape, math.prod(sizes.values()))
     if len(steps) == 1:
         steps = (min(steps[0], SITES_AT_ONCE),)
-    offsets = []
-    with path.open("wb") as file:
-        for window, block in zip(windows, blocks, strict=True):
-            offsets.append(file.tell())
-            for share in _shares(window[1:], steps):
-                file.write(np.ascontiguousarray(block[_spanning((slice(None), *share))]).data)
-    extents = np.array([[(part.start, part.stop) for part in window[1:]] for window in windows])
     days, *leading = sizes.values()
+    windows, offsets = _write(path, _stacks(windows, blocks, leading), steps)
+    extents = np.array([[(part.start, part.stop) for part in window[1:]] for window in windows])
 
     def read(tile: Tile) -> dict[str, np.ndarray]:
         corner, far = np.array([(part.start, part.stop) for part in tile]).T
@@ -76,17 +76,75 @@ def retile(
             for number in np.flatnonzero((shapes > 0).all(axis=1)).tolist():
                 time = windows[number][0]
                 depth = (time.stop - time.start, *leading)
-                share = np.empty((*depth, *shapes[number]), dtype=np.float32)
+                space = map(slice, lows[number] - corner, highs[number] - corner)
+                target = result[_spanning((time, *space))]
+                share = target if target.flags.c_contiguous else np.empty_like(target, order="C")
                 file.seek(offsets[number] + ITEM * math.prod(depth) * int(cells[number]))
                 if file.readinto(share.data) != share.nbytes:
                     raise OSError(f"{path} was cut short while in use")
-                space = map(slice, lows[number] - corner, highs[number] - corner)
-                result[_spanning((time, *space))] = share
+                if share is not target:
+                    target[...] = share
         return {"values": np.moveaxis(result, 0, order.index("time"))}
 
     cuts = [[*range(0, size, step), size] for size, step in zip(places.shape, steps, strict=True)]
     outputs = {"values": Output({dim: sizes[dim] for dim in order})}
     return map_tiles(read, places, outputs, cuts)["values"].variable
+
+
+def _stacks(
+    windows: Sequence[Window], blocks: Iterable[np.ndarray], leading: Sequence[int]
+) -> Iterator[tuple[Window, np.ndarray]]:
+    """Join blocks of the same places that follow each other in time."""
+    runs: list[Window] = []
+    for window in windows:
+        time, *space = window
+        a_day = math.prod(leading) * math.prod(part.stop - part.start for part in space)
+        follows = bool(runs) and runs[-1][1:] == window[1:] and runs[-1][0].stop == time.start
+        if follows and (time.stop - runs[-1][0].start) * a_day <= STACK_VALUES:
+            runs[-1] = (slice(runs[-1][0].start, time.stop), *space)
+        else:
+            runs.append(window)
+    upcoming = iter(runs)
+    run = None
+    for window, block in zip(windows, blocks, strict=True):
+        if run is None:
+            run = next(upcoming)
+            days = run[0].stop - run[0].start
+            stack = block if run == window else np.empty((days, *block.shape[1:]), dtype=np.float32)
+        if stack is not block:
+            stack[window[0].start - run[0].start : window[0].stop - run[0].start] = block
+        if window[0].stop == run[0].stop:
+            yield run, stack
+            run = None
+
+
+def _write(
+    path: Path, stacks: Iterable[tuple[Window, np.ndarray]], steps: Sequence[int]
+) -> tuple[list[Window], list[int]]:
+    """Return each stack's window and its offset in the file. A second thread writes while the first reads on."""
+    windows = []
+    offsets = []
+    has_threads = dask.config.get("num_workers", 1) not in (None, 1)
+
+    def write(window: Window, stack: np.ndarray) -> None:
+        windows.append(window)
+        offsets.append(file.tell())
+        for share in _shares(window[1:], steps):
+            file.write(np.ascontiguousarray(stack[_spanning((slice(None), *share))]).data)
+
+    with path.open("wb", buffering=WRITE_BYTES) as file, ThreadPoolExecutor(1) as writer:
+        pending: Future[None] | None = None
+        for window, stack in stacks:
+            if pending:
+                pending.result()
+            # One of a file's own chunks can be too large to hold beside the next.
+            if has_threads and stack.size <= STACK_VALUES:
+                pending = writer.submit(write, window, stack)
+            else:
+                write(window, stack)
+        if pending:
+            pending.result()
+    return windows, offsets
 
 
 def _spanning(window: Window) -> tuple:
