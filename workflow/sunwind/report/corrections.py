@@ -18,3 +18,13 @@ def correction_section(name: str, done: str, metrics: dict[str, Any]) -> Section
         warnings=metrics["warnings"],
         cautions=metrics["cautions"],
     )
+
+
+def note_sample(section: Section, sample: dict[str, int] | None) -> None:
+    """Say so if only a sample of the places was scored."""
+    if sample:
+        section.findings[0] += f" Scored at {sample['scored']:,} of {sample['with_data']:,} places."
+        section.text(
+            "The scored places are an evenly spread sample, and a fault at a single other place can go unseen. In "
+            "means and maps, each stands for the places nearest to it. To score them all, set `scored_places: all`."
+        )

@@ -1,9 +1,22 @@
 """The keys that all bias corrections of a model share."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from pydantic import BeforeValidator, PositiveInt
 
 from sunwind.stages.contract import MAIN, Problem, StudyView, Task
+
+SCORED_PLACES = 4000
+
+
+def _count_or_all(value: Any) -> Any:
+    if value != "all" and not (type(value) is int and value > 0):
+        raise ValueError(f"give a whole number of places, such as {SCORED_PLACES}, or `all`.")
+    return value
+
+
+ScoredPlaces = Annotated[PositiveInt | Literal["all"], BeforeValidator(_count_or_all)]
 
 
 class Correction(Task):

@@ -150,6 +150,7 @@ def validate(
     compare: Sequence[str] = (),
     train: Train = None,
     clear_sky: xr.DataArray | None = None,
+    scored_places: int | str = "all",
 ) -> xr.Dataset:
     r"""Score a correction of radiation on years that it was not fitted on, and warn if it does harm there.
 
@@ -165,6 +166,9 @@ def validate(
         The first and last year to use, or ``{"reference": years, "model": years}``. By default the shared years.
     clear_sky : xarray.DataArray or xarray.Dataset, optional
         Clear-sky radiation in W m-2, as for `fit`.
+    scored_places : int or "all", optional
+        About how many places to score. Of more, an evenly spread sample is scored, which the variable `scored` marks,
+        and the others' scores are missing. A study's default is 4000.
 
     Returns
     -------
@@ -203,4 +207,4 @@ def validate(
     >>> bool(ks.sel(correction="BCsdb2") < ks.sel(correction="raw") / 2)
     True
     """
-    return validation.validate(reference, model, method, compare, train, clear_sky)
+    return validation.validate(reference, model, method, compare, train, clear_sky, scored_places)

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from sunwind.core.calendars import with_leap_day
 from sunwind.stages.radiation.kernels.bounds import ceiling, night_limit
+from sunwind.stages.radiation.kernels.by_day import limit_in_place
 from sunwind.stages.radiation.kernels.fluxes import Fluxes, Tables
 from sunwind.stages.radiation.kernels.recipe import Recipe
 from sunwind.stages.radiation.kernels.subgrid import Groups, disaggregate
@@ -61,7 +63,8 @@ def _correct(
 
     def plain(series: Fluxes) -> np.ndarray:
         mapped = adjust(tables, series, recipe)
-        return np.minimum(np.maximum(mapped, 0, out=mapped), series.each_day(tables["limit"]), out=mapped)
+        limit_in_place(mapped, series.days.slot, with_leap_day(tables["limit"]))
+        return mapped
 
     if baseline is None:
         return plain(data), None

@@ -6,6 +6,7 @@ import xarray as xr
 
 from sunwind.core.geometry.places import places_of
 from sunwind.numerics.choices import described
+from sunwind.stages.common.scoring import filled_from_sample, sample_of
 from sunwind.stages.radiation.validation import cautions_from, warnings_from
 from sunwind.store.averages import area_mean
 from sunwind.store.changes import Changes
@@ -17,7 +18,8 @@ def summarise(fit: xr.Dataset, validation: xr.Dataset, changes: Changes) -> dict
     harm = cautions_from(validation)
     return {
         **described(fit.attrs),
-        **_cross_validation(validation),
+        **_cross_validation(filled_from_sample(validation)),
+        "sample": sample_of(validation),
         "change": changes.means,
         "warnings": list(
             dict.fromkeys(

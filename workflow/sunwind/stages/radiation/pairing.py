@@ -12,8 +12,9 @@ from sunwind.core.geometry.bilinear import Stencil, bilinear_stencil
 from sunwind.core.geometry.nesting import find_nesting, nested_cuts
 from sunwind.core.geometry.places import area_weights
 from sunwind.core.variables import VARIABLES
-from sunwind.numerics.training import FEWEST_YEARS, Train, training_periods, years_of_data
+from sunwind.numerics.training import FEWEST_YEARS, Train, seasons_of_data, training_periods, years_of_data
 from sunwind.numerics.windows import blank_years_without
+from sunwind.stages.common.scoring import Survey
 from sunwind.stages.radiation.correction import apply_cells, fit_aggregates, fit_cells, fit_downscaled
 from sunwind.stages.radiation.kernels.bounds import advanced_bound
 from sunwind.stages.radiation.kernels.fluxes import Fluxes, Tables
@@ -36,9 +37,9 @@ class Split(NamedTuple):
 def read_fluxes(reader: SeriesReader, cells: np.ndarray) -> Fluxes:
     """Read the whole series of some cells. Cell -1 is all missing, and a negative flux counts as 0."""
     known = np.where(cells < 0, cells.max(initial=0), cells)
-    values = reader.read(known).astype(np.float64)
+    values = np.maximum(reader.read(known), 0, dtype=np.float64)
     values[:, cells < 0] = np.nan
-    return Fluxes(np.maximum(values, 0, out=values), reader.days, reader.places.lat[reader.own_cells(known)])
+    return Fluxes(values, reader.days, reader.places.lat[reader.own_cells(known)])
 
 
 class Pairing:
@@ -99,6 +100,31 @@ class Pairing:
         if not len(cells):
             return None
         return tiles[-1] if np.array_equal(cells, tiles[-1].cells) else PairedTile(self, cells)
+
+    def survey(self, cells: np.ndarray) -> Survey:
+        """Find where a tile has training data, without preparing it for a fit."""
+        rows = self.reference.rows(self.training.reference)
+        if self.nesting is None:
+            stencil = self.stencil(cells)
+            present = np.isfinite(self.reference.read(stencil.cells, rows))
+            covered = np.any(
+                [
+                    present[:, at] & (share > 0)
+                    for at, share in zip(stencil.corners, stencil.weights, strict=True)
+                ],
+                axis=0,
+            )
+            years = seasons_of_data(np.where(covered, np.float32(1), np.nan), self.reference.days[rows])
+        else:
+            parent = self.nesting.parent.flat[cells]
+            years = np.zeros(len(cells))
+            if (inside := parent >= 0).any():
+                values = self.reference.read(parent[inside], rows)
+                years[inside] = seasons_of_data(values, self.reference.days[rows])
+        has_data = years > 0
+        if has_data.any():
+            has_data &= ~np.isnan(self.model.read(cells, self.model.rows(self.training.model))).all(axis=0)
+        return Survey(has_data, years)
 
     def stencil(self, cells: np.ndarray) -> Stencil:
         lat, lon = self.places.lat[cells], self.places.lon[cells]

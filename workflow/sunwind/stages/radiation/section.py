@@ -8,8 +8,9 @@ import xarray as xr
 from sunwind.core.geometry.places import Places, places_of, position
 from sunwind.report import figures
 from sunwind.report.changes import add_changes
-from sunwind.report.corrections import correction_section
+from sunwind.report.corrections import correction_section, note_sample
 from sunwind.report.section import Section, number
+from sunwind.stages.common.scoring import filled_from_sample
 from sunwind.store.changes import Changes
 
 FLUX = figures.pretty("W m-2")
@@ -38,10 +39,11 @@ def radiation_section(
         section.text(
             "Odd years were corrected with a fit to the even years, and the reverse. All scores are of those."
         )
+        note_sample(section, metrics["sample"])
         _score_tables(section, metrics)
         _annual_cycle(section, validation)
         _quantile_plots(section, validation)
-        _bias_maps(section, validation)
+        _bias_maps(section, filled_from_sample(validation))
     add_changes(section, changes, places, metrics["train"])
     return section
 

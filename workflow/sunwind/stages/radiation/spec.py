@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from sunwind.core.keys import AUTO, Text, Train, choice, one_or_more
-from sunwind.stages.common.corrections import Correction
+from sunwind.stages.common.corrections import SCORED_PLACES, Correction, ScoredPlaces
 from sunwind.stages.contract import (
     SAME,
     Apply,
@@ -49,6 +49,8 @@ class Radiation(Correction):
     """Further methods to score on held-out years. They write no data."""
     clear_sky: Text | None = None
     """Clear-sky radiation on the reference's places, which raises the fine cells' bounds in variant 1."""
+    scored_places: ScoredPlaces = SCORED_PLACES
+    """About how many places to score on held-out years, or `all`. Of more, an evenly spread sample is scored."""
 
     def problems(self, study: StudyView, variable: str) -> Iterator[Problem]:
         yield from super().problems(study, variable)
@@ -62,8 +64,17 @@ STAGE = Stage(
     "radiation",
     "a bias correction of radiation",
     Radiation,
-    fit=Step("sunwind.stages.radiation.steps:fit", ignores=("preserve_trend", "compare"), tiled=True),
-    apply=Step("sunwind.stages.radiation.steps:apply", ignores=("compare",), reads=("model",), tiled=True),
+    fit=Step(
+        "sunwind.stages.radiation.steps:fit",
+        ignores=("preserve_trend", "compare", "scored_places"),
+        tiled=True,
+    ),
+    apply=Step(
+        "sunwind.stages.radiation.steps:apply",
+        ignores=("compare", "scored_places"),
+        reads=("model",),
+        tiled=True,
+    ),
     validate=Step("sunwind.stages.radiation.steps:validate", ignores=("preserve_trend",), tiled=True),
     summary=Step("sunwind.stages.radiation.summary:summary"),
     is_fit=lambda dataset: "limit" in dataset,

@@ -10,6 +10,7 @@ from sunwind.core.geometry.places import places_of
 from sunwind.numerics.scores.safety import SEASONS, Distances, by_month, harm, mend_for, misses, moment_errors
 from sunwind.numerics.training import Train, seasons_of_data, short_records
 from sunwind.numerics.windows import running_mean
+from sunwind.stages.common.scoring import Scorer, sampled_scores
 from sunwind.stages.radiation.checks import in_training
 from sunwind.stages.radiation.choice import choose
 from sunwind.stages.radiation.kernels.fluxes import DAILY_REACH, Fluxes
@@ -40,9 +41,10 @@ def validate(
     compare: Sequence[str] = (),
     train: Train = None,
     clear_sky: xr.DataArray | None = None,
+    scored_places: int | str = "all",
 ) -> xr.Dataset:
     """Score the methods on held-out years, and warn if the chosen one does harm there."""
-    scores = lazy_scores(reference, model, method, compare, train, clear_sky).compute()
+    scores = lazy_scores(reference, model, method, compare, train, clear_sky, scored_places).compute()
     caution(scores, cautions_from(scores))
     for message in warnings_from(scores):
         warn(scores, message)
@@ -78,6 +80,7 @@ def lazy_scores(
     compare: Sequence[str],
     train: Train,
     clear_sky: xr.DataArray | None = None,
+    scored_places: int | str = "all",
 ) -> xr.Dataset:
     """Return the scores tile by tile and not yet judged, so that several jobs can share the work."""
     further = [recipe_of(name, str(model.name)) for name in compare]
@@ -103,9 +106,11 @@ def lazy_scores(
     outputs["seasonal_ks"] = Output({"correction": len(names), "season": len(SEASONS)})
     if pairing.is_finer:
         outputs["subgrid_rmsd"] = Output({"correction": len(names), "coarse_grid": 2})
-    scores = map_tiles(
-        lambda tile: _score_tile(pairing, tile, recipes), pairing.places, outputs, pairing.cuts
-    )
+    scores = sampled_scores(_scorer(pairing, recipes), outputs, scored_places)
+    if scores is None:
+        scores = map_tiles(
+            lambda tile: _score_tile(pairing, tile, recipes), pairing.places, outputs, pairing.cuts
+        )
     scores = scores.assign_coords(correction=names, time_scale=list(TIME_SCALES), season=list(SEASONS))
     if pairing.is_finer:
         scores.coords["coarse_grid"] = ["plain", "staggered"]
@@ -119,6 +124,31 @@ def lazy_scores(
     return scores
 
 
+def _scorer(pairing: Pairing, recipes: list[Recipe]) -> Scorer:
+    places = pairing.places
+    nesting = pairing.nesting
+    if nesting is None or not nesting.is_finer:
+        return Scorer(
+            places,
+            pairing.cuts,
+            pairing.survey,
+            lambda cells: _score_cells(PairedTile(pairing, cells), cells, recipes),
+        )
+    parent = nesting.parent.ravel()
+
+    def with_neighbours(cells: np.ndarray) -> dict[str, np.ndarray]:
+        """A staggered cell reaches into three further coarse ones, which are corrected whole."""
+        position = np.unravel_index(cells, places.shape)
+        rows, columns = (
+            np.array([axis, axis + steps // 2]) for axis, steps in zip(position, nesting.ratio, strict=True)
+        )
+        reached = np.ravel_multi_index((rows[:, None], columns), places.shape, mode="clip").ravel()
+        whole = np.flatnonzero(np.isin(parent, parent[reached]) & (parent >= 0))
+        return _score_cells(PairedTile(pairing, np.union1d(whole, reached)), cells, recipes)
+
+    return Scorer(places, pairing.cuts, pairing.survey, with_neighbours, parent, TILE_CELLS // 4)
+
+
 def _score_tile(pairing: Pairing, core: Tile, recipes: list[Recipe]) -> dict[str, np.ndarray]:
     shape = pairing.places.shape
     ratio = pairing.nesting.ratio if pairing.nesting else ()
@@ -127,7 +157,11 @@ def _score_tile(pairing: Pairing, core: Tile, recipes: list[Recipe]) -> dict[str
         window = tuple(
             slice(part.start, min(part.stop + r, n)) for part, r, n in zip(core, ratio, shape, strict=True)
         )
-    tile = pairing.tile(window)
+    return _score_cells(pairing.tile(window), cells_of(core, shape), recipes)
+
+
+def _score_cells(tile: PairedTile, wanted: np.ndarray, recipes: list[Recipe]) -> dict[str, np.ndarray]:
+    pairing = tile.pairing
     shortwave = recipes[0].shortwave
     groups = tile.groups
     halves = [half.model for half in pairing.halves]
@@ -141,17 +175,16 @@ def _score_tile(pairing: Pairing, core: Tile, recipes: list[Recipe]) -> dict[str
         rows.append(score(samples, observed))
         if recipe == recipes[0] and pairing.places.size > TILE_CELLS:
             training = _training_scores(tile, recipe, observed, samples)
-        if groups:
+        if groups and pairing.nesting:
             tested = series.in_years(np.concatenate(halves))
-            deviations.append(
-                subgrid_deviations(tested, groups, cells_of(window, shape).shape, ratio, shortwave)
-            )
+            position = np.unravel_index(tile.cells, pairing.places.shape)
+            deviations.append(subgrid_deviations(tested, groups, position, pairing.nesting.ratio, shortwave))
     rows.append(score(observed, observed, crossed=True))
     results = {name: np.array([row[name] for row in rows]) for name in rows[0]} | training
     if groups is None:
         return results
     results["subgrid_rmsd"] = np.array([*deviations, deviations[0] * np.nan])
-    inside = np.isin(tile.cells, cells_of(core, shape))
+    inside = np.isin(tile.cells, wanted)
     return {name: groups.spread(values)[..., inside] for name, values in results.items()}
 
 

@@ -117,7 +117,9 @@ def apply(fit: xr.Dataset, data: xr.DataArray, baseline: xr.DataArray | None = N
 
 
 @guarded(STAGE)
-def validate(reference: xr.DataArray, model: xr.DataArray, train: Train = None) -> xr.Dataset:
+def validate(
+    reference: xr.DataArray, model: xr.DataArray, train: Train = None, scored_places: int | str = "all"
+) -> xr.Dataset:
     r"""Score a correction of air temperature on years that it was not fitted on, and warn if it does harm there.
 
     Parameters
@@ -126,6 +128,9 @@ def validate(reference: xr.DataArray, model: xr.DataArray, train: Train = None) 
         `tas` in K, degC or degF, as for `fit`. Each needs two odd and two even years.
     train : (int, int) or dict, optional
         The first and last year to use, or ``{"reference": years, "model": years}``. By default the shared years.
+    scored_places : int or "all", optional
+        About how many places to score. Of more, an evenly spread sample is scored, which the variable `scored` marks,
+        and the others' scores are missing. A study's default is 4000.
 
     Returns
     -------
@@ -158,4 +163,4 @@ def validate(reference: xr.DataArray, model: xr.DataArray, train: Train = None) 
     >>> bool(ks.sel(correction="empirical") < ks.sel(correction="raw") / 2)
     True
     """
-    return validation.validate(reference, model, train)
+    return validation.validate(reference, model, train, scored_places)

@@ -8,8 +8,9 @@ import xarray as xr
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.matching import match_places
 from sunwind.core.seeding import stream
-from sunwind.numerics.training import Train, training_periods, years_of_data
+from sunwind.numerics.training import Train, seasons_of_data, training_periods, years_of_data
 from sunwind.numerics.windows import blank_years_without
+from sunwind.stages.common.scoring import Survey
 from sunwind.stages.temperature.kernels.temperatures import Temperatures
 from sunwind.stages.temperature.reading import KelvinReader
 from sunwind.stages.temperature.spec import METHOD, VARIABLE
@@ -47,8 +48,16 @@ class TrainingData:
         return {"variable": VARIABLE, "method": METHOD, **self.training.attributes()}
 
     def read(self, tile: Tile) -> TrainingTile:
+        return self.read_cells(cells_of(tile, self.places.shape).ravel())
+
+    def survey(self, cells: np.ndarray) -> Survey:
+        """Find where a tile has training data."""
+        _, reference, model = self.read_cells(cells)
+        years = seasons_of_data(*reference)
+        return Survey((years > 0) & ~np.isnan(model.values).all(axis=0), years)
+
+    def read_cells(self, cells: np.ndarray) -> TrainingTile:
         """The model lacks the years in which a place's reference is empty, so that no warming is taken for a bias."""
-        cells = cells_of(tile, self.places.shape).ravel()
         reference = self.reference.temperatures(self.match[cells], self.training.reference)
         model = self.model.temperatures(cells, self.training.model)
         if self.training.is_shared:

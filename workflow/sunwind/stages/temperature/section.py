@@ -11,7 +11,7 @@ from sunwind.numerics.scores.safety import SEASONS
 from sunwind.numerics.windows import weighted_mean
 from sunwind.report import figures
 from sunwind.report.changes import MOST_MAPS, add_changes
-from sunwind.report.corrections import correction_section
+from sunwind.report.corrections import correction_section, note_sample
 from sunwind.report.section import Section, number
 from sunwind.stages.temperature.spec import METHOD
 from sunwind.stages.temperature.validation import RAW, SAMPLING
@@ -42,6 +42,7 @@ def temperature_section(
     section = correction_section(name, done, metrics | {"method": "seasonal quantiles"})
     if metrics["cross_validation"]:
         _scores(section, {row: scores["daily"] for row, scores in metrics["cross_validation"].items()})
+        note_sample(section, metrics["sample"])
         _annual_cycle(section, validation)
         _quantiles(section, validation)
         if places_of(validation).size > 1:

@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from sunwind.core.keys import Text, Train
-from sunwind.stages.common.corrections import Correction
+from sunwind.stages.common.corrections import SCORED_PLACES, Correction, ScoredPlaces
 from sunwind.stages.contract import Apply, Role, Stage, Step
 
 VARIABLE = "tas"
@@ -25,14 +25,18 @@ class Temperature(Correction):
     """Label: dataset. Each is corrected with the same fit, and becomes the dataset `<task>.<label>`."""
     preserve_trend: bool = True
     """Whether `apply` keeps the model's change as a difference, by season and through time."""
+    scored_places: ScoredPlaces = SCORED_PLACES
+    """About how many places to score on held-out years, or `all`. Of more, an evenly spread sample is scored."""
 
 
 STAGE = Stage(
     "temperature",
     "a bias correction of air temperature",
     Temperature,
-    fit=Step("sunwind.stages.temperature.steps:fit", ignores=("preserve_trend",), tiled=True),
-    apply=Step("sunwind.stages.temperature.steps:apply", reads=("model",), tiled=True),
+    fit=Step("sunwind.stages.temperature.steps:fit", ignores=("preserve_trend", "scored_places"), tiled=True),
+    apply=Step(
+        "sunwind.stages.temperature.steps:apply", ignores=("scored_places",), reads=("model",), tiled=True
+    ),
     validate=Step("sunwind.stages.temperature.steps:validate", ignores=("preserve_trend",), tiled=True),
     summary=Step("sunwind.stages.temperature.summary:summary"),
     is_fit=lambda dataset: dataset.attrs.get("variable") == VARIABLE and "target_quantile" in dataset,

@@ -19,4 +19,6 @@ def apply(job: Job) -> xr.Dataset:
 
 
 def validate(job: Job) -> xr.Dataset:
-    return lazy_scores(job.series("reference"), job.series("model"), job.settings["train"])
+    return lazy_scores(
+        job.series("reference"), job.series("model"), job.settings["train"], job.settings["scored_places"]
+    )

@@ -9,6 +9,7 @@ from sunwind.core.progress import log
 from sunwind.numerics.choices import described
 from sunwind.report.section import Section
 from sunwind.stages.common.job import Job
+from sunwind.stages.common.scoring import filled_from_sample, sample_of
 from sunwind.stages.temperature.kernels.scores import SCORES
 from sunwind.stages.temperature.section import temperature_section
 from sunwind.stages.temperature.validation import cautions_from, has_scores, warnings_from
@@ -37,10 +38,12 @@ def summary(job: Job) -> tuple[dict[str, Any], Section]:
     for warning in warnings:
         if warning not in logged:
             log.warning(warning)
+    filled = filled_from_sample(validation)
     metrics = {
         **described(fit.attrs),
         "units": fit.attrs["result_units"],
-        "cross_validation": _cross_validation(validation),
+        "cross_validation": _cross_validation(filled),
+        "sample": sample_of(validation),
         "change": {
             label: change | {"seasons": warmings[label].by_season()}
             for label, change in changes.means.items()
@@ -48,7 +51,7 @@ def summary(job: Job) -> tuple[dict[str, Any], Section]:
         "warnings": warnings,
         "cautions": list(dict.fromkeys([*harm, *cautions_of(fit)])),
     }
-    return metrics, temperature_section(job.name, job.about, metrics, validation, changes, warmings)
+    return metrics, temperature_section(job.name, job.about, metrics, filled, changes, warmings)
 
 
 def _cross_validation(validation: xr.Dataset) -> dict[str, Any]:

@@ -6,6 +6,7 @@ import xarray as xr
 from sunwind.core.geometry.places import places_of
 from sunwind.numerics.scores.safety import SEASONS, Distances, by_month, harm, misses, moment_errors
 from sunwind.numerics.training import FEWEST_YEARS, Train, seasons_of_data, short_records
+from sunwind.stages.common.scoring import Scorer, sampled_scores
 from sunwind.stages.temperature.fitting import MEND
 from sunwind.stages.temperature.kernels.mapping import fit_map
 from sunwind.stages.temperature.kernels.scores import PERCENTILES, SCORES, samples_of, score
@@ -14,7 +15,7 @@ from sunwind.stages.temperature.pairing import TrainingData, TrainingTile
 from sunwind.stages.temperature.spec import METHOD
 from sunwind.store.notes import warn
 from sunwind.store.provenance import caution
-from sunwind.store.tiles import Output, Tile, map_tiles
+from sunwind.store.tiles import Output, cells_of, even_cuts, map_tiles
 
 # A model that was corrected over all years errs oppositely in its halves, so a fit to one harms the other.
 HELD_OUT_MEND = f"{MEND} If the model comes already corrected to this reference, use it as it is."
@@ -38,16 +39,20 @@ Halves = tuple[
 ]  # the odd and the even years: the reference's, then the model's
 
 
-def validate(reference: xr.DataArray, model: xr.DataArray, train: Train = None) -> xr.Dataset:
+def validate(
+    reference: xr.DataArray, model: xr.DataArray, train: Train = None, scored_places: int | str = "all"
+) -> xr.Dataset:
     """Score the correction on held-out years, and warn if it does harm there."""
-    scores = lazy_scores(reference, model, train).compute()
+    scores = lazy_scores(reference, model, train, scored_places).compute()
     caution(scores, cautions_from(scores))
     for message in warnings_from(scores):
         warn(scores, message)
     return scores
 
 
-def lazy_scores(reference: xr.DataArray, model: xr.DataArray, train: Train) -> xr.Dataset:
+def lazy_scores(
+    reference: xr.DataArray, model: xr.DataArray, train: Train, scored_places: int | str = "all"
+) -> xr.Dataset:
     """Return the scores tile by tile and not yet judged, so that several jobs can share the work."""
     pair = TrainingData(reference, model, train)
     halves = pair.training.halves(pair.reference.days, pair.model.days)
@@ -58,14 +63,19 @@ def lazy_scores(reference: xr.DataArray, model: xr.DataArray, train: Train) -> x
     if len(pair.tiles) > 1:  # `fit` has checked only one
         axes |= {"training_error": ("moment",), "training_years": ()}
 
-    def scored(window: Tile) -> dict[str, np.ndarray]:
-        tile = pair.read(window)
+    def scored(cells: np.ndarray) -> dict[str, np.ndarray]:
+        tile = pair.read_cells(cells)
         return (_held_out_scores(tile, halves) if can_hold_out else {}) | (
             _training_scores(tile) if len(pair.tiles) > 1 else {}
         )
 
     outputs = {name: Output({axis: len(AXES[axis]) for axis in own}) for name, own in axes.items()}
-    scores = map_tiles(scored, pair.places, outputs)
+    shape = pair.places.shape
+    scores = sampled_scores(
+        Scorer(pair.places, even_cuts(shape), pair.survey, scored), outputs, scored_places
+    )
+    if scores is None:
+        scores = map_tiles(lambda tile: scored(cells_of(tile, shape).ravel()), pair.places, outputs)
     scores = scores.assign_coords({axis: labels for axis, labels in AXES.items() if axis in scores.dims})
     for name, table in scores.data_vars.items():
         if str(name).endswith(("_bias", "mean_error", "sd_error")):

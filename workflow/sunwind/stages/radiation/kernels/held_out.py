@@ -106,21 +106,23 @@ def _median(values: np.ndarray) -> np.ndarray:
 
 
 def subgrid_deviations(
-    series: Fluxes, groups: Groups, shape: tuple[int, ...], ratio: tuple[int, ...], shortwave: bool
+    series: Fluxes, groups: Groups, position: tuple[np.ndarray, ...], ratio: tuple[int, ...], shortwave: bool
 ) -> np.ndarray:
     """The RMS deviation of fine cells from their coarse mean, as (plain or staggered, coarse cell).
 
     A staggered cell lies half a coarse cell north-east of the plain one that it is filed under. One that
-    reaches past the edge of the grid is NaN. Each calendar month counts alike.
+    reaches past the given cells is NaN. `position` has their rows and columns. Each calendar month counts alike.
     """
     count = groups.index.max() + 1
-    index = np.full(shape, count)
-    rows, columns = (steps // 2 for steps in ratio)
-    index[rows:, columns:] = groups.index.reshape(shape)[: shape[0] - rows, : shape[1] - columns]
-    whole = np.bincount(index.ravel(), minlength=count + 1)[:count] == np.prod(ratio)
+    rows, columns = (axis - axis.min() for axis in position)
+    north, east = (steps // 2 for steps in ratio)
+    shifted = np.full((rows.max() + north + 1, columns.max() + east + 1), count)
+    shifted[rows + north, columns + east] = groups.index
+    index = shifted[rows, columns]
+    whole = np.bincount(index, minlength=count + 1)[:count] == np.prod(ratio)
     lit = groups.mean(_lit_months(series, shortwave)) > 0
     deviations = np.full((2, count), np.nan)
-    for row, grid in zip(deviations, (groups, Groups(index.ravel(), groups.area)), strict=True):
+    for row, grid in zip(deviations, (groups, Groups(index, groups.area)), strict=True):
         squares = grid.mean((series.values - grid.spread(grid.mean(series.values))) ** 2)[:, :count]
         by_month = np.sqrt([weighted_mean(squares[series.days.month == month]) for month in range(1, 13)])
         row[: squares.shape[1]] = weighted_mean(np.where(lit[:, : squares.shape[1]], by_month, np.nan))

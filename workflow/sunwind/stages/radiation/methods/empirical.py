@@ -5,8 +5,10 @@ The map is linear between quantiles, and runs on to (0, 0) and (1, 1), so it is 
 
 import numpy as np
 
+from sunwind.core.calendars import with_leap_day
 from sunwind.numerics.quantiles import KNOTS, map_in_place, window_quantiles
 from sunwind.stages.radiation.kernels.bounds import daily_bound
+from sunwind.stages.radiation.kernels.by_day import fractions_of, scale_in_place
 from sunwind.stages.radiation.kernels.fluxes import DAILY_REACH, Fluxes, Tables
 from sunwind.stages.radiation.kernels.recipe import Recipe
 from sunwind.stages.radiation.methods.contract import SIDES, Axis, for_both_sides
@@ -36,11 +38,11 @@ def adjust(tables: Tables, data: Fluxes, recipe: Recipe) -> np.ndarray:
     ends = ((0, 0), (1, 1), (0, 0))
     quantiles = (np.pad(tables[f"{side}_quantile"], ends, constant_values=(0, 1)) for side in SIDES)
     mapped = map_in_place(_fractions(data, tables["model_bound"]), data.days, *quantiles)
-    mapped *= data.each_day(tables["target_bound"])
-    mapped *= data.values > 0  # no light stays no light
+    scale_in_place(mapped, data.days.slot, with_leap_day(tables["target_bound"]))
+    if (dark := data.values <= 0).any():
+        mapped[dark] *= 0  # no light stays no light
     return mapped
 
 
 def _fractions(series: Fluxes, bound: np.ndarray) -> np.ndarray:
-    fraction = series.each_day(np.maximum(bound, 1e-30))
-    return np.clip(np.divide(series.values, fraction, out=fraction), 0, 1, out=fraction)
+    return fractions_of(series.values, series.days.slot, with_leap_day(np.maximum(bound, 1e-30)))

@@ -8,6 +8,7 @@ import numpy as np
 
 from sunwind.core.calendars import with_leap_day
 from sunwind.stages.radiation.kernels.beta import map_beta
+from sunwind.stages.radiation.kernels.by_day import fractions_of, scale_in_place
 from sunwind.stages.radiation.kernels.fluxes import Fluxes, Tables
 from sunwind.stages.radiation.kernels.marginals import Marginal, at_time_scale, beta_shapes, estimate, is_flat
 from sunwind.stages.radiation.kernels.recipe import Recipe
@@ -73,8 +74,7 @@ def _map_normal(values: np.ndarray, slot: np.ndarray, model: Marginal, target: M
 
 
 def _map_beta(values: np.ndarray, slot: np.ndarray, model: Marginal, target: Marginal) -> np.ndarray:
-    fraction = model.bound[slot]
-    np.clip(np.divide(values, fraction, out=fraction), 0, 1, out=fraction)
+    fraction = fractions_of(values, slot, model.bound)
     mapped = map_beta(fraction, slot, *beta_shapes(model), *beta_shapes(target))
-    mapped *= target.bound[slot]
+    scale_in_place(mapped, slot, target.bound)
     return mapped
