@@ -1,11 +1,13 @@
 """The radiation stage beside SciPy and xsdba, on synthetic data. With a folder of real data, skill too.
 
-python benchmarks/radiation.py [speed] [run] [skill --data FOLDER]
+python benchmarks/radiation.py [speed] [kernels] [run] [skill --data FOLDER]
 """
 
 import argparse
 import tempfile
+import time
 import warnings
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -18,6 +20,7 @@ from threadpoolctl import threadpool_limits
 
 from sunwind.core.calendars import days_of, with_leap_day
 from sunwind.core.geometry.places import regular_grid
+from sunwind.runtime.allocator import keep_freed_memory
 from sunwind.stages.radiation.applying import apply
 from sunwind.stages.radiation.fitting import fit
 from sunwind.stages.radiation.kernels.marginals import Marginal, beta_shapes
@@ -87,8 +90,8 @@ def speed() -> None:
         scipy, difference = scipy_mapping(*few)
         xsdba = few[1].size / seconds(lambda few=few: xsdba_mapping(*few, few[1]))
         # In turns, because a virtual machine's speed drifts.
-        cases = [partial(ours, reference, model, *case) for case in ((None, 1), (None, 2), ("empirical", 1))]
-        one, two, empirical = model.size / np.median([list(map(seconds, cases)) for _ in range(7)], axis=0)
+        cases = [partial(ours, reference, model, method) for method in (None, "empirical")]
+        one, empirical = model.size / np.median([list(map(seconds, cases)) for _ in range(7)], axis=0)
         for name, rate in {
             "SciPy, mapping alone": scipy,
             "xsdba": xsdba,
@@ -101,8 +104,33 @@ def speed() -> None:
         show("default against xsdba", one / xsdba, "times", at_least=20)
         show("empirical against SciPy", empirical / scipy, "times", at_least=5)
         show("empirical against xsdba", empirical / xsdba, "times", at_least=10)
-        show("empirical against default", empirical / one, "times", at_least=0.5)
-        show("two threads against one", two / one, "times", at_least=1.7)
+
+
+def clocks(work: Callable[[], object]) -> np.ndarray:
+    """Wall time, the CPU time of all threads, and that of the calling one, which plans and hands out the tiles."""
+    every = (time.perf_counter, time.process_time, time.thread_time)
+    started = np.array([clock() for clock in every])
+    work()
+    return np.array([clock() for clock in every]) - started
+
+
+def kernels(repeats: int) -> None:
+    """Compare `empirical` with the default, and two threads with one. It needs no peer."""
+    keep_freed_memory()
+    for variable in ("rsds", "rlds"):
+        print(f"\n{variable}: fit and apply, 24 years by 8,000 cells")
+        reference, model = pair(variable, 80, 100)
+        for method in (None, "empirical"):
+            ours(reference[:, :PEER_ROWS], model[:, :PEER_ROWS], method)
+        cases = [partial(ours, reference, model, *case) for case in ((None, 1), (None, 2), ("empirical", 1))]
+        one, two, empirical = np.median([list(map(clocks, cases)) for _ in range(repeats)], axis=0)
+        show("default, in CPU time", model.size / one[1] / 1e6, RATE)
+        show("empirical against default, in CPU time", one[1] / empirical[1], "times", at_least=1)
+        show("two threads against one", one[0] / two[0], "times", at_least=1.8)
+        show("  share of the work on the calling thread", two[2] / two[1])
+        show("  the most that this share allows", 2 / (1 + two[2] / two[1]), "times")
+        show("  CPU time of two against one, for shared caches and memory", two[1] / one[1], "times")
+        show("  cores kept busy", two[1] / two[0])
 
 
 def whole_run() -> None:
@@ -164,14 +192,17 @@ def skill(data: Path) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["speed", "run", "skill"])
+    parser.add_argument("parts", nargs="*", default=["speed", "kernels", "run", "skill"])
     parser.add_argument("--data", type=Path)
+    parser.add_argument("--repeats", type=int, default=5)
     options = parser.parse_args()
     warnings.simplefilter("ignore")
     numba.set_num_threads(1)
     with threadpool_limits(1):
         if "speed" in options.parts:
             speed()
+        if "kernels" in options.parts:
+            kernels(options.repeats)
         if "run" in options.parts:
             whole_run()
         if "skill" in options.parts and options.data:

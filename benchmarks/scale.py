@@ -1,19 +1,31 @@
 """The whole workflow at scale, on synthetic data that is deleted afterwards.
 
-python benchmarks/scale.py [plan] [demo] [continent]
+python benchmarks/scale.py [plan] [demo] [continent] [--sizes 100x100 250x400] [--years 30] [--against FOLDER]
 
 `continent` needs about 30 GB of temporary disk.
 """
 
 import argparse
+import math
+import os
 import re
 import sys
 import tempfile
 from collections import Counter
 from pathlib import Path
+from typing import NamedTuple
 
 from ingest import yearly_files
-from timing import ROOT, measured, run_study, show
+from timing import ROOT, Run, measured, run_study, show
+
+FULL_CELLS = 100_000
+
+
+class Outcome(NamedTuple):
+    run: Run
+    steps: Counter[str]  # seconds
+    stored: int  # bytes
+    page: int  # bytes
 
 
 def plan() -> None:
@@ -44,43 +56,89 @@ def demo() -> None:
     show("the demo on 2 cores", run.seconds, "s", at_most=120)
 
 
-def continent() -> None:
+def whole_run(folder: Path, datasets: dict, checkout: Path) -> Outcome:
+    study = {
+        "name": "benchmark",
+        "datasets": datasets,
+        "radiation": {"fixed": {"reference": "observed", "model": "model"}},
+    }
+    with tempfile.TemporaryDirectory(dir=folder) as name:
+        os.sync()  # or the run would pay for writing out what came before it
+        run = run_study(Path(name), study, 2, checkout=checkout)
+        results = Path(name, "results/benchmark")
+        steps: Counter[str] = Counter()
+        for log in sorted(results.glob("logs/**/*.log")):
+            steps[f"{log.parent.name}/{log.stem}"] += float(
+                re.findall(r"finished in ([\d.]+)", log.read_text())[-1]
+            )
+        stored = sum(file.stat().st_size for file in results.rglob("*") if file.is_file())
+        return Outcome(run, steps, stored, (results / "report.html").stat().st_size)
+
+
+def inputs(folder: Path, rows: int, columns: int, years: int) -> dict:
+    return {
+        "observed": yearly_files(folder / "observed", rows, columns, years),
+        "model": yearly_files(folder / "model", rows, columns, years, seed=2, clearer=0.4),
+    }
+
+
+def outcomes(rows: int, columns: int, years: int, checkouts: list[Path]) -> list[Outcome]:
+    """Each checkout gets the same files."""
+    with tempfile.TemporaryDirectory() as name:
+        datasets = inputs(Path(name), rows, columns, years)
+        return [whole_run(Path(name), datasets, checkout) for checkout in checkouts]
+
+
+def continent(sizes: list[tuple[int, int]], years: int, against: Path | None) -> None:
+    checkouts = [ROOT, *([against.resolve()] if against else [])]
+    outcomes(17, 17, 4, checkouts)  # compiles the kernels
     runs = []
-    for rows, columns in ((100, 100), (250, 400)):
-        with tempfile.TemporaryDirectory() as name:
-            folder = Path(name)
-            datasets = {
-                "observed": yearly_files(folder / "observed", rows, columns, 30),
-                "model": yearly_files(folder / "model", rows, columns, 30, seed=2, clearer=0.4),
-            }
-            study = {
-                "name": "benchmark",
-                "datasets": datasets,
-                "radiation": {"fixed": {"reference": "observed", "model": "model"}},
-            }
-            runs.append(run_study(folder, study, 2))
-            steps: Counter[str] = Counter()
-            for log in sorted(folder.glob("results/benchmark/logs/**/*.log")):
-                steps[f"{log.parent.name}/{log.stem}"] += float(
-                    re.findall(r"finished in ([\d.]+)", log.read_text())[-1]
-                )
-            stored = sum(file.stat().st_size for file in folder.glob("results/**/*") if file.is_file())
-            page = (folder / "results/benchmark/report.html").stat().st_size
-        print(f"\n{rows * columns:,} cells by 30 years, 2 cores")
-        for step, taken in steps.items():
-            show(f"  {step}", taken, "s")
-        show("ingest, radiation and report", runs[-1].seconds, "s")
-        show("peak memory of a job", runs[-1].gigabytes, "GB", at_most=4)
-        show("results on disk", stored / 1e9, "GB")
-        show("the report", page / 1e6, "MB", at_most=10)
-    show("growth of time", runs[1].seconds / runs[0].seconds, "times", at_most=12)
-    show("growth of peak memory", runs[1].gigabytes / runs[0].gigabytes, "times", at_most=1.5)
+    for rows, columns in sizes:
+        found = outcomes(rows, columns, years, checkouts)
+        for checkout, (run, steps, stored, page) in zip(checkouts, found, strict=True):
+            print(f"\n{rows * columns:,} cells by {years} years, 2 cores, {checkout}")
+            for step, taken in steps.items():
+                show(f"  {step}", taken, "s")
+            show("ingest, radiation and report", run.seconds, "s")
+            show("CPU time", run.cpu_seconds, "s")
+            show("peak memory of a job", run.gigabytes, "GB", at_most=4)
+            show("results on disk", stored / 1e9, "GB")
+            show("the report", page / 1e6, "MB", at_most=10)
+        runs.append(found[0].run)
+        if against:
+            ours, theirs = (outcome.run for outcome in found)
+            is_full = rows * columns >= FULL_CELLS  # on fewer cells, starting the jobs counts for much
+            print(f"\nAs a share of {against}")
+            show("time", ours.seconds / theirs.seconds, at_most=0.5 if is_full else None)
+            show("CPU time", ours.cpu_seconds / theirs.cpu_seconds)
+            show("peak memory", ours.gigabytes / theirs.gigabytes, at_most=1)
+    if len(runs) > 1:
+        growth = math.prod(sizes[-1]) / math.prod(sizes[0])
+        print(f"\nWith {growth:g} times the cells")
+        show("growth of time", runs[-1].seconds / runs[0].seconds, "times", at_most=1.2 * growth)
+        show("growth of peak memory", runs[-1].gigabytes / runs[0].gigabytes, "times", at_most=1.5)
+
+
+def grid_size(text: str) -> tuple[int, int]:
+    rows, columns = map(int, text.split("x"))
+    return rows, columns
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=["plan", "demo", "continent"])
-    parts = parser.parse_args().parts
-    for part in (plan, demo, continent):
-        if part.__name__ in parts:
+    parser.add_argument(
+        "--sizes", nargs="+", type=grid_size, default=[(100, 100), (250, 400)], metavar="ROWSxCOLUMNS"
+    )
+    parser.add_argument("--years", type=int, default=30)
+    parser.add_argument(
+        "--against", type=Path, metavar="FOLDER", help="another checkout, run with its own code"
+    )
+    options = parser.parse_args()
+    if options.against and not (options.against / "Snakefile").is_file():
+        parser.error(f"{options.against} is no checkout: it has no Snakefile.")
+    for part in (plan, demo):
+        if part.__name__ in options.parts:
             part()
+    if "continent" in options.parts:
+        continent(options.sizes, options.years, options.against)

@@ -1,5 +1,6 @@
 """What the benchmarks share: a stopwatch, a measured run of the workflow, and a line of output."""
 
+import os
 import subprocess
 import sys
 import time
@@ -15,13 +16,15 @@ ROOT = Path(__file__).parents[1]
 # A process of its own, so that the peak is that of this run's largest job and of no earlier one.
 WATCH = (
     "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=sys.stderr); "
-    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == 'darwin' else 1024))"
+    "used = resource.getrusage(resource.RUSAGE_CHILDREN); "
+    "print(used.ru_maxrss * (1 if sys.platform == 'darwin' else 1024), used.ru_utime + used.ru_stime)"
 )
 
 
 class Run(NamedTuple):
     seconds: float
     gigabytes: float  # the peak of its largest process
+    cpu_seconds: float = 0.0  # of all its processes
 
 
 def seconds(work: Callable[[], Any], repeats: int = 1) -> float:
@@ -35,19 +38,23 @@ def seconds(work: Callable[[], Any], repeats: int = 1) -> float:
     return min(times)
 
 
-def measured(*command: str | Path) -> Run:
+def measured(*command: str | Path, checkout: Path = ROOT) -> Run:
+    environment = os.environ | {"PYTHONPATH": str(checkout / "workflow")}
     started = time.perf_counter()
-    done = subprocess.run([sys.executable, "-c", WATCH, *map(str, command)], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", WATCH, *map(str, command)], capture_output=True, text=True, env=environment
+    )
     if done.returncode:
         sys.exit(done.stderr)
-    return Run(time.perf_counter() - started, int(done.stdout) / 1e9)
+    peak, cpu_seconds = map(float, done.stdout.split())
+    return Run(time.perf_counter() - started, peak / 1e9, cpu_seconds)
 
 
-def run_study(folder: Path, study: dict[str, Any], cores: int, *options: str) -> Run:
+def run_study(folder: Path, study: dict[str, Any], cores: int, *options: str, checkout: Path = ROOT) -> Run:
     file = folder / "study.yaml"
     file.write_text(yaml.safe_dump(study))
-    where = ["-s", ROOT / "Snakefile", "-d", folder, "--cores", str(cores), "--configfile", file]
-    return measured(sys.executable, "-m", "snakemake", *options, *where)
+    where = ["-s", checkout / "Snakefile", "-d", folder, "--cores", str(cores), "--configfile", file]
+    return measured(sys.executable, "-m", "snakemake", *options, *where, checkout=checkout)
 
 
 def show(
