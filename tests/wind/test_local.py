@@ -86,10 +86,16 @@ def test_methods_without_a_map_are_the_same_in_both_schemes(small_patches, metho
 
 
 @pytest.mark.parametrize("method", slow_but(JOINT, "MC"))
-def test_the_correlations_are_mended_as_by_the_exact_scheme(small_patches, method):
-    reference, model = pair()
-    exact = correlation_error(adjusted(sunwind.wind.fit(reference, model, method), model), reference)
-    local = correlation_error(adjusted(local_fit(reference, model, method), model), reference)
+def test_held_out_correlations_are_mended_as_by_the_exact_scheme(small_patches, method):
+    reference, model = pair(last=2008)
+    later = {"time": slice("2005", None)}
+    exact, local = (
+        correlation_error(adjusted(state.compute(), model.sel(later)), reference.sel(later))
+        for state in (
+            sunwind.wind.fit(reference, model, method, (2001, 2004), scheme=each)
+            for each in ("exact", "local")
+        )
+    )
     assert local < exact + 0.05 * correlation_error(model, reference)
 
 
@@ -131,6 +137,14 @@ def test_the_order_of_places_changes_nothing(small_patches):
         turned = adjusted(local_fit(reference, model.isel(order), "MN"), model)
         straight = adjusted(local_fit(reference, model, "MN"), model)
         np.testing.assert_array_equal(turned.reindex_like(straight), straight)
+
+
+@pytest.mark.parametrize("method", slow_but(["MN", "TC", "copula"], "MN"))
+def test_a_single_site_with_another_calendar_is_adjusted(method):
+    reference = pair(scattered(1))[0]
+    model = wind_speed(Weather(2), daily_axis(2001, 2004, "360_day"), scattered(1), 6)
+    result = adjusted(local_fit(reference, model, method), model)
+    assert float(result.mean()) == pytest.approx(float(reference.mean()), rel=0.02)
 
 
 def test_a_fit_written_in_parts_is_the_same_and_refuses_an_empty_baseline(small_patches, tmp_path):

@@ -10,7 +10,9 @@ from sunwind.report import figures
 from sunwind.report.changes import add_changes
 from sunwind.report.corrections import correction_section
 from sunwind.report.section import Section, number
+from sunwind.stages.wind.schemes import LOCAL
 from sunwind.store.changes import Changes
+from sunwind.store.parts import PATCH
 
 SPEED = figures.pretty("m s-1")
 COLUMNS = {
@@ -26,6 +28,10 @@ def wind_section(
     name: str, about: str, metrics: dict[str, Any], changes: Changes, fit: xr.Dataset, validation: xr.Dataset
 ) -> Section:
     section = correction_section(name, f"{about}: adjusted", metrics)
+    if metrics["scheme"] == LOCAL:
+        section.findings.append(
+            f"The places were adjusted in {fit.sizes[PATCH]:,} patch(es). Checks and scores are of a sample."
+        )
     if scores := metrics["cross_validation"]:
         section.verdict(
             "energy distance of the daily fields",

@@ -31,7 +31,7 @@ class PatchedRun:
         some = np.flatnonzero(self.patch_of >= 0)
         knots = fit["knot_cell"].values if "knot_cell" in fit else some[:: -(-len(some) // 16)]
         self.data = WindowReader(data, knots)
-        self.baseline = baseline and WindowReader(baseline, knots, tuple(fit.attrs["train"]))
+        self.baseline = WindowReader(baseline, knots, tuple(fit.attrs["train"])) if baseline else None
         if self.baseline and np.isnan(self.baseline.at_knots).all():
             self.baseline_gaps()
 

@@ -9,7 +9,7 @@ from sunwind.stages.wind.kernels.patches import Layout
 from sunwind.stages.wind.kernels.record import Record
 from sunwind.stages.wind.local.windows import WindowReader
 from sunwind.stages.wind.pairing import Pair, Sources, judged, require_some
-from sunwind.store.tiles import Output, Tile, cells_of, map_tiles, tile_shape
+from sunwind.store.tiles import Output, Tile, cells_of, even_cuts, map_tiles, tiles_of
 
 FINDINGS = ("usable", "stuck", "seasons", "reference_years", "model_years")
 
@@ -73,11 +73,9 @@ def _findings(sources: Sources) -> dict[str, np.ndarray]:
 
 
 def _tile_numbers(places: Places) -> np.ndarray:
-    """A grid's patches are the tiles of its store, whichever way its axes run. The order of sites means nothing."""
-    if len(places.shape) == 1:
-        return np.zeros(places.size, dtype=int)
-    rows, columns = (
-        (places.axis(dim).argsort().argsort() if places.is_regular else np.arange(size)) // side
-        for dim, size, side in zip(places.dims, places.shape, tile_shape(places.shape), strict=True)
-    )
-    return (rows[:, None] * places.shape[1] + columns).ravel()
+    """A grid's patches are the tiles of its store. The order of sites means nothing, so they count as one tile."""
+    numbers = np.zeros(places.shape, dtype=int)
+    if len(places.shape) > 1:
+        for number, tile in enumerate(tiles_of(even_cuts(places.shape))):
+            numbers[tile] = number
+    return numbers.ravel()

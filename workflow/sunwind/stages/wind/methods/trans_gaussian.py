@@ -103,7 +103,7 @@ def _fit_transforms(training: TrainingSet, options: Options, notes: list[str]) -
 
 def _like_knots(knots: State, training: TrainingSet) -> State:
     """Put each site into the cluster of the knot whose own lambda is most like its own."""
-    state = {}
+    state: State = {}
     for side, record in zip(SIDES, (training.reference, training.model), strict=True):
         nearest = np.zeros(len(training.position), dtype=int)
         if knots[f"{side}_cluster"].any():
