@@ -114,10 +114,8 @@ class Projection:
     def _lost(self, tile: Tile) -> dict[str, np.ndarray]:
         """Count the values that have no correction. Only a place whose fit has a hole can lose any."""
         cells = cells_of(tile, self.places.shape).ravel()
-        holes = np.any(
-            [np.isnan(table).reshape(-1, len(cells)).any(axis=0) for table in self._tables(cells).values()],
-            axis=0,
-        )
+        tables = self._tables(cells, np.float32).values()
+        holes = np.any([np.isnan(table).reshape(-1, len(cells)).any(axis=0) for table in tables], axis=0)
         if holes.any():
             series = self._read(self.data, cells)
             if (present := np.isfinite(series.values))[:, holes].any():
@@ -153,9 +151,9 @@ class Projection:
             return None
         return self._read(self.baseline, cells).select(self.baseline.days.within(self.fit.attrs["train"]))
 
-    def _tables(self, cells: np.ndarray) -> Tables:
+    def _tables(self, cells: np.ndarray, dtype: type = np.float64) -> Tables:
         return {
-            str(name): read_cells(array, self.places, cells).astype(np.float64)
+            str(name): read_cells(array, self.places, cells).astype(dtype, copy=False)
             for name, array in self.fit.data_vars.items()
             if name != "parent" and name not in BY_PLACE
         }

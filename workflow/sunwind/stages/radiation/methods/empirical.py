@@ -28,7 +28,7 @@ def fit(reference: Fluxes, model: Fluxes, recipe: Recipe) -> Tables:
         bound = daily_bound(series, recipe)
         tables[f"{side}_bound"] = bound
         tables[f"{side}_quantile"] = window_quantiles(
-            _fractions(series, bound), series.days, DAILY_REACH, PROBABILITIES
+            _fractions(series, bound, np.float32), series.days, DAILY_REACH, PROBABILITIES
         )
     return tables | {"limit": tables["target_bound"]}
 
@@ -37,12 +37,12 @@ def adjust(tables: Tables, data: Fluxes, recipe: Recipe) -> np.ndarray:
     """Map each fraction of the model's bound to the fraction of the target's that has the same rank."""
     ends = ((0, 0), (1, 1), (0, 0))
     quantiles = (np.pad(tables[f"{side}_quantile"], ends, constant_values=(0, 1)) for side in SIDES)
-    mapped = map_in_place(_fractions(data, tables["model_bound"]), data.days, *quantiles)
+    mapped = map_in_place(_fractions(data, tables["model_bound"], np.float64), data.days, *quantiles)
     scale_in_place(mapped, data.days.slot, with_leap_day(tables["target_bound"]))
     if (dark := data.values <= 0).any():
         mapped[dark] *= 0  # no light stays no light
     return mapped
 
 
-def _fractions(series: Fluxes, bound: np.ndarray) -> np.ndarray:
-    return fractions_of(series.values, series.days.slot, with_leap_day(np.maximum(bound, 1e-30)))
+def _fractions(series: Fluxes, bound: np.ndarray, dtype: type) -> np.ndarray:
+    return fractions_of(series.values, series.days.slot, with_leap_day(np.maximum(bound, 1e-30)), dtype)

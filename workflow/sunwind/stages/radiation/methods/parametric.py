@@ -74,7 +74,7 @@ def _map_normal(values: np.ndarray, slot: np.ndarray, model: Marginal, target: M
 
 
 def _map_beta(values: np.ndarray, slot: np.ndarray, model: Marginal, target: Marginal) -> np.ndarray:
-    fraction = fractions_of(values, slot, model.bound)
+    fraction = fractions_of(values, slot, model.bound, np.float64)
     mapped = map_beta(fraction, slot, *beta_shapes(model), *beta_shapes(target))
     scale_in_place(mapped, slot, target.bound)
     return mapped
