@@ -119,7 +119,10 @@ class Checker:
     def _sample(self, block: Window, records: Window, values: np.ndarray) -> None:
         space = values.shape[1 + len(self.series.leading) :]
         values = values.reshape(len(values), -1, int(np.prod(space)))[:, 0]
-        cells = np.flatnonzero(np.fmax.reduce(np.abs(values), axis=0) > 0)  # not the sea, nor all-zero cells
+        telling = np.fmax.reduce(values, axis=0) > 0  # not the sea, nor all-zero cells
+        if not telling.all():
+            telling |= np.fmin.reduce(values, axis=0) < 0
+        cells = np.flatnonzero(telling)
         cells = cells[:: max(1, len(cells) // SAMPLED_CELLS)]
         sample = values[:, cells].astype(np.float64) / self.reference
         if self.variable == "rsds":

@@ -27,6 +27,7 @@ from sunwind.inputs.ingest.hourly import HourlyMeans
 from sunwind.inputs.ingest.joining import Frame, on_frame, shared_frame
 from sunwind.inputs.ingest.layout import lay_out
 from sunwind.inputs.ingest.losses import Losses
+from sunwind.inputs.ingest.overlapping import overlapped
 from sunwind.inputs.ingest.piece import DAY, LEADING, Piece, listed
 from sunwind.inputs.ingest.series import Series, Source, Window, fill_values_of
 from sunwind.inputs.keys.dataset import Dataset, OneVariable
@@ -353,12 +354,18 @@ def _means(
 ) -> Iterator[np.ndarray]:
     progress = Progress("reading", len(windows))
     anything = False
-    for window in windows:
-        means = daily.daily_means(spec, series, window, restart, checker.limits if checker else None, losses)
+
+    def screened(window: Window, means: daily.Means) -> np.ndarray:
+        nonlocal anything
         anything = anything or not np.isnan(means.values).all()
         if checker:
             checker.screen(window, daily.record_window(series, window), *means)
-        yield means.values
+        return means.values
+
+    limits = checker.limits if checker else None
+    read = (daily.daily_means(spec, series, window, restart, limits, losses) for window in windows)
+    for values in overlapped(screened, zip(windows, read, strict=True), lambda means: means.values.size):
+        yield values
         progress.advance()
     if not anything and any(source.piece.stuck_days for source in series.sources):
         raise InputError("no day has a value, as a sensor is stuck at one number. Name another with `field`.")

@@ -4,15 +4,14 @@ import itertools
 import math
 import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
-import dask
 import numpy as np
 import xarray as xr
 
 from sunwind.core.errors import InputError
 from sunwind.core.geometry.places import Places
+from sunwind.inputs.ingest import overlapping
 from sunwind.inputs.ingest.series import Window
 from sunwind.store.tiles import TILE_CELLS, Output, Tile, map_tiles, tile_shape
 
@@ -21,7 +20,7 @@ MOST_VALUES_IN_MEMORY = 2**20
 SITES_AT_ONCE = TILE_CELLS // 2
 MOST_VALUES = 10**11
 # A block of a large grid has few days. Stacks of blocks are written and read back in far fewer, longer pieces.
-STACK_VALUES = 6 * 2**20
+STACK_VALUES = overlapping.MOST_VALUES
 WRITE_BYTES = 2**20
 ITEM = np.dtype(np.float32).itemsize
 
@@ -121,30 +120,17 @@ def _stacks(
 def _write(
     path: Path, stacks: Iterable[tuple[Window, np.ndarray]], steps: Sequence[int]
 ) -> tuple[list[Window], list[int]]:
-    """Return each stack's window and its offset in the file. A second thread writes while the first reads on."""
-    windows = []
-    offsets = []
-    has_threads = dask.config.get("num_workers", 1) not in (None, 1)
+    """Return each stack's window, and its offset in the file."""
 
-    def write(window: Window, stack: np.ndarray) -> None:
-        windows.append(window)
-        offsets.append(file.tell())
+    def write(window: Window, stack: np.ndarray) -> tuple[Window, int]:
+        offset = file.tell()
         for share in _shares(window[1:], steps):
             file.write(np.ascontiguousarray(stack[_spanning((slice(None), *share))]).data)
+        return window, offset
 
-    with path.open("wb", buffering=WRITE_BYTES) as file, ThreadPoolExecutor(1) as writer:
-        pending: Future[None] | None = None
-        for window, stack in stacks:
-            if pending:
-                pending.result()
-            # One of a file's own chunks can be too large to hold beside the next.
-            if has_threads and stack.size <= STACK_VALUES:
-                pending = writer.submit(write, window, stack)
-            else:
-                write(window, stack)
-        if pending:
-            pending.result()
-    return windows, offsets
+    with path.open("wb", buffering=WRITE_BYTES) as file:
+        written = list(overlapping.overlapped(write, stacks, np.size))
+    return [window for window, _ in written], [offset for _, offset in written]
 
 
 def _spanning(window: Window) -> tuple:

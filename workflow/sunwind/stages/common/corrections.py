@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, PositiveInt
 
 from sunwind.stages.contract import MAIN, Problem, StudyView, Task
 
-SCORED_PLACES = 4000
+SCORED_PLACES = 2500
 
 
 def _count_or_all(value: Any) -> Any:

@@ -91,9 +91,9 @@ def _share_with_data(scorer: Scorer, tiles: list[Tile]) -> float:
     total = 0
     for run in runs:
         cells = cells_of(tiles[random.choice(run)], scorer.places.shape).ravel()
-        with_data += len(run) * np.count_nonzero(scorer.survey(cells).has_data)
+        with_data += len(run) * int(scorer.survey(cells).has_data.sum())
         total += len(run) * len(cells)
-    return float(with_data / total)
+    return with_data / total
 
 
 def _draw(scorer: Scorer, cells: np.ndarray, has_data: np.ndarray, share: float) -> list[np.ndarray]:

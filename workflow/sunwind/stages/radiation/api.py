@@ -168,7 +168,7 @@ def validate(
         Clear-sky radiation in W m-2, as for `fit`.
     scored_places : int or "all", optional
         About how many places to score. Of more, an evenly spread sample is scored, which the variable `scored` marks,
-        and the others' scores are missing. A study's default is 4000.
+        and the others' scores are missing. A study's default is 2500.
 
     Returns
     -------

@@ -130,7 +130,7 @@ def validate(
         The first and last year to use, or ``{"reference": years, "model": years}``. By default the shared years.
     scored_places : int or "all", optional
         About how many places to score. Of more, an evenly spread sample is scored, which the variable `scored` marks,
-        and the others' scores are missing. A study's default is 4000.
+        and the others' scores are missing. A study's default is 2500.
 
     Returns
     -------

@@ -11,7 +11,7 @@ from sunwind.numerics.compiling import kernel
 @kernel
 def fractions_of(values: np.ndarray, slot: np.ndarray, bound: np.ndarray, dtype: type) -> np.ndarray:
     """Return the values as fractions of their bound, from 0 to 1."""
-    fractions = np.empty(values.shape, dtype)
+    fractions: np.ndarray = np.empty(values.shape, dtype)
     for time, day in enumerate(slot):
         for cell in range(values.shape[1]):
             x = values[time, cell] / bound[day, cell]
