@@ -16,6 +16,7 @@ from sunwind.store.tiles import TILE_CELLS, Cuts, Output, Tile, cells_of, map_ti
 
 PILOT_TILES = 32  # these show which share of a grid has data
 MOST_TILES_A_TASK = 64
+CELLS_AT_ONCE = TILE_CELLS // 3  # scattered cells are cut from whole tiles, which need room too
 SCORED = "scored"
 EVERYWHERE = (SCORED, "training_years")
 SCORED_ATTRIBUTES = {"long_name": "1 in the scored sample, 0 outside it, missing without data", "units": "1"}
@@ -36,7 +37,7 @@ class Scorer(NamedTuple):
     survey: Callable[[np.ndarray], Survey]  # of a tile's cells
     score: Callable[[np.ndarray], Mapping[str, np.ndarray]]  # (..., cell) arrays, for ascending cells
     parent: np.ndarray | None = None  # by cell; cells that share one are drawn together
-    cells_at_once: int = TILE_CELLS
+    cells_at_once: int = CELLS_AT_ONCE
 
 
 def sampled_scores(scorer: Scorer, outputs: Mapping[str, Output], most: int | str) -> xr.Dataset | None:
@@ -50,7 +51,7 @@ def sampled_scores(scorer: Scorer, outputs: Mapping[str, Output], most: int | st
         return None
     share = most / with_data
     outputs = {**outputs, SCORED: Output({})}
-    # A call has a fixed cost, so a task takes as many tiles as give it about one tile's worth of cells.
+    # A call has a fixed cost, so a task takes as many tiles as fill a few calls.
     step = math.floor(min(1 / share, MOST_TILES_A_TASK) ** (1 / len(places.shape)))
     cuts = [[*axis[:-1:step], axis[-1]] for axis in scorer.cuts]
 

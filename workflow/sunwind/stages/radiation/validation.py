@@ -10,7 +10,7 @@ from sunwind.core.geometry.places import places_of
 from sunwind.numerics.scores.safety import SEASONS, Distances, by_month, harm, mend_for, misses, moment_errors
 from sunwind.numerics.training import Train, seasons_of_data, short_records
 from sunwind.numerics.windows import running_mean
-from sunwind.stages.common.scoring import Scorer, sampled_scores
+from sunwind.stages.common.scoring import CELLS_AT_ONCE, Scorer, sampled_scores
 from sunwind.stages.radiation.checks import in_training
 from sunwind.stages.radiation.choice import choose
 from sunwind.stages.radiation.kernels.fluxes import DAILY_REACH, Fluxes
@@ -146,7 +146,7 @@ def _scorer(pairing: Pairing, recipes: list[Recipe]) -> Scorer:
         whole = np.flatnonzero(np.isin(parent, parent[reached]) & (parent >= 0))
         return _score_cells(PairedTile(pairing, np.union1d(whole, reached)), cells, recipes)
 
-    return Scorer(places, pairing.cuts, pairing.survey, with_neighbours, parent, TILE_CELLS // 4)
+    return Scorer(places, pairing.cuts, pairing.survey, with_neighbours, parent, CELLS_AT_ONCE // 4)
 
 
 def _score_tile(pairing: Pairing, core: Tile, recipes: list[Recipe]) -> dict[str, np.ndarray]:
