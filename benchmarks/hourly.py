@@ -5,8 +5,6 @@ Usage: hourly.py DATA_FOLDER [PART ...]. The parts are skill, climates and speed
 
 import logging
 import sys
-import time
-from collections.abc import Callable
 from pathlib import Path
 
 import dask
@@ -19,11 +17,10 @@ from threadpoolctl import threadpool_limits
 
 import sunwind
 from sunwind import energy, hourly, solar
-from sunwind.runtime.allocator import keep_freed_memory
 from sunwind.stages.hourly.kernels import scores
 from sunwind.stages.hourly.weather import DailyWeather
 from sunwind.store.days import daily_means
-from timing import show
+from timing import cpu_seconds, show
 
 TRAIN = (2011, 2019)
 MEAN_WIND = 7.5  # m s-1: each station is scaled to it, as its own would hardly turn a turbine
@@ -151,18 +148,8 @@ def climates(data: Path) -> None:
             show(f"built-in, {place}: {name}", 100 * (value / right[name] - 1), "%", at_least=-2, at_most=2)
 
 
-def cpu_seconds(work: Callable[[], object], repeats: int) -> float:
-    times = []
-    for _ in range(repeats):
-        started = time.process_time()
-        work()
-        times.append(time.process_time() - started)
-    return min(times)
-
-
 def speed(data: Path) -> None:
     """Two variables, as MELODIST makes them: at the 24 stations, and at ten times as many places."""
-    keep_freed_memory()  # as in a job
     measured = knmi(data)[["rsds", "sfcWind"]]
     stations = daily_means(measured).compute()
     many = stations.isel(site=np.arange(240) % 24).assign_coords(site=np.arange(240).astype(str))

@@ -8,7 +8,6 @@ import argparse
 import logging
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -22,9 +21,8 @@ import xarray as xr
 import sunwind
 from sunwind import solar
 from sunwind.core.geometry.places import sites
-from sunwind.runtime.allocator import keep_freed_memory
 from sunwind.store.days import daily_means
-from timing import ROOT, run_study, show
+from timing import ROOT, cpu_seconds, run_study, show
 
 sys.path.append(str(ROOT / "tests"))
 from solar_oracle import by_pvlib, sun_of_hours
@@ -204,16 +202,6 @@ def against_measured(data: Path) -> None:
         show(f"Golden, {name}: correlation", both["made"].corr(both["real"]))
         show("  RMS error of the calendar months", np.sqrt((errors**2).mean()), "%")
         show(f"  worst month ({errors.abs().idxmax()})", worst(errors), "%")
-
-
-def cpu_seconds(work: Callable[[], Any], repeats: int = 3) -> float:
-    keep_freed_memory()
-    times = []
-    for _ in range(repeats):
-        started = time.process_time()
-        work()
-        times.append(time.process_time() - started)
-    return min(times)
 
 
 def speed(hours: xr.Dataset) -> None:

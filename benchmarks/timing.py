@@ -38,6 +38,17 @@ def seconds(work: Callable[[], Any], repeats: int = 1) -> float:
     return min(times)
 
 
+def cpu_seconds(work: Callable[[], Any], repeats: int = 3) -> float:
+    """The least CPU time, with memory managed as in a job."""
+    keep_freed_memory()
+    times = []
+    for _ in range(repeats):
+        started = time.process_time()
+        work()
+        times.append(time.process_time() - started)
+    return min(times)
+
+
 def measured(*command: str | Path, checkout: Path = ROOT) -> Run:
     environment = os.environ | {"PYTHONPATH": str(checkout / "workflow")}
     started = time.perf_counter()
