@@ -127,6 +127,27 @@ def test_gaps_and_masks_stay_where_they_are_and_the_change_is_kept(small_patches
     np.testing.assert_allclose(future[:, kept], (present * change)[:, kept], rtol=1e-3, atol=1e-3)
 
 
+@pytest.mark.parametrize("scheme", ["exact", "local"])
+def test_a_place_that_is_always_calm_leaves_the_future_of_its_neighbours_alone(small_patches, scheme):
+    """Some references mark the sea with 0. The model's change there must not reach the map."""
+    reference, model = pair(last=2002)
+    reference[:, 2, 2] = 0
+    state = sunwind.wind.fit(reference, model, "MC", scheme=scheme).compute()
+    future = adjusted(state, model.copy(data=1.1 * model.values), model)
+    np.testing.assert_allclose(future, 1.1 * adjusted(state, model), atol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("scheme", "sites", "warns"), [("exact", 63, True), ("exact", 62, False), ("local", 63, False)]
+)
+def test_the_exact_copula_warns_of_more_places_than_a_season_has_days(scheme, sites, warns):
+    reference, model = pair(scattered(sites), 2002)
+    reference = reference.where(reference.time.dt.month == 7)
+    state = sunwind.wind.fit(reference, model, "copula", scheme=scheme)
+    assert ("`scheme: local`" in state.attrs["warnings"]) == warns
+    assert ("63 places outnumber the 62 training days" in state.attrs["warnings"]) == warns
+
+
 @pytest.mark.slow
 def test_the_order_of_places_changes_nothing(small_patches):
     for places, order in (

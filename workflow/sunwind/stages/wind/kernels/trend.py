@@ -38,7 +38,11 @@ def with_change_kept(adjust: Callable[[Record], np.ndarray], data: Record, basel
     groups = SEASONS if short else MONTHS
     raw_normal = monthly_means(baseline)
     normal = monthly_means(Record(adjust(baseline), baseline.days))
-    counted = np.isfinite(data.values) & ((np.minimum(raw_normal, normal) > CALM)[cell[1]])
+    # A site that is adjusted to a lasting calm has no ratio to keep. But it feeds the map, which would amplify a
+    # change that was left in it, so that is divided out all the same.
+    becalmed = ~(normal > CALM).any(axis=0)
+    lowest = np.where(becalmed, raw_normal, np.minimum(raw_normal, normal))
+    counted = np.isfinite(data.values) & (lowest > CALM)[cell[1]]
 
     def table(values: np.ndarray | float) -> np.ndarray:
         sums = np.zeros((len(years), 12, counted.shape[1]))
@@ -59,7 +63,7 @@ def with_change_kept(adjust: Callable[[Record], np.ndarray], data: Record, basel
     wanted = _wanted(raw, raw_unchanged, unchanged, days, years)
     factor = _slow_ratio(wanted, unchanged, days, years, groups)
     factor /= _slow_ratio(found, unchanged, days, years, groups)
-    return speeds * _tightened(factor, found, wanted, groups, days)[cell]
+    return speeds * np.where(becalmed, 1, _tightened(factor, found, wanted, groups, days))[cell]
 
 
 def _totals(table: np.ndarray, groups: Groups) -> np.ndarray:

@@ -51,6 +51,11 @@ def fit(training: TrainingSet, options: Options, notes: list[str]) -> State:
     state["correlation"] = sample_correlation(scored[1].values)
     if training.window:
         whole_year = [sample_correlation(scored[0].values, state["correlation"]), state["correlation"]]
+    elif sites > (fewest := _days_of_a_season(reference, model)):
+        notes.append(
+            f"The {sites:,} places outnumber the {fewest:,} training days of a season, so the exact `copula` "
+            "amplifies noise. Set `scheme: local`, or train on more years."
+        )
     for month in MONTHS:
         seasons = [values[(days.month - month + 1) % 12 < 3] for values, days in scored]
         own = sample_correlation(seasons[1], state["correlation"])
@@ -69,6 +74,15 @@ def fit(training: TrainingSet, options: Options, notes: list[str]) -> State:
         Record(_moved(state, scored[1]), model.days), own_part(state, training.comparable)
     )
     return state
+
+
+def _days_of_a_season(*records: Record) -> int:
+    """The fewest days with data that a month's correlations rest on. Months without data are not adjusted."""
+    counts = []
+    for values, days in records:
+        by_month = np.bincount(days.month[np.isfinite(values).any(axis=1)] - 1, minlength=len(MONTHS))
+        counts += (by_month + np.roll(by_month, 1) + np.roll(by_month, -1))[by_month > 0].tolist()
+    return min(counts, default=0)
 
 
 def _moved_quantiles(moved: Record, comparable: np.ndarray) -> np.ndarray:
