@@ -81,6 +81,11 @@ class Resources:
     instead: "Callable[[Any, Iterable[str]], Resources | None]" = lambda task, inputs: None
 
 
+# For a step that reads only a few places, or only the coordinates. A cluster refuses a job that asks for days.
+READS_LITTLE = Resources(threaded=False, minutes_a_gigabyte=0.1)
+MB_A_THREAD_OF_HOURS = 600  # the fullest tile of three hourly variables takes about 450
+
+
 @dataclass(frozen=True)
 class Step:
     """One rule of a stage, named `<stage>_<step>`."""

@@ -1,8 +1,11 @@
 """The `ensemble` stage: its keys, the datasets that it takes and makes, and its steps."""
 
+import json
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import Field, field_validator
@@ -14,6 +17,9 @@ from sunwind.stages.contract import Problem, Resources, Role, Size, Stage, Step,
 
 POWER = "power"
 MOST_THREADS = 4  # each holds a tile of one run, and a job stays under 2 GB
+# An outlook holds a row for each place, scenario and horizon. With its table, one takes about 800 bytes.
+BYTES_A_ROW = 1000
+BYTES_A_ROW_AND_MODEL = 20
 
 OF = Role("of", main=True, all_labels=True, members="used")
 
@@ -79,6 +85,23 @@ def _described(study: StudyView, name: str) -> str:
     return f"the {study.stage_of[name]} task '{name}' ({', '.join(study.kind(name).variables)})"
 
 
+def _with_outlook(asked: Resources) -> Resources:
+    """Add the memory of the outlook, which follows from the shape of the fit."""
+
+    def sized(task: Ensemble, inputs: Iterable[str]) -> Resources | None:
+        for file in (Path(store, "annual", ".zarray") for store in inputs):
+            if file.is_file():
+                models, labels, _, _, *space = json.loads(file.read_text(encoding="utf-8"))["shape"]
+                scenarios = labels - 1
+                # By default, each scenario may have a horizon of its own.
+                rows = math.prod(space) * scenarios * (len(task.horizons) if task.horizons else scenarios)
+                needed = rows * (BYTES_A_ROW + BYTES_A_ROW_AND_MODEL * models) // 10**6
+                return replace(asked, base_mb=asked.base_mb + needed)
+        return None
+
+    return replace(asked, instead=sized)
+
+
 STAGE = Stage(
     "ensemble",
     "one outlook from many climate models",
@@ -90,14 +113,18 @@ STAGE = Stage(
             threaded=False,
             base_mb=700,
             mb_a_thread=250,
+            minutes_a_gigabyte=1,
             least_threads=lambda task: min(math.ceil(len(task.of) / 4), MOST_THREADS),
         ),
     ),
     apply=Step(
-        "sunwind.stages.ensemble.steps:apply", ignores=("uncertainty",), resources=Resources(threaded=False)
+        "sunwind.stages.ensemble.steps:apply",
+        ignores=("uncertainty",),
+        resources=_with_outlook(Resources(threaded=False)),
     ),
     summary=Step(
-        "sunwind.stages.ensemble.summary:summary", resources=Resources(threaded=False, minutes_a_gigabyte=0.2)
+        "sunwind.stages.ensemble.summary:summary",
+        resources=_with_outlook(Resources(threaded=False, minutes_a_gigabyte=0.2)),
     ),
     summary_files=("outlook.csv",),
     heeds=("radiation", "wind", "temperature", "energy", "solar", "portfolio"),

@@ -8,7 +8,19 @@ from pydantic import Field
 
 from sunwind.core.keys import Label, Text, Years, one_or_more
 from sunwind.core.kind import HOUR, Kind
-from sunwind.stages.contract import Problem, Resources, Role, Size, Stage, Step, StudyView, Task, labelled
+from sunwind.stages.contract import (
+    MB_A_THREAD_OF_HOURS,
+    READS_LITTLE,
+    Problem,
+    Resources,
+    Role,
+    Size,
+    Stage,
+    Step,
+    StudyView,
+    Task,
+    labelled,
+)
 
 WEATHER = ("rsds", "sfcWind", "tas")
 
@@ -53,16 +65,27 @@ class Hourly(Task):
 
     def size(self, size_of: Callable[[str], Size], label: str) -> Size:
         sizes = [size_of(name) for name in self.driving(label)]
-        return sizes[0]._replace(layers=24 * min(len(WEATHER), sum(size.layers for size in sizes)))
+        return sizes[0]._replace(
+            days=max(size.days for size in sizes),
+            layers=24 * min(len(WEATHER), sum(size.layers for size in sizes)),
+            members=max(size.members for size in sizes),
+        )
 
 
 STAGE = Stage(
     "hourly",
     "hours made from daily means",
     Hourly,
-    fit=Step("sunwind.stages.hourly.steps:fit", tiled=True),
-    apply=Step("sunwind.stages.hourly.steps:apply", tiled=True, resources=Resources(minutes_a_gigabyte=60)),
-    validate=Step("sunwind.stages.hourly.steps:validate", resources=Resources(threaded=False)),
-    summary=Step("sunwind.stages.hourly.summary:summary", resources=Resources(threaded=False)),
+    fit=Step(
+        "sunwind.stages.hourly.steps:fit", tiled=True, resources=Resources(mb_a_thread=MB_A_THREAD_OF_HOURS)
+    ),
+    apply=Step(
+        "sunwind.stages.hourly.steps:apply",
+        tiled=True,
+        # It writes 24 times what it reads.
+        resources=Resources(mb_a_thread=MB_A_THREAD_OF_HOURS, minutes_a_gigabyte=60),
+    ),
+    validate=Step("sunwind.stages.hourly.steps:validate", resources=READS_LITTLE),
+    summary=Step("sunwind.stages.hourly.summary:summary", resources=READS_LITTLE),
     is_fit=lambda dataset: "analogues" in dataset.attrs,
 )

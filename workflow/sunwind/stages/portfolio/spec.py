@@ -11,6 +11,7 @@ from sunwind.core.kind import DAY, Kind
 from sunwind.core.units import HOURS_A_DAY
 from sunwind.stages.contract import (
     MAIN,
+    READS_LITTLE,
     Problem,
     Resources,
     Role,
@@ -107,15 +108,16 @@ class Portfolio(Task):
         return Size(1, days, (3 + len(sizes)) * steps, max(size.members for size in sizes))
 
 
-ONE_THREAD = Resources(threaded=False)
-
 STAGE = Stage(
     "portfolio",
     "solar and wind plants together, with their droughts",
     Portfolio,
-    fit=Step("sunwind.stages.portfolio.steps:fit", ignores=DROUGHT_KEYS, resources=ONE_THREAD),
+    fit=Step("sunwind.stages.portfolio.steps:fit", ignores=DROUGHT_KEYS, resources=READS_LITTLE),
     apply=Step("sunwind.stages.portfolio.steps:apply", ignores=DROUGHT_KEYS),
-    summary=Step("sunwind.stages.portfolio.summary:summary", resources=ONE_THREAD),
+    # The plants' power counts as its input, but it reads only their sum.
+    summary=Step(
+        "sunwind.stages.portfolio.summary:summary", resources=Resources(threaded=False, minutes_a_gigabyte=1)
+    ),
     summary_files=("energy.csv", "droughts.csv"),
     heeds=PLANT_STAGES,
     is_fit=lambda dataset: "clear_day" in dataset,

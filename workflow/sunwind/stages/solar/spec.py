@@ -10,7 +10,20 @@ from sunwind.core.files import expand_paths
 from sunwind.core.keys import Label, Text, one_or_more
 from sunwind.core.kind import Kind
 from sunwind.stages.common.plants.keys import Losses, Uncertainty
-from sunwind.stages.contract import MAIN, Problem, Role, Size, Stage, Step, StudyView, Task, labelled
+from sunwind.stages.contract import (
+    MAIN,
+    MB_A_THREAD_OF_HOURS,
+    READS_LITTLE,
+    Problem,
+    Resources,
+    Role,
+    Size,
+    Stage,
+    Step,
+    StudyView,
+    Task,
+    labelled,
+)
 
 WEATHER = ("rsds", "tas", "sfcWind", "dni", "dhi")
 # The lowest and the highest value of each number that a farm may have of its own, and what one looks like.
@@ -131,13 +144,24 @@ class Solar(Task):
             yield "farms", self.farms
 
 
+BY_TILE = Resources(mb_a_thread=MB_A_THREAD_OF_HOURS)
+
 STAGE = Stage(
     "solar",
     "photovoltaic plants, with their energy and revenue",
     Solar,
-    fit=Step("sunwind.stages.solar.steps:fit", ignores=("losses", "degradation", "tariff", "uncertainty")),
-    apply=Step("sunwind.stages.solar.steps:apply", ignores=("degradation", "uncertainty"), tiled=True),
-    summary=Step("sunwind.stages.solar.summary:summary"),
+    fit=Step(
+        "sunwind.stages.solar.steps:fit",
+        ignores=("losses", "degradation", "tariff", "uncertainty"),
+        resources=READS_LITTLE,
+    ),
+    apply=Step(
+        "sunwind.stages.solar.steps:apply",
+        ignores=("degradation", "uncertainty"),
+        tiled=True,
+        resources=BY_TILE,
+    ),
+    summary=Step("sunwind.stages.solar.summary:summary", resources=BY_TILE),
     summary_files=("energy.csv",),
     heeds=("radiation", "temperature"),
     is_fit=lambda dataset: "dc_ac_ratio" in dataset,
