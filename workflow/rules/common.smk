@@ -37,8 +37,6 @@ except InputError as error:
 
 results = Results(study)
 SMALL = is_small(results)
-# A cluster takes longer to start a small step than to run it, so there a task's fit and its outputs share a job.
-TASK_AS_ONE_JOB = "{task}" if SMALL and study.execution.tiles == 1 else None
 if study.each:
     config.update(study.config)  # the download job reads its address from here
 
@@ -57,6 +55,12 @@ def code(script, within=""):
 
 def subject(wildcards):
     return study.describe(wildcards.get("task") or wildcards.dataset, wildcards.get("label"))
+
+
+def task_as_one_job(wildcards):
+    """A cluster takes longer to start a small step than to run it, so there a task's fit and outputs share a job."""
+    is_grouped = SMALL and study.execution.tiles == 1 and not workflow.local_exec
+    return wildcards.task if is_grouped else None
 
 
 def target(name, paths):

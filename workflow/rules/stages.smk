@@ -24,7 +24,7 @@ for step in step_rules(results, "fit"):
         log:
             step.log,
         group:
-            TASK_AS_ONE_JOB
+            task_as_one_job
         conda:
             ENVIRONMENT
         threads: step.sizing.threads
@@ -53,7 +53,7 @@ for step in step_rules(results, "apply"):
         log:
             step.log,
         group:
-            TASK_AS_ONE_JOB
+            task_as_one_job
         conda:
             ENVIRONMENT
         threads: step.sizing.threads
@@ -82,7 +82,7 @@ for step in step_rules(results, "validate"):
         log:
             step.log,
         group:
-            TASK_AS_ONE_JOB
+            task_as_one_job
         conda:
             ENVIRONMENT
         threads: step.sizing.threads
