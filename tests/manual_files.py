@@ -82,7 +82,9 @@ def all_pages(folder):
     )
     table(folder / "farms.csv", {"id": ["east", "west"], "lat": [51, 51], "lon": [5.5, 4]})
     sun, warmth = hourly_weather(14, PAST[:730], COARSE)
-    measured = xr.merge([sun, warmth, wind_speed(Weather(15), sun["time"], COARSE)]).drop_attrs(deep=False)
+    daily = wind_speed(Weather(15), PAST[:730], COARSE).reindex(time=sun["time"], method="ffill")
+    gusty = daily.copy(data=daily.values * np.random.default_rng(2).gamma(30, 1 / 30, daily.shape))
+    measured = xr.merge([sun, warmth, gusty]).drop_attrs(deep=False)
     measured.assign_coords(time=sun.indexes["time"] + pd.Timedelta(hours=1)).to_netcdf(folder / "hours.nc")
     hours = {"variable": ["rsds", "tas"], "path": "hours.nc", "step": "hour", "stamps": "end"}
     days = {name: {"variable": data.name, "path": f"{name}.nc"} for name, data in given.items()}

@@ -43,7 +43,7 @@ def test_tiles_change_no_number_and_a_lost_one_reruns_alone(plain, tmp_path):
     shutil.rmtree(tmp_path / DATA)
     assert jobs_of(tmp_path, DATA, study=study) == ["gather", "radiation_apply"]
     snakemake(tmp_path, "results/spread/radiation/nested/fit.zarr", study=study | {"execution": {"tiles": 3}})
-    left = {part.name for part in tmp_path.glob("results/spread/*/*/work/parts/*")}
+    left = {part.name for part in tmp_path.glob("results/spread/*/*/work/parts/**/*.zarr")}
     assert left == {f"fit.{part}-of-3.zarr" for part in (1, 2, 3)}
 
 

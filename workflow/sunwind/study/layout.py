@@ -49,7 +49,8 @@ class Results:
     def old_parts(self) -> list[Path]:
         """The parts that runs with another number of `tiles` left."""
         ending = f"-of-{self.study.execution.tiles}.zarr"
-        parts = Path(self.root).glob("*/*/work/parts/[!.]*-of-*.zarr")
+        folders = ("*/*/work/parts", "*/*/work/parts/work")  # the second holds the validation's
+        parts = (part for folder in folders for part in Path(self.root).glob(f"{folder}/[!.]*-of-*.zarr"))
         return [part for part in parts if not part.name.endswith(ending)]
 
     def store(self, name: str) -> str:
