@@ -1,8 +1,8 @@
 """The whole workflow at scale, on synthetic data that is deleted afterwards.
 
-python benchmarks/scale.py [plan] [demo] [continent] [--sizes 100x100 250x400] [--years 30] [--against FOLDER]
+python benchmarks/scale.py [plan] [demo] [small] [hours] [continent] [--sizes 100x100 250x400] [--years 30] [--against FOLDER]
 
-`continent` needs about 30 GB of temporary disk.
+`continent` needs about 30 GB of temporary disk, and `hours` 10 GB.
 """
 
 import argparse
@@ -15,7 +15,14 @@ from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from ingest import yearly_files
+from sunwind.core.geometry.places import regular_grid
+from sunwind.runtime.sizing import megabytes
+from sunwind.synthetic.radiation import shortwave
+from sunwind.synthetic.weather import Weather, daily_axis
+from sunwind.synthetic.wind import wind_speed
 from timing import ROOT, Run, measured, run_study, show
 
 FULL_CELLS = 100_000
@@ -54,6 +61,61 @@ def demo() -> None:
             sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "-d", name, "--cores", "2"
         )
     show("the demo on 2 cores", run.seconds, "s", at_most=120)
+
+
+def one_cell_study(folder: Path, models: int, scenarios: int) -> dict:
+    """Radiation, wind and energy, with 27 years of history and 94 of each scenario."""
+    cell = regular_grid(np.array([43.25]), np.array([-72.25]))
+    each = {"gcm": [f"m{n}" for n in range(models)], "rcp": [f"s{n}" for n in range(scenarios)]}
+    runs = {"observed": (1979, 2005)} | {f"past_{gcm}": (1979, 2005) for gcm in each["gcm"]}
+    runs |= {f"{rcp}_{gcm}": (2006, 2099) for gcm in each["gcm"] for rcp in each["rcp"]}
+    datasets = {}
+    for seed, (run, years) in enumerate(runs.items()):
+        for make in (shortwave, wind_speed):
+            data = make(Weather(seed), daily_axis(*years), cell)
+            data.to_netcdf(file := folder / f"{data.name}_{run}.nc")
+            datasets[file.stem] = {"variable": data.name, "path": str(file)}
+
+    def correction(variable: str) -> dict:
+        futures = {"{rcp}": f"{variable}_{{rcp}}_{{gcm}}"}
+        return {"reference": f"{variable}_observed", "model": f"{variable}_past_{{gcm}}", "apply": futures}
+
+    turbine = {"turbine": "IEA_Reference_3.4MW_130", "hub_height": 110}
+    return {
+        "name": "benchmark",
+        "each": each,
+        "datasets": datasets,
+        "radiation": {"sun_{gcm}": correction("rsds")},
+        "wind": {"wind_{gcm}": correction("sfcWind")},
+        "energy": {"farm_{gcm}": {"wind": "wind_{gcm}", "apply": {"{rcp}": "wind_{gcm}.{rcp}"}, **turbine}},
+    }
+
+
+def small(against: Path | None) -> None:
+    """A study that is mostly overhead. A run of one model first compiles the kernels."""
+    for checkout in [ROOT, *([against.resolve()] if against else [])]:
+        for models, scenarios in ((1, 1), (4, 3)):
+            with tempfile.TemporaryDirectory() as name:
+                study = one_cell_study(Path(name), models, scenarios)
+                run = run_study(Path(name), study, 2, checkout=checkout)
+                jobs = len(list(Path(name).glob("results/*/logs/**/*.log")))
+        show(f"{jobs} jobs on one cell, {checkout}", run.seconds, "s")
+
+
+def hours() -> None:
+    """One year of radiation on a continent, through `hourly` and `solar` to the report."""
+    with tempfile.TemporaryDirectory() as name:
+        study = {
+            "name": "benchmark",
+            "datasets": {"days": yearly_files(Path(name, "days"), 250, 400, 1)},
+            "hourly": {"hours": {"daily": "days"}},
+            "solar": {"plants": {"weather": "hours"}},
+        }
+        run = run_study(Path(name), study, 2)
+        stored = megabytes([f"{name}/results"])
+    show("hours and solar plants at 100,000 cells, one year: CPU time", run.cpu_seconds, "s")
+    show("peak memory of a job", run.gigabytes, "GB", at_most=4)
+    show("results on disk", stored / 1000, "GB")
 
 
 def whole_run(folder: Path, datasets: dict, checkout: Path) -> Outcome:
@@ -137,8 +199,10 @@ if __name__ == "__main__":
     options = parser.parse_args()
     if options.against and not (options.against / "Snakefile").is_file():
         parser.error(f"{options.against} is no checkout: it has no Snakefile.")
-    for part in (plan, demo):
+    for part in (plan, demo, hours):
         if part.__name__ in options.parts:
             part()
+    if "small" in options.parts:
+        small(options.against)
     if "continent" in options.parts:
         continent(options.sizes, options.years, options.against)
