@@ -1,6 +1,7 @@
 """The whole workflow at scale, on synthetic data that is deleted afterwards.
 
-python benchmarks/scale.py [plan] [demo] [small] [hours] [continent] [--sizes 100x100 250x400] [--years 30] [--against FOLDER]
+python benchmarks/scale.py [plan] [demo] [small] [hours] [continent]
+    [--sizes 100x100 250x400] [--years 30] [--against FOLDER]
 
 `continent` needs about 30 GB of temporary disk, and `hours` 10 GB.
 """
