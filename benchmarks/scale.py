@@ -81,7 +81,9 @@ def one_cell_study(folder: Path, models: int, scenarios: int) -> dict:
         futures = {"{rcp}": f"{variable}_{{rcp}}_{{gcm}}"}
         return {"reference": f"{variable}_observed", "model": f"{variable}_past_{{gcm}}", "apply": futures}
 
-    turbine = {"turbine": "IEA_Reference_3.4MW_130", "hub_height": 110}
+    curve = folder / "curve.csv"  # a file, as checkouts differ in their packaged turbines
+    curve.write_text("wind speed (m/s),power (kW)\n3,0\n7,900\n11,3000\n25,3000\n")
+    turbine = {"turbine": str(curve), "hub_height": 110}
     return {
         "name": "benchmark",
         "each": each,
