@@ -52,7 +52,6 @@ class Sizing:
         asked = self._asked(wildcards, input)
         work = asked.minutes_a_gigabyte * megabytes(input) / 1000
         work += asked.extra_minutes(self.task_of(wildcards))
-        parts = (
-            int(wildcards.get("parts", 1)) if asked.threaded else 1
-        )  # what threads cannot share, jobs cannot
+        # Work that threads cannot share is not shared between jobs either.
+        parts = int(wildcards.get("parts", 1)) if asked.threaded else 1
         return math.ceil(10 + work / threads / parts) * 2 ** (attempt - 1)
